@@ -1,0 +1,27 @@
+// Package fault marks the errors that are not the user's doing. The command
+// exits with 4 for these, and with 2 for every other error.
+package fault
+
+import (
+	"errors"
+	"fmt"
+)
+
+type machine struct{ error }
+
+func (m machine) Unwrap() error { return m.error }
+
+// Machine marks a failure of the disk, of permissions or of the like.
+// It returns nil for nil.
+func Machine(err error) error {
+	if err == nil {
+		return nil
+	}
+	return machine{err}
+}
+
+// Internal marks a contradiction inside the checker.
+func Internal(err error) error { return Machine(fmt.Errorf("internal error: %w", err)) }
+
+// Is reports whether err was marked.
+func Is(err error) bool { return errors.As(err, new(machine)) }

@@ -1,0 +1,97 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Config is a configuration: a value for every variable of every node.
+type Config struct {
+	sys    *System
+	width  int // variables per node
+	values []int
+	watch  func(node int, x Var)
+}
+
+// NewConfig returns the configuration in which every variable has its least value.
+func (s *System) NewConfig() *Config {
+	c := &Config{sys: s, width: len(s.proto.vars), values: make([]int, len(s.domains))}
+	for i, d := range s.domains {
+		c.values[i] = d.lo
+	}
+	return c
+}
+
+// Network returns the network that the configuration lives on.
+func (c *Config) Network() *Network { return c.sys.net }
+
+// Get returns one node's value of x.
+func (c *Config) Get(node int, x Var) int {
+	if c.watch != nil {
+		c.watch(node, x)
+	}
+	return c.values[node*c.width:][:c.width][x]
+}
+
+// Set changes one node's value of x. It does not check the domain.
+func (c *Config) Set(node int, x Var, value int) { c.values[node*c.width:][:c.width][x] = value }
+
+// View returns what one node sees.
+func (c *Config) View(node int) View { return View{c, node} }
+
+// Apply carries out a move of one node.
+func (c *Config) Apply(node int, m Move) {
+	for _, w := range m.Writes {
+		c.Set(node, w.Var, w.Value)
+	}
+}
+
+// Watch has f called before every read, which is how a search learns what a
+// guard depends on. A nil f ends that.
+func (c *Config) Watch(f func(node int, x Var)) { c.watch = f }
+
+// Clone returns an unwatched copy.
+func (c *Config) Clone() *Config {
+	return &Config{sys: c.sys, width: c.width, values: slices.Clone(c.values)}
+}
+
+// Equal reports whether two configurations of one system agree.
+func (c *Config) Equal(d *Config) bool { return slices.Equal(c.values, d.values) }
+
+func (c *Config) describeNode(node int) string {
+	var parts []string
+	for x, d := range c.sys.proto.vars {
+		if d.input == nil {
+			parts = append(parts, d.Name+"="+d.Format(c.values[node*c.width+x]))
+		}
+	}
+	return "{" + strings.Join(parts, " ") + "}"
+}
+
+// mostDescribed keeps an error about a large network readable.
+const mostDescribed = 12
+
+func (c *Config) describeView(node int) string {
+	text := c.describeNode(node)
+	for port, u := range c.sys.net.ports[node] {
+		if port == mostDescribed {
+			return text + ", …"
+		}
+		text += fmt.Sprintf(", port %d %s", port, c.describeNode(u))
+	}
+	return text
+}
+
+// String lists the nodes' values, up to a dozen nodes.
+func (c *Config) String() string {
+	var parts []string
+	for node := range c.sys.net.Nodes() {
+		if node == mostDescribed {
+			parts = append(parts, "…")
+			break
+		}
+		parts = append(parts, c.sys.net.Name(node)+" "+c.describeNode(node))
+	}
+	return strings.Join(parts, ", ")
+}

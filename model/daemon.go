@@ -1,0 +1,53 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Daemon says which enabled nodes move in a step. All of them read the old
+// configuration.
+type Daemon string
+
+// The daemons.
+const (
+	Distributed Daemon = "distributed" // any non-empty subset
+	Central     Daemon = "central"     // any one
+	Synchronous Daemon = "synchronous" // all
+)
+
+// ParseDaemon reads a daemon's name. The empty name is [Distributed].
+func ParseDaemon(name string) (Daemon, error) {
+	return choose("daemon", name, Distributed, Central, Synchronous)
+}
+
+// Fairness says which infinite executions count.
+type Fairness string
+
+// The kinds of fairness.
+const (
+	Unfair Fairness = "none"
+	Weak   Fairness = "weak"   // a node that is enabled for ever moves
+	Strong Fairness = "strong" // a node that is enabled infinitely often moves
+)
+
+// ParseFairness reads the name of a kind of fairness. The empty name is [Unfair].
+func ParseFairness(name string) (Fairness, error) {
+	return choose("fairness", name, Unfair, Weak, Strong)
+}
+
+// choose returns name if it is among the choices, and the first if it is empty.
+func choose[T ~string](what, name string, choices ...T) (T, error) {
+	if name == "" {
+		return choices[0], nil
+	}
+	if slices.Contains(choices, T(name)) {
+		return T(name), nil
+	}
+	names := make([]string, len(choices))
+	for i, c := range choices {
+		names[i] = string(c)
+	}
+	return "", fmt.Errorf("unknown %s %q; the choices are %s", what, name, strings.Join(names, ", "))
+}

@@ -1,0 +1,259 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"strings"
+)
+
+// A Move is one thing that an enabled node can do.
+type Move struct {
+	// Actions has bit i set if Protocol.Actions[i] fires: one action, or in a
+	// composition one from each enabled layer.
+	Actions uint64
+	Writes  []Write
+	// May marks a move of an abstraction that some of the real configurations
+	// behind it might not allow.
+	May bool
+}
+
+// A Write gives one of the moving node's variables a value.
+type Write struct {
+	Var   Var
+	Value int
+}
+
+// MoveName names the actions of a move, joined by "+".
+func (s *System) MoveName(actions uint64) string {
+	var names []string
+	for ; actions != 0; actions &= actions - 1 {
+		names = append(names, s.proto.Actions[bits.TrailingZeros64(actions)].Name)
+	}
+	return strings.Join(names, "+")
+}
+
+// An Update collects what an action writes.
+type Update struct {
+	sys       *System
+	node      int
+	layer     int
+	readStale bool
+	writes    []Write
+	from      int // where the running action's writes begin
+}
+
+// Set gives the node's variable x a new value. A value outside the domain is a
+// protocol error.
+func (u *Update) Set(x Var, value int) {
+	d := &u.sys.proto.vars[x]
+	switch lo, hi := u.sys.Domain(u.node, x); {
+	case d.input != nil || d.layer != u.layer:
+		panic(fmt.Errorf("it writes %s, which it may only read", d.Name))
+	case value < lo || value > hi:
+		panic(fmt.Errorf("it sets %s to %d, outside its domain %s..%s", d.Name, value, d.Format(lo), d.Format(hi)))
+	case u.readStale && !u.sys.stale[x]:
+		panic(fmt.Errorf("it writes %s after reading a stale variable; write %[1]s first", d.Name))
+	}
+	for i := u.from; i < len(u.writes); i++ {
+		if u.writes[i].Var == x {
+			u.writes[i].Value = value
+			return
+		}
+	}
+	u.writes = append(u.writes, Write{x, value})
+}
+
+// An Evaluator runs a protocol's own functions, one call at a time, and turns
+// their failures into errors that say where. It serves one goroutine.
+type Evaluator struct {
+	sys     *System
+	update  Update
+	moves   []Move
+	enabled []candidate
+	action  int // the one being run, for errors
+
+	outer  *Config // the caller's configuration
+	inner  Config  // the same values, watched by onRead
+	onRead func(int, Var)
+}
+
+type candidate struct {
+	action int
+	may    bool
+}
+
+// NewEvaluator returns an evaluator for the system.
+func (s *System) NewEvaluator() *Evaluator {
+	e := &Evaluator{sys: s, update: Update{sys: s}}
+	e.onRead = e.noteRead
+	return e
+}
+
+// Moves returns what a node can do, in the order of the actions. The moves are
+// valid until the next call. Sure says that the node is enabled; only in an
+// abstraction can a node have moves and not be sure.
+func (e *Evaluator) Moves(c *Config, node int) (moves []Move, sure bool, err error) {
+	actions := e.sys.proto.Actions
+	defer func() {
+		if r := recover(); r != nil {
+			moves, sure, err = nil, false, e.failure("action "+actions[e.action].Name, c, node, asError(r))
+		}
+	}()
+	e.outer, e.inner = c, Config{sys: c.sys, width: c.width, values: c.values, watch: e.onRead}
+	e.update.node, e.update.writes = node, e.update.writes[:0]
+	e.moves = e.moves[:0]
+	for from := 0; from < len(actions); {
+		to := from + 1
+		for to < len(actions) && actions[to].layer == actions[from].layer {
+			to++
+		}
+		lower := len(e.moves)
+		layerSure := e.addLayer(from, to, node)
+		e.combine(lower, sure, layerSure)
+		sure = sure || layerSure
+		from = to
+	}
+	if e.sys.forgotten >= 0 {
+		for i := range e.moves {
+			e.forget(&e.moves[i], node)
+		}
+	}
+	return e.moves, sure, nil
+}
+
+// addLayer appends a move for each action in from..to that the daemon may pick.
+func (e *Evaluator) addLayer(from, to, node int) (sure bool) {
+	actions := e.sys.proto.Actions
+	e.enabled = e.enabled[:0]
+	topSure, top := math.MinInt, math.MinInt
+	for e.action = from; e.action < to; e.action++ {
+		a := &actions[e.action]
+		if enabled, may := e.guard(a, node); enabled {
+			e.enabled = append(e.enabled, candidate{e.action, may})
+			top = max(top, a.Priority)
+			if !may {
+				sure, topSure = true, max(topSure, a.Priority)
+			}
+		}
+	}
+	for _, c := range e.enabled {
+		if a := &actions[c.action]; a.Priority >= topSure {
+			e.action = c.action
+			e.moves = append(e.moves, Move{1 << c.action, e.effect(a, node), c.may || a.Priority < top})
+		}
+	}
+	return sure
+}
+
+func (a *Action) enabled(v View) bool {
+	if !a.Guard(v) {
+		return false
+	}
+	for i := range a.Unless {
+		if !a.Unless[i].Holds(v) {
+			return true
+		}
+	}
+	return len(a.Unless) == 0
+}
+
+func (e *Evaluator) guard(a *Action, node int) (enabled, may bool) {
+	if e.sys.forgotten < 0 {
+		return a.enabled(e.outer.View(node)), false
+	}
+	e.update.readStale = false
+	known := untilUnknown(func() { enabled = a.enabled(e.inner.View(node)) })
+	return enabled || !known, !known
+}
+
+func (e *Evaluator) effect(a *Action, node int) []Write {
+	u := &e.update
+	u.layer, u.readStale, u.from = a.layer, false, len(u.writes)
+	switch {
+	case len(e.sys.proto.Stale) == 0:
+		a.Apply(e.outer.View(node), u)
+	case e.sys.forgotten < 0:
+		a.Apply(e.inner.View(node), u)
+	case !untilUnknown(func() { a.Apply(e.inner.View(node), u) }):
+		u.writes = append(u.writes, Write{e.sys.forgotten, 1})
+	}
+	return u.writes[u.from:len(u.writes):len(u.writes)]
+}
+
+// At evaluates a local condition at one node. What names it in an error.
+func (e *Evaluator) At(what string, c *Config, node int, f func(View) bool) (bool, error) {
+	ok, err := guarded(func() bool { return f(c.View(node)) })
+	if err != nil {
+		return false, e.failure(what, c, node, err)
+	}
+	return ok, nil
+}
+
+// On evaluates a condition on a whole configuration. What names it in an error.
+func (e *Evaluator) On(what string, c *Config, f func(*Config) bool) (bool, error) {
+	ok, err := guarded(func() bool { return f(c) })
+	if err != nil {
+		return false, fmt.Errorf("protocol %s: %s: %w\n  in the configuration %s", e.sys.proto.Name, what, err, c)
+	}
+	return ok, nil
+}
+
+// Satisfies reports whether a configuration is in p. What names p in an error.
+func (e *Evaluator) Satisfies(what string, c *Config, p Predicate) (bool, error) {
+	for _, count := range p.Counts {
+		if n, err := e.count(what, c, count.Of); err != nil || n != count.Exactly {
+			return false, err
+		}
+	}
+	for node := range e.sys.net.Nodes() {
+		for _, check := range p.Everywhere {
+			if ok, err := e.At(what, c, node, check.Holds); !ok {
+				return false, err
+			}
+		}
+	}
+	if p.Whole == nil {
+		return true, nil
+	}
+	return e.On(what, c, p.Whole)
+}
+
+func (e *Evaluator) count(what string, c *Config, of func(View) bool) (n int, err error) {
+	for node := range e.sys.net.Nodes() {
+		var ok bool
+		if of == nil {
+			_, ok, err = e.Moves(c, node)
+		} else {
+			ok, err = e.At(what, c, node, of)
+		}
+		if err != nil {
+			return 0, err
+		}
+		if ok {
+			n++
+		}
+	}
+	return n, nil
+}
+
+func (e *Evaluator) failure(what string, c *Config, node int, err error) error {
+	return fmt.Errorf("protocol %s: %s at node %s: %w\n  the node sees %s", e.sys.proto.Name, what, e.sys.net.Name(node), err, c.describeView(node))
+}
+
+// guarded runs a protocol's function, and returns its panic as an error.
+func guarded(f func() bool) (ok bool, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = asError(r)
+		}
+	}()
+	return f(), nil
+}
+
+func asError(recovered any) error {
+	if err, ok := recovered.(error); ok {
+		return err
+	}
+	return fmt.Errorf("panic: %v", recovered)
+}

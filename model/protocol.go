@@ -1,0 +1,106 @@
+package model
+
+// A Protocol is the program that every node runs, with what it claims.
+// Declare its variables with [Protocol.Int] and its kin, then fill in the
+// fields. Only Actions and Legitimate are required.
+type Protocol struct {
+	Name    string
+	Actions []Action
+
+	// Legitimate is the set of configurations that the protocol converges to.
+	Legitimate Predicate
+	// Eventually says that Legitimate is not closed. The legitimate
+	// configurations are then the largest closed set within it, and convergence
+	// means "eventually, always".
+	Eventually bool
+	// Silent claims that every execution ends.
+	Silent bool
+
+	Invariants  []Invariant
+	StepRules   []StepRule
+	Recurrences []Recurrence
+
+	// Initial writes the protocol's clean start into a configuration whose
+	// variables all have their least values.
+	Initial func(*Config)
+
+	// Stale lists the variables that [System.Abstract] forgets. An effect that
+	// has read one of them may from then on write only them.
+	Stale []Var
+
+	vars  []declaration
+	layer int // the layer that new declarations join; see Compose
+}
+
+// An Action is one guarded rule. A node reads its view and writes its own
+// variables in one atomic step.
+type Action struct {
+	Name string
+	// Guard says whether the action is enabled.
+	Guard func(View) bool
+	// Unless, if not empty, narrows the guard: the action is enabled only where
+	// one of these checks fails. That is how a verifier triggers a repair, and
+	// stating the checks one by one lets a search prune by each.
+	Unless []Check
+	// Apply writes the new values. The view shows the old ones throughout.
+	Apply func(View, *Update)
+	// Priority ranks a node's enabled actions: the daemon picks among those of
+	// the highest.
+	Priority int
+
+	layer int
+}
+
+// A Check is a named condition on one node's view. It holds if Node, when
+// given, holds, and Edge, when given, holds for every neighbour. A search can
+// test Edge as soon as the two nodes have values.
+type Check struct {
+	Name string
+	// Says is the condition in words, for a person reading a rejection.
+	Says string
+	Node func(View) bool
+	Edge func(View, Neighbor) bool
+	// Ordered says that the outcome may depend on the order of the node's own
+	// ports, and not only on which neighbour is which.
+	Ordered bool
+}
+
+// Holds evaluates the check at one node.
+func (c Check) Holds(v View) bool {
+	if c.Node != nil && !c.Node(v) {
+		return false
+	}
+	if c.Edge != nil {
+		for port := range v.Degree() {
+			if !c.Edge(v, v.Neighbor(port)) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// An Invariant holds in every legitimate configuration, or with FromStart in
+// every configuration reached.
+type Invariant struct {
+	Name      string
+	Holds     Predicate
+	FromStart bool
+}
+
+// A StepRule holds for every step from a legitimate configuration, or with
+// FromStart for every step.
+type StepRule struct {
+	Name      string
+	Holds     func(before, after *Config) bool
+	FromStart bool
+}
+
+// A Recurrence holds infinitely often in every fair execution. An execution
+// that ends counts as staying in its last configuration. If EachNode is given,
+// it takes the place of Holds, and every node must satisfy it infinitely often.
+type Recurrence struct {
+	Name     string
+	Holds    Predicate
+	EachNode func(View) bool
+}

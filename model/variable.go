@@ -1,0 +1,96 @@
+package model
+
+import "strconv"
+
+// A Var stands for a variable that every node has. Declaring one on a
+// [Protocol] returns it; variables are numbered from 0 in that order.
+type Var int
+
+// Nil is the value of a port variable that points at no neighbour.
+const Nil = -1
+
+// A Kind says how the values of a variable are to be read.
+type Kind string
+
+// The kinds of variable. Every value is an int.
+const (
+	IntKind  Kind = "int"
+	BoolKind Kind = "bool" // 0 is false and 1 is true
+	EnumKind Kind = "enum" // value i is Symbols[i]
+	PortKind Kind = "port" // a port from 0 up; value -1-i is Symbols[i]
+)
+
+// A Variable describes a declared variable to reports.
+type Variable struct {
+	Name    string   `json:"name"`
+	Kind    Kind     `json:"kind"`
+	Symbols []string `json:"symbols,omitempty"`
+}
+
+// Format returns a value as a person would write it. A port is its number.
+func (x Variable) Format(value int) string {
+	switch {
+	case x.Kind == BoolKind:
+		return strconv.FormatBool(value != 0)
+	case x.Kind == EnumKind && 0 <= value && value < len(x.Symbols):
+		return x.Symbols[value]
+	case x.Kind == PortKind && value < 0 && -1-value < len(x.Symbols):
+		return x.Symbols[-1-value]
+	}
+	return strconv.Itoa(value)
+}
+
+// A Site is all that a node's domains may depend on.
+type Site struct {
+	Degree int
+	Root   bool
+}
+
+type declaration struct {
+	Variable
+	bounds func(Site) (lo, hi int)
+	// input, if set, replaces bounds: it gives each node a value that neither
+	// actions nor faults change, or says why the network has none.
+	input func(*Network) ([]int, error)
+	layer int
+}
+
+func (p *Protocol) declare(d declaration) Var {
+	d.layer = p.layer
+	p.vars = append(p.vars, d)
+	return Var(len(p.vars) - 1)
+}
+
+func between(lo, hi int) func(Site) (int, int) {
+	return func(Site) (int, int) { return lo, hi }
+}
+
+// Int declares a variable in lo..hi.
+func (p *Protocol) Int(name string, lo, hi int) Var { return p.IntAt(name, between(lo, hi)) }
+
+// IntAt declares an integer variable whose bounds differ from node to node.
+func (p *Protocol) IntAt(name string, bounds func(Site) (lo, hi int)) Var {
+	return p.declare(declaration{Variable: Variable{Name: name, Kind: IntKind}, bounds: bounds})
+}
+
+// Bool declares a variable that is 0 (false) or 1 (true).
+func (p *Protocol) Bool(name string) Var {
+	return p.declare(declaration{Variable: Variable{Name: name, Kind: BoolKind}, bounds: between(0, 1)})
+}
+
+// Enum declares a variable whose values 0, 1, … have the given names.
+func (p *Protocol) Enum(name string, symbols ...string) Var {
+	return p.declare(declaration{Variable: Variable{name, EnumKind, symbols}, bounds: between(0, len(symbols)-1)})
+}
+
+// Port declares a variable that is [Nil] or one of the node's ports.
+func (p *Protocol) Port(name string) Var { return p.PortOr(name, "nil") }
+
+// PortOr declares a variable that is one of the node's ports or one of the
+// symbols, whose values are -1, -2, and so on.
+func (p *Protocol) PortOr(name string, symbols ...string) Var {
+	return p.declare(declaration{
+		Variable: Variable{name, PortKind, symbols},
+		bounds:   func(s Site) (int, int) { return -len(symbols), s.Degree - 1 },
+	})
+}

@@ -1,0 +1,102 @@
+package model
+
+import (
+	"fmt"
+	"iter"
+)
+
+// A View is all that a node can see: its own variables and its neighbours'.
+// It does not tell which node that is.
+type View struct {
+	c    *Config
+	node int
+}
+
+// Get returns the node's own value of x.
+func (v View) Get(x Var) int { return v.c.Get(v.node, x) }
+
+// IsRoot reports whether the node is the root.
+func (v View) IsRoot() bool { return v.node == 0 }
+
+// Degree returns the number of ports.
+func (v View) Degree() int { return v.c.sys.net.Degree(v.node) }
+
+// Neighbor returns the neighbour at a port, which must exist.
+func (v View) Neighbor(port int) Neighbor {
+	ports := v.c.sys.net.ports[v.node]
+	if uint(port) >= uint(len(ports)) {
+		panic(noSuchPort(port))
+	}
+	return Neighbor{v.c, ports[port], v.node, port}
+}
+
+type noSuchPort int
+
+func (p noSuchPort) Error() string { return fmt.Sprintf("there is no neighbour at port %d", int(p)) }
+
+// Follow returns the neighbour that the port variable x points at, if any.
+func (v View) Follow(x Var) (Neighbor, bool) {
+	port := v.Get(x)
+	if port < 0 {
+		return Neighbor{}, false
+	}
+	return v.Neighbor(port), true
+}
+
+// Neighbors yields the neighbours in port order.
+func (v View) Neighbors() iter.Seq[Neighbor] {
+	return func(yield func(Neighbor) bool) {
+		for port, u := range v.c.sys.net.ports[v.node] {
+			if !yield(Neighbor{v.c, u, v.node, port}) {
+				return
+			}
+		}
+	}
+}
+
+// First returns the neighbour at the lowest port that satisfies f, if any.
+func (v View) First(f func(Neighbor) bool) (Neighbor, bool) {
+	for u := range v.Neighbors() {
+		if f(u) {
+			return u, true
+		}
+	}
+	return Neighbor{}, false
+}
+
+// Any reports whether some neighbour satisfies f.
+func (v View) Any(f func(Neighbor) bool) bool {
+	_, found := v.First(f)
+	return found
+}
+
+// All reports whether every neighbour satisfies f.
+func (v View) All(f func(Neighbor) bool) bool {
+	for u := range v.Neighbors() {
+		if !f(u) {
+			return false
+		}
+	}
+	return true
+}
+
+// A Neighbor is an adjacent node, as seen through one port.
+type Neighbor struct {
+	c                  *Config
+	node, viewer, port int
+}
+
+// Get returns the neighbour's value of x.
+func (u Neighbor) Get(x Var) int { return u.c.Get(u.node, x) }
+
+// IsRoot reports whether the neighbour is the root.
+func (u Neighbor) IsRoot() bool { return u.node == 0 }
+
+// Port returns the viewer's port to the neighbour.
+func (u Neighbor) Port() int { return u.port }
+
+// Back returns the neighbour's port to the viewer.
+func (u Neighbor) Back() int { return u.c.sys.net.back[u.viewer][u.port] }
+
+// PointsHere reports whether the neighbour's port variable x leads to the viewer.
+func (u Neighbor) PointsHere(x Var) bool { return u.Get(x) == u.Back() }
