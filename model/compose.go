@@ -37,7 +37,12 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 			both.Recurrences = append(both.Recurrences, c)
 		}
 	}
-	if lower.Initial != nil && upper.Initial != nil {
+	switch {
+	case lower.Initial == nil:
+		both.Initial = upper.Initial
+	case upper.Initial == nil:
+		both.Initial = lower.Initial
+	default:
 		both.Initial = func(c *Config) { lower.Initial(c); upper.Initial(c) }
 	}
 	return both

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 )
@@ -94,4 +95,20 @@ func (c *Config) String() string {
 		parts = append(parts, c.sys.net.Name(node)+" "+c.describeNode(node))
 	}
 	return strings.Join(parts, ", ")
+}
+
+// Scramble gives some variables random values: at the listed nodes or, if none
+// is listed, at all.
+func (s *System) Scramble(c *Config, vars []Var, random *rand.Rand, nodes ...int) {
+	if len(nodes) == 0 {
+		for node := range s.net.Nodes() {
+			s.Scramble(c, vars, random, node)
+		}
+	}
+	for _, node := range nodes {
+		for _, x := range vars {
+			lo, hi := s.Domain(node, x)
+			c.Set(node, x, lo+random.IntN(hi-lo+1))
+		}
+	}
 }

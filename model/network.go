@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/permute"
 )
 
 // A Network is a connected simple graph in which every node orders its edges.
@@ -158,10 +160,7 @@ func (g *Network) RootedAt(root int) *Network {
 		return g
 	}
 	n := g.Nodes()
-	renumber := make([]int, n)
-	for v := range renumber {
-		renumber[v] = v
-	}
+	renumber := permute.Identity(n)
 	renumber[0], renumber[root] = root, 0
 	h := &Network{ports: make([][]int, n), back: make([][]int, n), names: make([]string, n)}
 	for v, w := range renumber {
@@ -171,6 +170,17 @@ func (g *Network) RootedAt(root int) *Network {
 		}
 	}
 	return h
+}
+
+// Reordered returns the same graph with other port orders. For each node, order
+// is given the neighbours in port order, and rearranges them in place.
+func (g *Network) Reordered(order func(node int, neighbors []int)) (*Network, error) {
+	ports := make([][]int, g.Nodes())
+	for node := range ports {
+		ports[node] = slices.Clone(g.ports[node])
+		order(node, ports[node])
+	}
+	return NewNetwork(ports, g.names)
 }
 
 func (g *Network) maxDegree() int {

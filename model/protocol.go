@@ -60,9 +60,9 @@ type Check struct {
 	Says string
 	Node func(View) bool
 	Edge func(View, Neighbor) bool
-	// Ordered says that the outcome may depend on the order of the node's own
-	// ports, and not only on which neighbour is which.
-	Ordered bool
+	// AnyOrder promises that renumbering ports does not change the outcome. A
+	// search over all networks prunes only by such checks.
+	AnyOrder bool
 }
 
 // Holds evaluates the check at one node.

@@ -10,7 +10,6 @@ import (
 
 const (
 	maxActions = 64      // a Move names its actions in one word
-	maxCounts  = 7       // a search sums all the Counts of a predicate in one word
 	maxValue   = 1 << 30 // sums and products of two values cannot overflow
 	maxSlots   = 1 << 26 // nodes times variables
 )
@@ -116,9 +115,6 @@ func (p *Protocol) validate() error {
 	for _, q := range predicates {
 		if q.empty() {
 			return errors.New("its legitimacy, or a property, states no condition, and so could never fail")
-		}
-		if len(q.Counts) > maxCounts {
-			return fmt.Errorf("a predicate has %d counts, and the limit is %d", len(q.Counts), maxCounts)
 		}
 	}
 	return errors.Join(distinct("variable", variables), distinct("action", actions), distinct("property", claims))

@@ -1,6 +1,10 @@
 package model
 
-import "strconv"
+import (
+	"fmt"
+	"slices"
+	"strconv"
+)
 
 // A Var stands for a variable that every node has. Declaring one on a
 // [Protocol] returns it; variables are numbered from 0 in that order.
@@ -93,4 +97,14 @@ func (p *Protocol) PortOr(name string, symbols ...string) Var {
 		Variable: Variable{name, PortKind, symbols},
 		bounds:   func(s Site) (int, int) { return -len(symbols), s.Degree - 1 },
 	})
+}
+
+// Lookup returns the variable of that name, which must have been declared. It
+// is how the upper layer of a composition finds the lower one's variables.
+func (p *Protocol) Lookup(name string) Var {
+	x := slices.IndexFunc(p.vars, func(d declaration) bool { return d.Name == name })
+	if x < 0 {
+		panic(fmt.Errorf("there is no variable %s", name))
+	}
+	return Var(x)
 }

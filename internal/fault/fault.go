@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"runtime/debug"
 )
 
 type machine struct{ error }
@@ -25,3 +26,10 @@ func Internal(err error) error { return Machine(fmt.Errorf("internal error: %w",
 
 // Is reports whether err was marked.
 func Is(err error) bool { return errors.As(err, new(machine)) }
+
+// Recover, when deferred, turns a panic into an internal error in *err.
+func Recover(err *error) {
+	if r := recover(); r != nil {
+		*err = Internal(fmt.Errorf("%v\n%s", r, debug.Stack()))
+	}
+}

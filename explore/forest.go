@@ -1,0 +1,133 @@
+package explore
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// A forest caches pure functions of a configuration, as one decision tree each.
+//
+// A miss runs the function and notes which variables it reads, in order. Any
+// configuration that agrees on those gives the same answer, so they become a
+// path in the tree. A guard that looks at two pulses thus has a table over two
+// pulses, however large the rest of its view. A forest serves one goroutine.
+type forest struct {
+	sys    *model.System
+	layout *layout
+	// cells starts with the roots. A cell is 0 (a miss), a leaf, or a branch.
+	cells []uint64
+	roots int
+	limit int // on cells; a full forest starts again
+
+	config *model.Config
+	reads  []*field
+	// err is the first failure of the protocol. Answers after it mean nothing.
+	err error
+}
+
+// A leaf has its top bit set, and its answer in the low half. A branch has the
+// position of its children in the low half, and above that which bits of the
+// state pick one.
+const (
+	leafBit     = 1 << 63
+	wordShift   = 32
+	offsetShift = 40
+	maskShift   = 48
+	branchBits  = 6 // a wider variable takes several branches
+)
+
+func newForest(sys *model.System, l *layout, bytes int64) *forest {
+	return &forest{sys: sys, layout: l, limit: int(bytes / 8), config: sys.NewConfig()}
+}
+
+// plant adds n trees and returns the first. It must come before any lookup.
+func (f *forest) plant(n int) int {
+	f.cells = append(f.cells, make([]uint64, n)...)
+	f.roots += n
+	return f.roots - n
+}
+
+func child(branch uint64, state []uint64) uint64 {
+	return uint64(uint32(branch)) + state[uint8(branch>>wordShift)]>>(branch>>offsetShift&63)&(branch>>maskShift)
+}
+
+// lookup returns a tree's leaf for a state, or 0.
+func (f *forest) lookup(tree int, state []uint64) uint64 {
+	cell := f.cells[tree]
+	for int64(cell) > 0 {
+		cell = f.cells[child(cell, state)]
+	}
+	return cell
+}
+
+// learn computes a tree's answer for a state, and returns it as a leaf.
+func (f *forest) learn(tree int, state []uint64, compute func(*model.Config) (uint32, error)) uint64 {
+	if f.err != nil {
+		return leafBit
+	}
+	f.reads = f.reads[:0]
+	f.config.Watch(f.noteRead)
+	answer, err := compute(f.layout.unpack(state, f.config))
+	if err != nil {
+		f.err = err
+		return leafBit
+	}
+	if len(f.cells) > f.limit {
+		f.reset()
+	}
+	at := uint64(tree)
+	for _, read := range f.reads {
+		for done := uint8(0); done < read.bits; done += branchBits {
+			fanOut := uint64(1) << min(read.bits-done, branchBits)
+			test := uint64(read.word)<<wordShift | uint64(read.shift+done)<<offsetShift | (fanOut-1)<<maskShift
+			if f.cells[at] == 0 {
+				f.cells[at] = test | uint64(len(f.cells))
+				f.cells = append(f.cells, make([]uint64, fanOut)...)
+			} else if f.cells[at]>>wordShift != test>>wordShift {
+				return f.impure()
+			}
+			at = child(f.cells[at], state)
+		}
+	}
+	if f.cells[at] != 0 {
+		return f.impure()
+	}
+	f.cells[at] = leafBit | uint64(answer)
+	return f.cells[at]
+}
+
+func (f *forest) noteRead(node int, x model.Var) {
+	if fields := f.layout.at[node]; int(x) < len(fields) && fields[x].bits > 0 && !f.wasRead(&fields[x]) {
+		f.reads = append(f.reads, &fields[x])
+	}
+}
+
+func (f *forest) wasRead(read *field) bool { return slices.Contains(f.reads, read) }
+
+func (f *forest) impure() uint64 {
+	f.err = fmt.Errorf("protocol %s is not pure: given the same values twice, a guard, effect or predicate went on to read different variables\n  in the configuration %s",
+		f.sys.Protocol().Name, f.config)
+	return leafBit
+}
+
+func (f *forest) reset() {
+	f.cells = f.cells[:f.roots]
+	clear(f.cells)
+}
+
+// test is lookup and learn for a function that says yes or no.
+func (f *forest) test(tree int, state []uint64, compute func(*model.Config) (bool, error)) bool {
+	leaf := f.lookup(tree, state)
+	if leaf == 0 {
+		leaf = f.learn(tree, state, func(c *model.Config) (uint32, error) {
+			ok, err := compute(c)
+			if ok {
+				return 1, err
+			}
+			return 0, err
+		})
+	}
+	return leaf&1 != 0
+}

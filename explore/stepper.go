@@ -1,0 +1,249 @@
+package explore
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math/bits"
+
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// maxChoices is the most daemon choices that one configuration may have.
+const maxChoices = 1 << 22
+
+// A stepper gives the successors of packed states. It serves one goroutine.
+// Failures collect in err, which must be read before any result is trusted.
+type stepper struct {
+	*forest
+	eval   *model.Evaluator
+	daemon model.Daemon
+	ranked bool // moves carry changes of rank
+
+	outcomes []*outcome        // the answers of the nodes' trees
+	known    map[string]uint32 // their positions, by contents
+	key      []byte
+	fired    []uint64 // by action, for the outcomes already dropped
+
+	legitimate *predicate
+
+	// The loaded state.
+	views  []*outcome // by node
+	active []*outcome // of the nodes that have a move
+	sure   uint64     // the nodes that are surely enabled
+}
+
+// An outcome is what one node can do in some of its views.
+type outcome struct {
+	moves  []move
+	node   uint64 // as a set
+	sure   uint64 // node, or 0 if an abstraction cannot tell that it is enabled
+	active int    // 1 if there are moves
+	hits   uint64 // how often it was counted
+}
+
+type move struct {
+	keep, set uint64 // the new word is old&keep | set
+	word      int
+	// The change of rank is delta, less the place values of the fields that the
+	// move overwrites without having read them.
+	delta   uint64
+	unread  []*field
+	actions uint64
+	may     bool
+}
+
+func (m *move) apply(state []uint64) { state[m.word] = state[m.word]&m.keep | m.set }
+
+func newStepper(sys *model.System, l *layout, daemon model.Daemon, ranked bool, bytes int64) *stepper {
+	n := sys.Network().Nodes()
+	s := &stepper{
+		forest: newForest(sys, l, bytes/2), eval: sys.NewEvaluator(), daemon: daemon, ranked: ranked,
+		outcomes: []*outcome{{}}, known: map[string]uint32{}, fired: make([]uint64, len(sys.Protocol().Actions)),
+		views: make([]*outcome, n), active: make([]*outcome, n),
+	}
+	s.plant(n)
+	s.legitimate = s.compile("legitimacy", sys.Protocol().Legitimate)
+	return s
+}
+
+// load looks up what every node can do in a state.
+func (s *stepper) load(state []uint64) {
+	const outcomeWords = 64 // a generous size of an outcome, with its key
+	if len(s.outcomes) > s.limit/outcomeWords+maxNodes {
+		s.firings()
+		s.outcomes = s.outcomes[:1]
+		clear(s.known)
+		s.reset()
+	}
+	active, n := s.active[:len(s.views)], 0
+	var sure uint64
+	for node := range s.views {
+		o := s.outcome(node, state)
+		s.views[node], active[n] = o, o
+		n += o.active
+		sure |= o.sure
+	}
+	s.active, s.sure = active[:n], sure
+}
+
+func (s *stepper) outcome(node int, state []uint64) *outcome {
+	leaf := s.lookup(node, state)
+	if leaf == 0 {
+		leaf = s.learn(node, state, func(c *model.Config) (uint32, error) { return s.tabulate(c, node, state) })
+	}
+	return s.outcomes[uint32(leaf)]
+}
+
+// tabulate runs a node's actions, and returns the position of their outcome.
+func (s *stepper) tabulate(c *model.Config, node int, state []uint64) (uint32, error) {
+	moves, sure, err := s.eval.Moves(c, node)
+	if err != nil || len(moves) == 0 {
+		return 0, err
+	}
+	o := &outcome{node: 1 << node, active: 1}
+	if sure {
+		o.sure = o.node
+	}
+	s.key = binary.AppendUvarint(binary.AppendUvarint(s.key[:0], o.node), o.sure)
+	for _, plain := range moves {
+		m := move{keep: ^uint64(0), actions: plain.Actions, may: plain.May}
+		var flags uint64 // the unread bits
+		for _, w := range plain.Writes {
+			f := &s.layout.at[node][w.Var]
+			digit := uint64(w.Value - f.lo)
+			m.word, m.keep, m.set = int(f.word), m.keep&^f.mask(), m.set|digit<<f.shift
+			switch {
+			case !s.ranked || f.bits == 0:
+			case s.wasRead(f):
+				m.delta += (digit - f.get(state)) * f.weight
+			default:
+				m.delta, m.unread, flags = m.delta+digit*f.weight, append(m.unread, f), flags|f.mask()
+			}
+		}
+		o.moves = append(o.moves, m)
+		for _, part := range []uint64{m.keep, m.set, m.delta, m.actions, flags} {
+			s.key = binary.AppendUvarint(s.key, part)
+		}
+		s.key = append(s.key, map[bool]byte{true: 1}[m.may])
+	}
+	at, ok := s.known[string(s.key)]
+	if !ok {
+		at = uint32(len(s.outcomes))
+		s.outcomes, s.known[string(s.key)] = append(s.outcomes, o), at
+	}
+	return at, nil
+}
+
+// count notes the loaded state's moves in the firing counts.
+func (s *stepper) count() {
+	for _, o := range s.active {
+		o.hits++
+	}
+}
+
+// firings returns the counts by action. The caller may clear them.
+func (s *stepper) firings() []uint64 {
+	for _, o := range s.outcomes {
+		var actions uint64
+		for _, m := range o.moves {
+			actions |= m.actions
+		}
+		for ; actions != 0; actions &= actions - 1 {
+			s.fired[bits.TrailingZeros64(actions)] += o.hits
+		}
+		o.hits = 0
+	}
+	return s.fired
+}
+
+// enabled counts the enabled nodes of a state without loading it.
+func (s *stepper) enabled(state []uint64) (n int) {
+	for node := range s.views {
+		n += s.outcome(node, state).active
+	}
+	return n
+}
+
+// forced reports whether the daemon must move a node.
+func (s *stepper) forced(o *outcome) bool { return s.daemon == model.Synchronous && o.sure != 0 }
+
+// choices returns how many steps the daemon can take from the loaded state.
+func (s *stepper) choices() uint64 {
+	if s.daemon == model.Central {
+		n := 0
+		for _, o := range s.active {
+			n += len(o.moves)
+		}
+		return uint64(n)
+	}
+	n, idle := uint64(1), uint64(1)
+	for _, o := range s.active {
+		if s.forced(o) {
+			n, idle = n*uint64(len(o.moves)), 0
+		} else {
+			n *= uint64(len(o.moves) + 1)
+		}
+		if n > maxChoices {
+			if s.err == nil {
+				s.err = fmt.Errorf("with %d nodes enabled at once, the %s daemon has more than %d choices, which is past the limit; try --daemon central", len(s.active), s.daemon, maxChoices)
+			}
+			s.active = s.active[:0]
+			return 0
+		}
+	}
+	return n - idle
+}
+
+// steps are the daemon's choices from one state.
+type steps struct {
+	states []uint64 // end to end
+	movers []uint64 // a set of nodes for each, if detailed
+	// detailed asks for movers, and onlySure leaves out an abstraction's may-moves.
+	detailed, onlySure bool
+}
+
+// successors fills out with the steps from the loaded state, in a fixed order.
+func (s *stepper) successors(state []uint64, out *steps) {
+	// The list starts with the step in which nobody moves, and each node extends
+	// the steps listed before it.
+	w := len(state)
+	states, movers := append(out.states[:0], state...), append(out.movers[:0], 0)
+	from, to := 0, 1
+	central := s.daemon == model.Central
+	if !central {
+		s.choices()
+	}
+	n := 1
+	for _, o := range s.active {
+		for i := range o.moves {
+			m := &o.moves[i]
+			if m.may && out.onlySure {
+				continue
+			}
+			for j := from; j < to; j++ {
+				for _, word := range states[j*w:][:w] {
+					states = append(states, word)
+				}
+				m.apply(states[n*w:])
+				n++
+			}
+			if out.detailed {
+				for _, moved := range movers[from:to] {
+					movers = append(movers, moved|o.node)
+				}
+			}
+		}
+		if s.forced(o) {
+			from = to
+		}
+		if !central {
+			to = n
+		}
+	}
+	from = max(from, 1)
+	out.states = append(states[:0], states[from*w:]...)
+	if out.detailed {
+		movers = append(movers[:0], movers[from:]...)
+	}
+	out.movers = movers
+}

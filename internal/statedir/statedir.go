@@ -1,0 +1,176 @@
+// Package statedir owns the directory in which a job keeps its progress.
+package statedir
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cespare/xxhash/v2"
+	"golang.org/x/sys/unix"
+
+	"github.com/stabcheck/stabcheck/internal/fault"
+)
+
+const (
+	format = 1
+	marker = "stabcheck"
+)
+
+// A Job names all that a directory's contents depend on.
+type Job map[string]string
+
+// Differences says how two jobs differ, or is empty.
+func (j Job) Differences(other Job) string {
+	all := maps.Clone(j)
+	maps.Copy(all, other)
+	var lines []string
+	for _, key := range slices.Sorted(maps.Keys(all)) {
+		if j[key] != other[key] {
+			lines = append(lines, fmt.Sprintf("%s is %.200q there and %.200q here", key, j[key], other[key]))
+		}
+	}
+	return strings.Join(lines, "; ")
+}
+
+// A Dir is a locked state directory. A nil Dir keeps nothing.
+type Dir struct {
+	path string
+	lock *os.File
+}
+
+// Open claims an empty or absent directory for a job or, with resume, one that
+// holds that same job. It writes nothing to any other directory. For the empty
+// path it returns nil.
+func Open(path string, job Job, resume bool) (*Dir, error) {
+	if path == "" {
+		if resume {
+			return nil, errors.New("--resume needs --state-dir")
+		}
+		return nil, nil
+	}
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("state directory %s is a file; name an empty or new directory", path)
+	}
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return nil, fault.Machine(fmt.Errorf("cannot make the state directory: %w", err))
+	}
+	lock, err := os.Open(path)
+	if err != nil {
+		return nil, fault.Machine(fmt.Errorf("cannot open the state directory: %w", err))
+	}
+	d := &Dir{path, lock}
+	switch err = unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); {
+	case errors.Is(err, unix.EWOULDBLOCK):
+		err = fmt.Errorf("state directory %s is in use by another process; wait for it, or name another directory", path)
+	case err != nil:
+		err = fault.Machine(fmt.Errorf("cannot lock state directory %s: %w", path, err))
+	default:
+		err = d.claim(job, resume)
+	}
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *Dir) claim(job Job, resume bool) error {
+	held, err := Load[Job](d, marker)
+	switch {
+	case err != nil:
+		return err
+	case held == nil:
+		entries, err := os.ReadDir(d.path)
+		if err != nil {
+			return fault.Machine(err)
+		}
+		for _, entry := range entries {
+			if entry.Name() != partial(marker+".json") {
+				return fmt.Errorf("state directory %s holds something else (%s); name an empty or new directory", d.path, entry.Name())
+			}
+		}
+		return Save(d, marker, job)
+	case held.Differences(job) != "":
+		return fmt.Errorf("state directory %s belongs to another check: %s", d.path, held.Differences(job))
+	case !resume:
+		return fmt.Errorf("state directory %s already holds this check; add --resume to continue it, or name another directory", d.path)
+	}
+	if err := unix.Access(d.path, unix.W_OK); err != nil {
+		return fault.Machine(fmt.Errorf("cannot write to state directory %s: %w", d.path, err))
+	}
+	return nil
+}
+
+// Path returns the place of an entry in the directory, or "" for a nil Dir.
+func (d *Dir) Path(name string) string {
+	if d == nil {
+		return ""
+	}
+	return filepath.Join(d.path, name)
+}
+
+// Close releases the lock.
+func (d *Dir) Close() {
+	if d != nil {
+		d.lock.Close()
+	}
+}
+
+type record struct {
+	Format int             `json:"format"`
+	Sum    string          `json:"xxhash"`
+	Data   json.RawMessage `json:"data"`
+}
+
+func checksum(data []byte) string { return fmt.Sprintf("%016x", xxhash.Sum64(data)) }
+
+// Save replaces a named record, all or nothing.
+func Save[T any](d *Dir, name string, value T) error {
+	if d == nil {
+		return nil
+	}
+	data, err := json.Marshal(value)
+	if err == nil {
+		data, err = json.Marshal(record{format, checksum(data), data})
+	}
+	if err != nil {
+		return fault.Internal(err)
+	}
+	return WriteFile(d.Path(name+".json"), data)
+}
+
+// Load returns a named record, or nil if there is none.
+func Load[T any](d *Dir, name string) (*T, error) {
+	if d == nil {
+		return nil, nil
+	}
+	path := d.Path(name + ".json")
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, fault.Machine(err)
+	}
+	var r record
+	var value T
+	err = json.Unmarshal(data, &r)
+	if err == nil && r.Format > format {
+		return nil, fmt.Errorf("%s has format %d, and this version reads format %d; use a newer version", path, r.Format, format)
+	}
+	if err != nil || r.Format != format || r.Sum != checksum(r.Data) || json.Unmarshal(r.Data, &value) != nil {
+		return nil, Damaged(path)
+	}
+	return &value, nil
+}
+
+// Damaged is the error for a stored file that is not as it was written.
+func Damaged(path string) error {
+	return fault.Machine(fmt.Errorf("%s is damaged: it is missing, cut short or altered; restore it, or start again in an empty directory", path))
+}

@@ -1,0 +1,67 @@
+// Package words writes numbers, sizes and names for people.
+package words
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Count groups digits: 12,342,863.
+func Count[T int | int64 | uint64](n T) string { return humanize.Comma(int64(n)) }
+
+// Decimal groups the digits of a decimal string, or past 24 digits rounds it.
+func Decimal(digits string) string {
+	n, ok := new(big.Int).SetString(digits, 10)
+	if !ok {
+		return digits
+	}
+	if len(digits) > 24 {
+		return fmt.Sprintf("%s.%s × 10^%d", digits[:1], digits[1:2], len(digits)-1)
+	}
+	return humanize.BigComma(n)
+}
+
+// Plural counts a noun that takes an s: "1 step", "2 steps".
+func Plural[T int | int64 | uint64](n T, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return Count(n) + " " + noun + "s"
+}
+
+// Bytes writes a size in binary units.
+func Bytes(n int64) string { return humanize.IBytes(uint64(max(n, 0))) }
+
+// Unknown is the error for a name that is not among the choices.
+func Unknown(what, name string, choices ...string) error {
+	return fmt.Errorf("unknown %s %q; the choices are %s", what, name, strings.Join(choices, ", "))
+}
+
+// Plain returns users' text in a form that cannot steer a terminal or break a line.
+func Plain(text string) string {
+	if !strings.ContainsFunc(text, unicode.IsControl) {
+		return text
+	}
+	quoted := strconv.Quote(text)
+	return quoted[1 : len(quoted)-1]
+}
+
+// Shell joins arguments into a line that a POSIX shell reads back as them.
+func Shell(args ...string) string {
+	args = slices.Clone(args)
+	for i, arg := range args {
+		special := func(r rune) bool {
+			return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_./:,=+@%", r)
+		}
+		if arg == "" || strings.ContainsFunc(arg, special) {
+			args[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(args, " ")
+}

@@ -1,0 +1,97 @@
+package dfs
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+var (
+	verifierParam = model.Param{Name: "verifier", Doc: "with or without the added predicate", Choices: []string{"repaired", "published"}}
+	orderParam    = model.Param{Name: "order", Doc: "the first DFS tree, or any DFS tree", Choices: []string{"first", "any"}}
+)
+
+// Verifier returns the paper's proof-labelling scheme for networks of a given
+// size, with labels in 1..2n. The version is "repaired" or "published", and the
+// order "first" or "any"; an empty string is the first of the two.
+func Verifier(version, order string) (func(nodes int) *model.Scheme, error) {
+	params := map[string]string{verifierParam.Name: version, orderParam.Name: order}
+	for _, p := range []model.Param{verifierParam, orderParam} {
+		if params[p.Name] == "" {
+			params[p.Name] = p.Choices[0]
+		} else if !slices.Contains(p.Choices, params[p.Name]) {
+			return nil, words.Unknown(p.Name, params[p.Name], p.Choices...)
+		}
+	}
+	return func(nodes int) *model.Scheme {
+		s := &model.Scheme{Origin: model.Origin{Protocol: "dfs-verifier", Params: params}}
+		f := verifier{
+			parent: s.Labels.Port("parent"), in: s.Labels.Int("in", 1, 2*nodes), out: s.Labels.Int("out", 1, 2*nodes),
+			repaired: params["verifier"] == "repaired", first: params["order"] == "first",
+		}
+		s.Parent, s.Interval = f.parent, []model.Var{f.in, f.out}
+		s.Checks, s.Mark, s.Judge = f.checks(), f.mark, f.judge
+		// By "all 3" a leaf's width is 1. By "all 4" and "all 7" a node with k
+		// children has their widths and k+1 more, so by induction all are odd.
+		s.Implied = []model.Check{{Name: "odd width", Node: func(v model.View) bool { return (v.Get(f.out)-v.Get(f.in))%2 == 1 }}}
+		return s
+	}, nil
+}
+
+func (f verifier) mark(c *model.Config) {
+	t := FirstTree(c.Network())
+	for node := range t.Parent {
+		c.Set(node, f.parent, t.Parent[node])
+		c.Set(node, f.in, t.In[node])
+		c.Set(node, f.out, t.Out[node])
+	}
+}
+
+// judge says what the labelling really is. It shares nothing with the
+// predicates: it goes by the tree that the parent pointers form.
+func (f verifier) judge(c *model.Config, node int) model.Judgement {
+	g := c.Network()
+	t, ok := pointedTree(c, f.parent)
+	if !ok {
+		return model.Judgement{Why: "the parent pointers do not form a spanning tree"}
+	}
+	if u, found := t.crossEdge(g, node); found {
+		return model.Judgement{Edge: []int{node, u}, Why: fmt.Sprintf(
+			"edge %s–%s is a cross edge: neither end is an ancestor of the other, so this is no DFS tree", g.Name(node), g.Name(u))}
+	}
+	var children []int // in port order
+	inOrder := true
+	for port := range g.Degree(node) {
+		u := g.Neighbor(node, port)
+		switch {
+		case t.Parent[u] == g.Back(node, port):
+			children = append(children, u)
+		case !t.isAncestor(node, u) || slices.ContainsFunc(children, func(child int) bool { return t.isAncestor(child, u) }):
+		case f.first:
+			return model.Judgement{Edge: []int{node, u}, Why: fmt.Sprintf(
+				"port %d of node %s, to %s, comes before its port to the child that %[3]s descends from, so this is not the first DFS tree", port, g.Name(node), g.Name(u))}
+		default:
+			inOrder = false
+		}
+	}
+	tiled := func() bool {
+		clock := c.Get(node, f.in)
+		for _, child := range children {
+			if c.Get(child, f.in) != clock+1 {
+				return false
+			}
+			clock = c.Get(child, f.out)
+		}
+		return c.Get(node, f.out) == clock+1 && (node != 0 || c.Get(node, f.in) == 1)
+	}
+	if inOrder && tiled() {
+		return model.Judgement{Grade: model.Marked}
+	}
+	slices.SortFunc(children, func(a, b int) int { return c.Get(a, f.in) - c.Get(b, f.in) })
+	if !f.first && tiled() {
+		return model.Judgement{Grade: model.ProperLabels}
+	}
+	return model.Judgement{Grade: model.ImproperLabels}
+}

@@ -1,0 +1,217 @@
+package statestore
+
+import (
+	"errors"
+	"math"
+	"sync"
+
+	"github.com/stabcheck/stabcheck/internal/mem"
+)
+
+// A shape is the layout of a record: a state, with the count of edges into it
+// in the high half of the last word. That word is an extra one unless the state
+// leaves the half free.
+type shape struct {
+	words, stride int
+	lastMask      uint64 // the bits of the state's last word that are the state's
+}
+
+const oneEdge = 1 << 32
+
+func newShape(words, spare int) shape {
+	if spare >= 32 {
+		return shape{words, words, oneEdge - 1}
+	}
+	return shape{words, words + 1, math.MaxUint64}
+}
+
+func (s *shape) holds(record, state []uint64) bool {
+	last := s.words - 1
+	diff := record[last]&s.lastMask ^ state[last]
+	for i, word := range state[:last] {
+		diff |= record[i] ^ word
+	}
+	return diff == 0
+}
+
+func (s *shape) appendState(buf, record []uint64) []uint64 {
+	for _, word := range record[:s.words-1] {
+		buf = append(buf, word)
+	}
+	return append(buf, record[s.words-1]&s.lastMask)
+}
+
+func edgesInto(record []uint64) uint32 { return uint32(record[len(record)-1] >> 32) }
+
+var (
+	errManyEdges = errors.New("a configuration has more than 2^32 predecessors, which is past the limit")
+	errLostEdge  = errors.New("an edge was taken away that had not been counted; is the protocol pure?")
+)
+
+const (
+	chunkBits = 10
+	chunkSize = 1 << chunkBits // records
+)
+
+// A table is one partition in memory. Records lie in the order of arrival, so a
+// record's number is its identity and a level is a range of numbers.
+type table struct {
+	mu sync.Mutex
+	shape
+	chunks [][]uint64
+	n      uint32
+	// slots is open-addressed. A slot holds a record's number plus one in the
+	// bits that address the slots, and more of its hash in the others, so that a
+	// probe seldom touches the wrong record.
+	slots []uint32
+
+	ends        []uint32 // ends[d] is where level d ends
+	ready, next []uint32 // the peeled level being read, and the one being filled
+	sink        uint64   // keeps the compiler from dropping warm's loads
+	_           [64]byte
+}
+
+func (t *table) record(id uint32) []uint64 {
+	at := int(id%chunkSize) * t.stride
+	return t.chunks[id>>chunkBits][at : at+t.stride]
+}
+
+// home is the part of a hash that places a state among the slots.
+func home(hash uint64) uint32 { return uint32(hash >> 8) }
+
+// find returns a state's record, or if it has none the slot where it belongs.
+func (t *table) find(hash uint64, state []uint64) (record []uint64, id, slot uint32) {
+	mask, h := uint32(len(t.slots)-1), home(hash)
+	for slot = h & mask; t.slots[slot] != 0; slot = (slot + 1) & mask {
+		if id := (t.slots[slot] ^ h&^mask) - 1; id < mask {
+			if record := t.record(id); t.holds(record, state) {
+				return record, id, slot
+			}
+		}
+	}
+	return nil, 0, slot
+}
+
+// add appends a record. Room must have been made.
+func (t *table) add(hash uint64, state []uint64, slot uint32) []uint64 {
+	record := t.record(t.n)
+	record[t.stride-1] = 0
+	for i, word := range state {
+		record[i] = word
+	}
+	t.n++
+	t.slots[slot] = home(hash)&^uint32(len(t.slots)-1) | t.n
+	return record
+}
+
+// warm loads what a batch will touch. These loads do not wait for one another,
+// so their cache misses overlap, as those of the lookups themselves would not.
+func (t *table) warm(entries []uint64) {
+	var ids [batchSize]uint32
+	mask, n := uint32(len(t.slots)-1), 0
+	for i := 0; i < len(entries) && n < batchSize; i, n = i+t.words+1, n+1 {
+		h := home(entries[i])
+		ids[n] = (t.slots[h&mask] ^ h&^mask) - 1
+	}
+	var sum uint64
+	for _, id := range ids[:n] {
+		id = min(id, t.n)
+		sum += t.chunks[id>>chunkBits][int(id%chunkSize)*t.stride]
+	}
+	t.sink = sum
+}
+
+// insert applies a batch while the set grows.
+func (t *table) insert(entries []uint64) error {
+	for ; len(entries) > 0; entries = entries[t.words+1:] {
+		header, state := entries[0], entries[1:t.words+1]
+		record, _, slot := t.find(header, state)
+		if record == nil {
+			record = t.add(header, state, slot)
+		}
+		if edgesInto(record) == math.MaxUint32 {
+			return errManyEdges
+		}
+		record[t.stride-1] += header & edgeBit * oneEdge
+	}
+	return nil
+}
+
+// release applies a batch while the set is peeled.
+func (t *table) release(entries []uint64) error {
+	for ; len(entries) > 0; entries = entries[t.words+1:] {
+		record, id, _ := t.find(entries[0], entries[1:t.words+1])
+		if record == nil || edgesInto(record) == 0 {
+			return errLostEdge
+		}
+		if record[t.stride-1] -= oneEdge; edgesInto(record) == 0 {
+			t.next = append(t.next, id)
+		}
+	}
+	return nil
+}
+
+// makeRoom prepares for more records, and keeps one to spare for warm.
+func (t *table) makeRoom(a *arena, more int) error {
+	need := int(t.n) + more + 1
+	for len(t.chunks)*chunkSize < need {
+		chunk, err := a.take(a.chunk)
+		if err != nil {
+			return err
+		}
+		t.chunks = append(t.chunks, chunk)
+	}
+	if need <= len(t.slots)/4*3 {
+		return nil
+	}
+	size := max(len(t.slots), 64)
+	for need > size/4*3 {
+		size *= 2
+	}
+	if size > 1<<31 {
+		return errors.New("the search has more than 10^11 states, which is past the limit")
+	}
+	block, err := a.take(size / 2)
+	if err != nil {
+		return err
+	}
+	clear(block)
+	a.give(mem.Cast[uint64](t.slots))
+	t.slots = mem.Cast[uint32](block)
+	t.rehash()
+	return nil
+}
+
+func (t *table) rehash() {
+	mask := uint32(len(t.slots) - 1)
+	var state []uint64
+	var homes [batchSize]uint32
+	for from := uint32(0); from < t.n; from += batchSize {
+		batch := homes[:min(batchSize, t.n-from)]
+		for i := range batch {
+			state = t.appendState(state[:0], t.record(from+uint32(i)))
+			batch[i] = home(hash(state))
+		}
+		for i, h := range batch {
+			slot := h & mask
+			for t.slots[slot] != 0 {
+				slot = (slot + 1) & mask
+			}
+			t.slots[slot] = h&^mask | (from + uint32(i) + 1)
+		}
+	}
+}
+
+// span returns the records of one level of growth, which may be the open one.
+func (t *table) span(depth int) (from, to uint32) {
+	if depth < 0 || depth > len(t.ends) {
+		return 0, 0
+	}
+	if depth > 0 {
+		from = t.ends[depth-1]
+	}
+	if depth == len(t.ends) {
+		return from, t.n
+	}
+	return from, t.ends[depth]
+}
