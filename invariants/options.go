@@ -1,8 +1,7 @@
 package invariants
 
 import (
-	"time"
-
+	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -21,31 +20,8 @@ type Options struct {
 	Resources
 }
 
-// Resources say how a search may use the machine. They never change a verdict,
-// a count or a trace, except that too little makes the result inconclusive.
-type Resources struct {
-	// Workers defaults to the number of processors.
-	Workers int
-	// Memory is the budget in bytes. It defaults to a safe share of what the
-	// machine or its cgroup allows.
-	Memory int64
-	// Store is "auto", "dense", "memory" or "disk".
-	Store string
-	// StateDir keeps checkpoints, at most one for each CheckpointEvery (default
-	// a minute) and one when the context ends. Resume continues from the last.
-	StateDir        string
-	Resume          bool
-	CheckpointEvery time.Duration
-	// Progress, if set, is called often and from any goroutine.
-	Progress func(Progress)
-}
+// Resources say how a search may use the machine.
+type Resources = explore.Resources
 
 // Progress is how far a search has come.
-type Progress struct {
-	Phase string
-	// Done counts Units, such as "states". Total is 0 if it is not known.
-	Done, Total uint64
-	Unit        string
-	// Depth is the level of a breadth-first phase.
-	Depth int
-}
+type Progress = explore.Progress

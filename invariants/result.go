@@ -41,7 +41,9 @@ type Subject struct {
 type Result struct {
 	Schema int `json:"schema"`
 	Subject
-	From    string  `json:"from"`
+	From string `json:"from"`
+	// Scope says what was covered, where From alone does not.
+	Scope   string  `json:"scope,omitempty"`
 	Verdict Verdict `json:"verdict"`
 	// Reason says why the search did not finish.
 	Reason string `json:"reason,omitempty"`

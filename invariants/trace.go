@@ -1,6 +1,13 @@
 package invariants
 
-import "github.com/stabcheck/stabcheck/model"
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/model"
+)
 
 // A TraceKind says what a trace shows.
 type TraceKind string
@@ -26,6 +33,10 @@ type Trace struct {
 	Summary string           `json:"summary"`
 	Vars    []model.Variable `json:"vars"`
 	States  []State          `json:"states"`
+	// From says what the first state is one of, as in Options.
+	From string `json:"from,omitempty"`
+	// Length is set for a WorstCase: it is the number of steps, moves or rounds.
+	Length *int `json:"length,omitempty"`
 	// Loop is set for a Lasso: the last state has the values of States[*Loop].
 	Loop *int `json:"loop,omitempty"`
 	// Flaw is set for a Labelling.
@@ -59,4 +70,103 @@ type Flaw struct {
 	Interval []string `json:"interval,omitempty"`
 	// Edge has the two ends of the edge that shows the tree to be wrong, if one does.
 	Edge []int `json:"edge,omitempty"`
+}
+
+func subjectOf(sys *model.System, daemon model.Daemon, fairness model.Fairness) Subject {
+	return Subject{sys.Origin(), sys.Network().String(), sys.Network().Names(), daemon, fairness}
+}
+
+// Network returns the network that was checked.
+func (s Subject) Network() (*model.Network, error) { return model.ParseNetwork(s.Graph, s.Names) }
+
+// newTrace writes out a path. The caller adds what it shows.
+func newTrace(sys *model.System, subject Subject, path *explore.Path) (*Trace, error) {
+	t := &Trace{Schema: Schema, Subject: subject, Vars: variablesOf(sys)}
+	if path.Loop != explore.NoLoop {
+		t.Loop = new(path.Loop)
+	}
+	eval := sys.NewEvaluator()
+	for _, step := range path.Steps {
+		enabled, err := enabledMoves(sys, eval, step.Config)
+		if err != nil {
+			return nil, err
+		}
+		state := State{Values: valuesOf(sys, step.Config), Enabled: enabled, Legitimate: step.Legitimate}
+		for _, m := range step.Movers {
+			state.Moves = append(state.Moves, Move{m.Node, sys.MoveName(m.Actions)})
+		}
+		t.States = append(t.States, state)
+	}
+	return t, nil
+}
+
+func variablesOf(sys *model.System) (vars []model.Variable) {
+	for _, x := range sys.Vars() {
+		vars = append(vars, sys.Variable(x))
+	}
+	return vars
+}
+
+func valuesOf(sys *model.System, c *model.Config) [][]int {
+	vars := sys.Vars()
+	rows := make([][]int, sys.Network().Nodes())
+	for node := range rows {
+		for _, x := range vars {
+			rows[node] = append(rows[node], c.Get(node, x))
+		}
+	}
+	return rows
+}
+
+func enabledMoves(sys *model.System, eval *model.Evaluator, c *model.Config) (enabled []Move, err error) {
+	for node := range sys.Network().Nodes() {
+		moves, _, err := eval.Moves(c, node)
+		if err != nil {
+			return nil, err
+		}
+		for _, m := range moves {
+			enabled = append(enabled, Move{node, sys.MoveName(m.Actions)})
+		}
+	}
+	return enabled, nil
+}
+
+// Validate checks that a trace, read from a file, is well formed. It does not
+// check that it is real: [Replay] does.
+func (t *Trace) Validate() error {
+	if t.Schema < 1 || t.Schema > Schema {
+		return fmt.Errorf("the trace has schema %d, and this version reads schema %d", t.Schema, Schema)
+	}
+	g, err := t.Network()
+	if err != nil {
+		return err
+	}
+	isNode := func(node int) bool { return 0 <= node && node < g.Nodes() }
+	fits := func(rows [][]int) bool {
+		return len(rows) == g.Nodes() && !slices.ContainsFunc(rows, func(row []int) bool { return len(row) != len(t.Vars) })
+	}
+	for i, s := range t.States {
+		if !fits(s.Values) {
+			return fmt.Errorf("step %d does not give %d nodes %d values each", i, g.Nodes(), len(t.Vars))
+		}
+		if slices.ContainsFunc(slices.Concat(s.Moves, s.Enabled), func(m Move) bool { return !isNode(m.Node) }) {
+			return fmt.Errorf("step %d names a node that the network lacks", i)
+		}
+	}
+	isVar := func(name string) bool {
+		return slices.ContainsFunc(t.Vars, func(x model.Variable) bool { return x.Name == name })
+	}
+	switch f := t.Flaw; {
+	case len(t.States) == 0:
+		return errors.New("the trace has no states")
+	case (t.Kind == Lasso) != (t.Loop != nil) || t.Loop != nil && (*t.Loop < 0 || *t.Loop >= len(t.States)-1):
+		return errors.New("the trace's loop does not start at one of its earlier states")
+	case (t.Kind == Labelling) != (f != nil):
+		return errors.New("only a labelling, and every labelling, has a flaw")
+	case f != nil && (!fits(f.Proper) || !isVar(f.Parent) ||
+		f.Interval != nil && (len(f.Interval) != 2 || !isVar(f.Interval[0]) || !isVar(f.Interval[1])) ||
+		f.Edge != nil && (len(f.Edge) != 2 || !isNode(f.Edge[0]) || !isNode(f.Edge[1]))):
+		return errors.New("the trace's flaw does not fit its network and variables")
+	}
+	return nil
 }

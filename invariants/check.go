@@ -1,0 +1,230 @@
+package invariants
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/statedir"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// The properties that need no declaring.
+const (
+	closure     = "closure"
+	convergence = "convergence"
+	silence     = "silence"
+)
+
+// Check decides closure, convergence and every claim of the system's protocol.
+//
+// If the context ends or the memory runs out, the result is inconclusive and has
+// the counts so far. An error means a faulty protocol, options that make no
+// sense, a space that cannot fit, or a failure of the machine.
+func Check(ctx context.Context, sys *model.System, o Options) (result *Result, err error) {
+	defer fault.Recover(&err)
+	if o.Daemon, err = model.ParseDaemon(string(o.Daemon)); err != nil {
+		return nil, err
+	}
+	if o.Fairness, err = model.ParseFairness(string(o.Fairness)); err != nil {
+		return nil, err
+	}
+	o.From = cmp.Or(o.From, "all")
+	c := &checker{ctx: ctx, sys: sys, options: o}
+	if o.StateDir != "" || o.Resume {
+		if err := c.openDir(); err != nil {
+			return nil, err
+		}
+		defer c.dir.Close()
+		if done, err := statedir.Load[Result](c.dir, "result"); done != nil || err != nil {
+			return done, err
+		}
+	}
+
+	c.start()
+	if o.Abstract {
+		err = c.checkAbstractly()
+	} else {
+		err = c.checkConcretely()
+	}
+	r := c.result
+	r.Verdict = Holds
+	if explore.Unfinished(err) {
+		r.Verdict, r.Reason, err = Inconclusive, Why(err), nil
+		if c.search != nil {
+			err = c.search.Suspend()
+		}
+	}
+	finished := r.Reason == ""
+	if err := errors.Join(err, c.closeSearch()); err != nil {
+		return nil, err
+	}
+	for _, p := range r.Properties {
+		if r.Verdict = r.Verdict.And(p.Verdict); p.Verdict == Inconclusive {
+			r.Reason = cmp.Or(r.Reason, p.Detail)
+		}
+	}
+	if finished && c.dir != nil {
+		return r, c.retire()
+	}
+	return r, nil
+}
+
+// Why puts into words an error that is [explore.Unfinished].
+func Why(err error) string {
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return "the time ran out"
+	case errors.Is(err, context.Canceled):
+		return "interrupted"
+	}
+	return err.Error()
+}
+
+type checker struct {
+	ctx     context.Context
+	sys     *model.System
+	options Options
+	dir     *statedir.Dir
+	result  *Result
+
+	search *explore.Search
+	survey explore.Survey
+	from   string // the starts of search
+}
+
+// searches names the directories of the searches that a check may make.
+var searches = []string{"search", "cut", "legitimate"}
+
+func (c *checker) searchOptions() explore.Options {
+	o := c.options
+	return explore.Options{Daemon: o.Daemon, From: o.From, Abstract: o.Abstract, Resources: o.Resources}
+}
+
+func (c *checker) openDir() error {
+	job := explore.Job(c.sys, c.searchOptions())
+	job["fairness"], job["rounds"] = string(c.options.Fairness), fmt.Sprint(c.options.Rounds)
+	job["node names"] = fmt.Sprint(c.sys.Network().Names())
+	var err error
+	c.dir, err = statedir.Open(c.options.StateDir, job, c.options.Resume)
+	return err
+}
+
+// retire replaces a finished check's stores by its result.
+func (c *checker) retire() error {
+	if err := statedir.Save(c.dir, "result", c.result); err != nil {
+		return err
+	}
+	for _, name := range searches {
+		if err := os.RemoveAll(c.dir.Path(name)); err != nil {
+			return fault.Machine(err)
+		}
+	}
+	return nil
+}
+
+// start lists the properties, all undecided.
+func (c *checker) start() {
+	p := c.sys.Protocol()
+	c.result = &Result{Schema: Schema, Subject: subjectOf(c.sys, c.options.Daemon, c.options.Fairness), From: c.options.From}
+	names := []string{closure, convergence}
+	if p.Eventually {
+		names = names[1:] // the legitimate set is closed by definition
+		if c.options.From != "all" && c.options.From != "initial" && p.Initial != nil {
+			c.result.Scope = "faults strike the legitimate configurations that the initial one reaches"
+		}
+	}
+	if p.Silent {
+		names = append(names, silence)
+	}
+	for _, claim := range p.Invariants {
+		names = append(names, claim.Name)
+	}
+	for _, claim := range p.StepRules {
+		names = append(names, claim.Name)
+	}
+	for _, claim := range p.Recurrences {
+		names = append(names, claim.Name)
+	}
+	for _, name := range names {
+		c.result.Properties = append(c.result.Properties, Property{Name: name, Verdict: Inconclusive})
+	}
+}
+
+func (c *checker) property(name string) *Property {
+	return &c.result.Properties[slices.IndexFunc(c.result.Properties, func(p Property) bool { return p.Name == name })]
+}
+
+// explore replaces the current search by a new one, and surveys it.
+func (c *checker) explore(name string, o explore.Options) (err error) {
+	if err := c.closeSearch(); err != nil {
+		return err
+	}
+	o.StateDir, o.Resume = c.dir.Path(name), c.dir != nil
+	if c.search, err = explore.New(c.sys, o); err != nil {
+		return err
+	}
+	c.from = o.From
+	c.survey, err = c.search.Survey(c.ctx)
+	return err
+}
+
+// exploreAndCount is explore for the search whose counts are the result's.
+func (c *checker) exploreAndCount() error {
+	err := c.explore("search", c.searchOptions())
+	if c.search == nil {
+		return err
+	}
+	r, s := c.result, c.survey
+	r.States, r.Transitions, r.Legitimate, r.Store = s.States, s.Transitions, s.Legitimate, c.search.Store()
+	for i, n := range s.Fired {
+		name := c.sys.Protocol().Actions[i].Name
+		r.Coverage = append(r.Coverage, Firing{name, n})
+		if n == 0 && err == nil {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("action %s never fires", name))
+		}
+	}
+	return err
+}
+
+func (c *checker) closeSearch() error {
+	if c.search == nil {
+		return nil
+	}
+	defer func() { c.search = nil }()
+	return c.search.Close()
+}
+
+// trace writes out a path, and replays it before anyone sees it.
+func (c *checker) trace(path *explore.Path, property string, kind TraceKind, summary string, length *int) (*Trace, error) {
+	t, err := newTrace(c.sys, c.result.Subject, path)
+	if err != nil {
+		return nil, err
+	}
+	t.Property, t.Kind, t.Summary, t.From, t.Length = property, kind, summary, c.from, length
+	if err := Replay(c.ctx, c.sys, t); explore.Unfinished(err) {
+		return nil, err
+	} else if err != nil {
+		return nil, fault.Internal(fmt.Errorf("a trace for %s does not replay; is the protocol pure? %w", property, err))
+	}
+	return t, nil
+}
+
+// decide gives a property its verdict: violated by the path, or with none holding.
+func (c *checker) decide(name string, path *explore.Path, kind TraceKind, summary string) error {
+	p := c.property(name)
+	if path == nil {
+		p.Verdict = Holds
+		return nil
+	}
+	t, err := c.trace(path, name, kind, summary, nil)
+	if err == nil {
+		p.Verdict, p.Detail, p.Trace = Violated, summary, t
+	}
+	return err
+}
