@@ -8,7 +8,8 @@ import "slices"
 // that has one, so neither layer can starve the other.
 //
 // The composition is legitimate where both layers are, is silent if both are,
-// and makes the claims of both.
+// and makes the claims of both. Its stale variables are those that the upper
+// layer lists, since that layer may depend on any of the lower one's.
 func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protocol {
 	upper := &Protocol{vars: slices.Clone(lower.vars), layer: lower.layer + 1}
 	build(upper)
@@ -23,7 +24,7 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		Eventually: lower.Eventually || upper.Eventually,
 		Silent:     lower.Silent && upper.Silent,
 		StepRules:  slices.Concat(lower.StepRules, upper.StepRules),
-		Stale:      slices.Concat(lower.Stale, upper.Stale),
+		Stale:      upper.Stale,
 		vars:       upper.vars,
 		layer:      upper.layer,
 	}

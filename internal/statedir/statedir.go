@@ -28,7 +28,8 @@ type Job map[string]string
 
 // Differences says how two jobs differ, or is empty.
 func (j Job) Differences(other Job) string {
-	all := maps.Clone(j)
+	all := Job{}
+	maps.Copy(all, j)
 	maps.Copy(all, other)
 	var lines []string
 	for _, key := range slices.Sorted(maps.Keys(all)) {

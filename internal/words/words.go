@@ -65,3 +65,12 @@ func Shell(args ...string) string {
 	}
 	return strings.Join(args, " ")
 }
+
+// ParseBytes reads a size such as "2GiB". The empty string is 0.
+func ParseBytes(text string) (int64, error) {
+	n, err := humanize.ParseBytes(text)
+	if text != "" && (err != nil || n == 0 || n > 1<<60) {
+		return 0, fmt.Errorf("a memory budget is a size such as 512MiB or 2GiB, not %q", text)
+	}
+	return int64(n), nil
+}

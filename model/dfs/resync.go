@@ -31,7 +31,7 @@ func Resync() model.Definition {
 				}
 			}
 			p.Actions = []model.Action{s.reset(), s.climb(), tick, {Name: "wrap", Guard: s.finished, Apply: s.restart}}
-			p.Legitimate.Whole = func(c *model.Config) bool { return isFirstTree(c, output) }
+			p.Legitimate.Whole = func(c *model.Config) bool { return IsFirstTree(c, output) }
 			return p, nil
 		},
 	}

@@ -75,7 +75,7 @@ func (s *pulses) verify(p *model.Protocol, set model.Setting) {
 	p.Legitimate.Everywhere = append([]model.Check{{Name: "finished", Node: s.finished}}, accepts...)
 	p.Legitimate.Whole = func(c *model.Config) bool {
 		if f.first {
-			return isFirstTree(c, s.parent)
+			return IsFirstTree(c, s.parent)
 		}
 		return isSomeTree(c, s.parent)
 	}

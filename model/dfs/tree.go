@@ -71,7 +71,8 @@ func holdsEverywhere(c *model.Config, x model.Var, want []int) bool {
 	return true
 }
 
-func isFirstTree(c *model.Config, parent model.Var) bool {
+// IsFirstTree reports whether a port variable holds the first DFS tree.
+func IsFirstTree(c *model.Config, parent model.Var) bool {
 	return holdsEverywhere(c, parent, FirstTree(c.Network()).Parent)
 }
 

@@ -1,0 +1,136 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+const (
+	what    = "1. What to check"
+	machine = "2. The machine"
+	output  = "3. Output"
+)
+
+func text(category, name, usage, fallback string) *cli.StringFlag {
+	return &cli.StringFlag{Category: category, Name: name, Usage: usage, DefaultText: fallback}
+}
+
+func toggle(category, name, usage string) cli.Flag {
+	return &cli.BoolFlag{Category: category, Name: name, Usage: usage, DisableDefaultText: true}
+}
+
+func seedFlag() cli.Flag {
+	return &cli.Uint64Flag{Category: what, Name: "seed", Usage: "the seed `N` for random networks, sampled ports and simulated runs"}
+}
+
+func setFlag() cli.Flag {
+	return &cli.StringSliceFlag{Category: what, Name: "set", Usage: "give a parameter a value, as `NAME=VALUE`"}
+}
+
+func networkFlags() []cli.Flag {
+	return []cli.Flag{
+		text(what, "graph", "the network `G`: a family such as ring:5, ports:1,2/0,2/0,1, a file, or - for the standard input", ""),
+		text(what, "root", "the `NODE` that is the root", "a node marked or named root, else the first"),
+		seedFlag(),
+	}
+}
+
+func checkFlags() []cli.Flag {
+	return []cli.Flag{
+		setFlag(),
+		text(what, "daemon", "the daemon `D`: distributed, central or synchronous", "distributed"),
+		text(what, "fairness", "the fairness `F`: none, weak or strong", "none"),
+		text(what, "from", "the `STARTS`: all, faults:K or initial", "all"),
+		toggle(what, "abstract", "cover every configuration by forgetting the protocol's stale variables"),
+		toggle(what, "rounds", "also find the worst moves and rounds, and a trace for each worst case"),
+	}
+}
+
+func shardFlag() cli.Flag {
+	return text(machine, "shard", "do only the share `I/N` of the job, with I from 0; check merge joins the shares", "")
+}
+
+func jsonFlag() cli.Flag { return toggle(output, "json", "print one JSON document") }
+
+func outputFlags() []cli.Flag {
+	return []cli.Flag{jsonFlag(), text(output, "out", "write the result, its traces, JUnit XML, Markdown and web pages into `DIR`", "")}
+}
+
+func timeFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.IntFlag{Category: machine, Name: "workers", Usage: "use `N` threads", DefaultText: "one for each processor"},
+		&cli.DurationFlag{Category: machine, Name: "timeout", Usage: "stop as inconclusive after `TIME`, such as 10m", DefaultText: "none"},
+	}
+}
+
+// searchFlags are those of every command that searches.
+func searchFlags() []cli.Flag {
+	return slices.Concat(timeFlags(), outputFlags(), []cli.Flag{
+		text(machine, "memory", "keep within `SIZE`, such as 2GiB", "60% of what the machine or its cgroup allows"),
+		text(machine, "store", "the `STORE` for states: auto, dense, memory or disk", "auto"),
+		text(machine, "state-dir", "keep checkpoints, and the disk store, in `DIR`", ""),
+		toggle(machine, "resume", "continue from the state directory, or start if it is new"),
+		&cli.DurationFlag{Category: machine, Name: "checkpoint-every", Usage: "the `TIME` between checkpoints", DefaultText: "a minute, or a twentieth of the time so far"},
+	})
+}
+
+func settings(c *cli.Context) (map[string]string, error) {
+	set := map[string]string{}
+	for _, pair := range c.StringSlice("set") {
+		name, value, _ := strings.Cut(pair, "=")
+		if name == "" || value == "" {
+			return nil, fmt.Errorf("--set takes NAME=VALUE, not %q", pair)
+		}
+		if old, ok := set[name]; ok && old != value {
+			return nil, fmt.Errorf("--set gives %s two values, %s and %s", name, old, value)
+		}
+		set[name] = value
+	}
+	return set, nil
+}
+
+// jobOf reads the flags that say what to check. Those that a command lacks are empty.
+func jobOf(c *cli.Context) (scenarios.Job, error) {
+	set, err := settings(c)
+	job := scenarios.Job{
+		Kind: c.Command.Name, Protocol: c.Args().First(), Set: map[string]scenarios.Text{},
+		Graph: c.String("graph"), Root: c.String("root"), Seed: c.Uint64("seed"),
+		Nodes: scenarios.Text(c.String("nodes")), Graphs: c.String("graphs"), Ports: c.String("ports"),
+		Daemon: c.String("daemon"), Fairness: c.String("fairness"), From: c.String("from"),
+		Abstract: c.Bool("abstract"), Rounds: c.Bool("rounds"), Verifier: c.String("verifier"), Order: c.String("order"),
+	}
+	for name, value := range set {
+		job.Set[name] = scenarios.Text(value)
+	}
+	return job, err
+}
+
+func resourcesOf(c *cli.Context) (invariants.Resources, error) {
+	res := invariants.Resources{
+		Workers: c.Int("workers"), Store: c.String("store"),
+		StateDir: c.String("state-dir"), Resume: c.Bool("resume"), CheckpointEvery: c.Duration("checkpoint-every"),
+	}
+	if c.Duration("timeout") < 0 || res.CheckpointEvery < 0 {
+		return res, errors.New("--timeout and --checkpoint-every must not be negative")
+	}
+	var err error
+	if res.Memory, err = words.ParseBytes(c.String("memory")); err != nil {
+		return res, err
+	}
+	return res.Resolved()
+}
+
+func shardOf(c *cli.Context) (shard scenarios.Shard, err error) {
+	if c.IsSet("shard") {
+		err = shard.UnmarshalText([]byte(c.String("shard")))
+	}
+	return shard, err
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/report"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+func simulateCommand() *command {
+	return &command{least: 1, most: many, do: simulate, Command: cli.Command{
+		Name: "simulate", ArgsUsage: "PROTOCOL... --graph G",
+		Usage: "make seeded random runs on networks too large to enumerate",
+		Description: `A sample never holds: the verdict is inconclusive (exit 3) even if every run
+converges, and violated if one ends in a deadlock.
+
+Examples:
+   check simulate dfs --graph random:1000 --daemon synchronous --labels labels.csv
+   check simulate kstate --graph ring:50 --runs 100 --from faults:3 --csv
+   check simulate dfs collin-dolev --graph random --nodes 8..64 --runs 5 --plot plot.svg`,
+		Flags: slices.Concat(networkFlags(), timeFlags(), outputFlags(), []cli.Flag{
+			setFlag(),
+			text(what, "nodes", "the `SIZES` of the family that --graph names: 8,20,50, or 8..256 by doubling", ""),
+			text(what, "daemon", "the daemon `D`: random, central, synchronous or starving", "random"),
+			text(what, "from", "the `START`: all (a random configuration), faults:K or initial", "all"),
+			&cli.IntFlag{Category: what, Name: "runs", Usage: "make `N` runs of each protocol at each size", DefaultText: "1"},
+			&cli.IntFlag{Category: what, Name: "max-moves", Usage: "give up a run after `N` moves", DefaultText: "100000000"},
+			toggle(output, "csv", "print a row of CSV for each run"),
+			text(output, "labels", "write the last configuration to `FILE`, or -, as check verify --labels reads it", ""),
+			text(output, "plot", "draw rounds, moves and bits against the size, as an SVG `FILE`", ""),
+		}),
+	}}
+}
+
+func simulate(c *cli.Context) (invariants.Verdict, error) {
+	set, err := settings(c)
+	if err != nil {
+		return "", err
+	}
+	printed := []bool{c.Bool("json"), c.Bool("csv"), c.String("labels") == "-", c.String("plot") == "-"}
+	if len(slices.DeleteFunc(printed, func(asked bool) bool { return !asked })) > 1 {
+		return "", errors.New("only one of --json, --csv, --labels - and --plot - can have the standard output")
+	}
+	var r *scenarios.SimulateResult
+	if _, err := attempt(c, func(ctx context.Context, res invariants.Resources, _ scenarios.Shard) (_ scenarios.Result, err error) {
+		r, err = scenarios.Simulate(ctx, scenarios.SimulateOptions{
+			Protocols: c.Args().Slice(), Graph: c.String("graph"), Nodes: c.String("nodes"), Root: c.String("root"), Set: set,
+			Runs: c.Int("runs"), KeepLabels: c.IsSet("labels"), Resources: res,
+			Simulation: explore.Simulation{Daemon: c.String("daemon"), From: c.String("from"), Seed: c.Uint64("seed"), MaxMoves: c.Int("max-moves")},
+		})
+		return r, err
+	}); err != nil {
+		return "", err
+	}
+
+	text := report.Text(r)
+	if c.Bool("csv") {
+		text = report.CSV(r)
+	} else if c.String("labels") == "-" || c.String("plot") == "-" {
+		text = ""
+	}
+	verdict, err := present(c, r, text)
+	if r.Labels != "" {
+		err = errors.Join(err, emit(c.String("labels"), []byte(r.Labels)))
+	}
+	if c.IsSet("plot") {
+		err = errors.Join(err, emit(c.String("plot"), report.Plot(r)))
+	}
+	return verdict, err
+}

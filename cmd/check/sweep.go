@@ -1,0 +1,26 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/urfave/cli/v2"
+)
+
+func sweepCommand() *command {
+	return &command{least: 1, most: 1, do: performJob, Command: cli.Command{
+		Name: "sweep", ArgsUsage: "PROTOCOL (--nodes A..B | --graphs FILE)",
+		Usage: "check one protocol on every network of some sizes",
+		Description: `Gives the worst case for each size, or the smallest network that fails.
+
+Examples:
+   check sweep dfs --abstract --nodes 2..4
+   check sweep token-tree --nodes 2..6 --rounds
+   nauty-geng -c 5 | check sweep dfs --abstract --graphs -`,
+		Flags: slices.Concat([]cli.Flag{
+			text(what, "nodes", "every rooted graph with `A..B` nodes, up to 8", ""),
+			text(what, "graphs", "every graph in a graph6 `FILE`, or - for the standard input, at every root", ""),
+			text(what, "ports", "the port `ORDERS` of each rooted graph: all, sample:K or given", "all with --nodes, given with --graphs"),
+			seedFlag(), shardFlag(),
+		}, checkFlags(), searchFlags()),
+	}}
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/stabcheck/stabcheck/internal/report"
+	"github.com/stabcheck/stabcheck/internal/viewer"
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+func traceCommand() *command {
+	to := text("", "output", "write to `FILE`", "the standard output")
+	to.Aliases = []string{"o"}
+	return &command{least: 1, most: 1, do: trace, Command: cli.Command{
+		Name: "trace", ArgsUsage: "RESULT",
+		Usage: "show a counterexample or a worst case",
+		Description: `RESULT is what --json printed, a directory that --out wrote, one trace from it, or -.
+
+Examples:
+   check run kstate --graph ring:5 --set k=3 --json > result.json
+   check trace result.json --format html -o trace.html
+   check trace result.json --format dot | dot -Tsvg > trace.svg`,
+		Flags: []cli.Flag{
+			text("", "format", "the `FORMAT`: text, html, dot or itf", "text"),
+			text("", "pick", "`WHICH` of several traces: its number from 1, or its property", "1"),
+			to,
+		},
+	}}
+}
+
+func tracesIn(path string) ([]*invariants.Trace, error) {
+	result, err := scenarios.ReadResult(path)
+	if err != nil {
+		return nil, err
+	}
+	if len(result.Traces()) == 0 {
+		return nil, fmt.Errorf("%s has no trace: only a violation, or --rounds, gives one", path)
+	}
+	return result.Traces(), nil
+}
+
+func trace(c *cli.Context) (invariants.Verdict, error) {
+	format := cmp.Or(c.String("format"), "text")
+	render, ok := map[string]func(viewer.Trace) ([]byte, error){
+		"text": func(t viewer.Trace) ([]byte, error) { return []byte(report.Steps(t.Trace)), nil },
+		"html": viewer.Trace.HTML, "dot": viewer.Trace.DOT, "itf": viewer.Trace.ITF,
+	}[format]
+	if !ok {
+		return "", words.Unknown("format", format, "text", "html", "dot", "itf")
+	}
+	traces, err := tracesIn(c.Args().First())
+	if err != nil {
+		return "", err
+	}
+	t, err := pick(traces, c.String("pick"))
+	if err != nil {
+		return "", err
+	}
+	data, err := render(viewer.New(t))
+	if err != nil {
+		return "", err
+	}
+	return invariants.Holds, emit(cmp.Or(c.String("output"), "-"), data)
+}
+
+func pick(traces []*invariants.Trace, which string) (*invariants.Trace, error) {
+	if which == "" && len(traces) > 1 {
+		warn(fmt.Sprintf("this is the first of %d traces; choose another with --pick", len(traces)))
+	}
+	var choices []string
+	for i, t := range traces {
+		if slices.Contains([]string{"", strconv.Itoa(i + 1), t.Property}, which) {
+			return t, nil
+		}
+		choices = append(choices, fmt.Sprintf("%d (%s)", i+1, t.Property))
+	}
+	return nil, words.Unknown("trace", which, choices...)
+}

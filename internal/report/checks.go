@@ -1,0 +1,137 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+func (d *document) run(r *scenarios.RunResult) {
+	d.Title = protocolName(r.Origin) + " on " + r.Graph
+	if r.Names != nil {
+		d.Lines = append(d.Lines, "nodes, from the root: "+strings.Join(r.Names, ", "))
+	}
+	d.Lines = append(append(d.Lines, r.Notes...), schedule(r.Daemon, r.Fairness, r.From, r.Abstraction != nil))
+	if r.Scope != "" {
+		d.Lines = append(d.Lines, r.Scope)
+	}
+	d.properties(r.Properties)
+	d.Warnings, d.Conclusion, d.Command = r.Warnings, r.Reason, r.Command
+
+	var figures table
+	kind := ""
+	if a := r.Abstraction; a != nil {
+		var steps table
+		for i, step := range a.Steps {
+			steps.add(fmt.Sprintf("%d. %s", i+1, step.Name), string(step.Verdict), step.Detail)
+		}
+		d.Tables, kind = append(d.Tables, steps), "abstract "
+		figures.add("real configurations", words.Decimal(a.Covers))
+	}
+	figures.add(kind+"states", words.Count(r.States))
+	figures.add(kind+"transitions", words.Count(r.Transitions))
+	figures.add("legitimate", words.Count(r.Legitimate))
+	for _, m := range []struct {
+		name  string
+		value *int
+	}{{"steps", r.WorstSteps}, {"moves", r.WorstMoves}, {"rounds", r.WorstRounds}} {
+		if m.value == nil {
+			continue
+		}
+		line := figures.add("worst "+m.name, worst(m.value, r.Abstraction != nil))
+		for _, t := range r.Worst {
+			if t.Property == m.name {
+				line.Traces = append(line.Traces, t)
+			}
+		}
+	}
+	figures.add("firings", firings(r.Coverage))
+	figures.add("store", r.Store)
+	d.Tables = append(d.Tables, figures)
+}
+
+func portsCovered(ports string) string {
+	if k, sampled := strings.CutPrefix(ports, "sample:"); sampled {
+		return "port orders were sampled: up to " + k + " for each rooted graph"
+	} else if ports == "given" {
+		return "one port order for each rooted graph: that of the node numbers"
+	}
+	return "every port order"
+}
+
+func (d *document) sweep(r *scenarios.SweepResult) {
+	d.Title = fmt.Sprintf("%s on %s", protocolName(r.Origin), networks(r.Networks))
+	d.Lines = []string{schedule(r.Daemon, r.Fairness, r.From, r.Abstract), portsCovered(r.Ports)}
+	d.header(r.Header)
+	d.Warnings = r.Warnings
+
+	sizes := table{Header: []string{"nodes", "rooted graphs", "networks", "skipped", "violated", "undecided", "states"}}
+	extremes := table{Header: []string{"nodes", "measure", "worst", "attained on"}}
+	for _, s := range r.Sizes {
+		nodes := strconv.Itoa(s.Nodes)
+		sizes.add(nodes, words.Count(s.RootedGraphs), count(s.Networks), count(s.Skipped), words.Count(s.Violated), words.Count(s.Inconclusive), words.Count(s.States))
+		for i, e := range []*scenarios.Extreme{s.Steps, s.Moves, s.Rounds} {
+			if e != nil && s.Violated+s.Inconclusive == 0 {
+				extremes.add(nodes, []string{"steps", "moves", "rounds"}[i], worst(e.Value, r.Abstract), e.Graph)
+			}
+		}
+	}
+	d.Tables = append(d.Tables, sizes, extremes)
+	if r.Failure != nil {
+		d.properties(r.Failure.Result.Properties)
+		d.Conclusion = "the smallest network that fails is " + r.Failure.Result.Graph
+		d.Remarks = append(d.Remarks, "To check that network alone: "+r.Failure.Result.Command)
+	}
+}
+
+func networks(n scenarios.Count) string {
+	if n == "1" {
+		return "1 network"
+	}
+	return count(n) + " networks"
+}
+
+func (d *document) verify(r *scenarios.VerifyResult) {
+	d.Title = protocolName(r.Origin) + " on every labelling of " + networks(r.Networks)
+	if r.Graph != "" {
+		d.Title = protocolName(r.Origin) + " on every labelling of " + r.Graph
+	}
+	d.header(r.Header)
+	sizes := table{Header: []string{"nodes", "rooted graphs", "networks", "accepted", "wrong trees", "on graphs", "improper labels"}}
+	for _, s := range r.Sizes {
+		sizes.add(strconv.Itoa(s.Nodes), words.Count(s.RootedGraphs), count(s.Networks), count(s.Accepted), count(s.WrongTrees), words.Count(s.WrongGraphs), count(s.Improper))
+	}
+	d.Tables = append(d.Tables, sizes)
+	d.properties(r.Properties[:])
+}
+
+// mostRejections keeps the report on a large network readable.
+const mostRejections = 50
+
+func (d *document) labels(r *scenarios.LabelsResult) {
+	d.Title = fmt.Sprintf("%s on one labelling of %s", protocolName(r.Origin), words.Plural(r.Nodes, "node"))
+	d.header(r.Header)
+	t := table{Header: []string{"node", "rejects by", "which demands that"}}
+	rejecting := map[string]bool{}
+	for i, rejection := range r.Rejections {
+		if rejecting[rejection.Node] = true; i < mostRejections {
+			t.add(rejection.Node, rejection.Check, rejection.Says)
+		}
+	}
+	d.Tables = append(d.Tables, t)
+	if more := len(r.Rejections) - mostRejections; more > 0 {
+		d.Remarks = append(d.Remarks, fmt.Sprintf("There are %s more; --json lists them all.", words.Count(more)))
+	}
+	d.Conclusion = "every node accepts"
+	if len(rejecting) > 0 {
+		d.Conclusion = "rejected by " + words.Plural(len(rejecting), "node")
+	}
+	if r.FirstTree {
+		d.Conclusion += "; the parent pointers are the first DFS tree"
+	} else {
+		d.Conclusion += "; the parent pointers are not the first DFS tree"
+	}
+}

@@ -1,0 +1,141 @@
+// Package report shows results: on a terminal, and as the files that --out writes.
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+// A document is what there is to say about a result. Text, Markdown and HTML
+// are three ways to print it.
+type document struct {
+	Title   string
+	Lines   []string // under the title
+	Tables  []table
+	Remarks []string // under the tables
+	// Shown are the traces that a terminal prints in full.
+	Shown    []*invariants.Trace
+	Warnings []string
+	Verdict  invariants.Verdict
+	// Conclusion follows the verdict.
+	Conclusion string
+	Command    string
+}
+
+type table struct {
+	Header []string // may be nil
+	Rows   []row
+}
+
+type row struct {
+	Cells []string
+	// Traces are the evidence for the row.
+	Traces []*invariants.Trace
+}
+
+func (t *table) add(cells ...string) *row {
+	t.Rows = append(t.Rows, row{Cells: cells})
+	return &t.Rows[len(t.Rows)-1]
+}
+
+func describe(result scenarios.Result) *document {
+	d := &document{Verdict: result.Outcome()}
+	switch r := result.(type) {
+	case *scenarios.RunResult:
+		d.run(r)
+	case *scenarios.SweepResult:
+		d.sweep(r)
+	case *scenarios.VerifyResult:
+		d.verify(r)
+	case *scenarios.LabelsResult:
+		d.labels(r)
+	case *scenarios.SuiteResult:
+		d.suite(r)
+	case *scenarios.SimulateResult:
+		d.simulate(r)
+	}
+	return d
+}
+
+// Warnings returns what a result has for the standard error.
+func Warnings(result scenarios.Result) []string { return describe(result).Warnings }
+
+func (d *document) header(h scenarios.Header) {
+	d.Lines, d.Conclusion, d.Command = append(d.Lines, h.Notes...), h.Reason, h.Command
+	if h.Shard.Count > 0 {
+		d.Lines = append(d.Lines, fmt.Sprintf("only shard %s; check merge joins the shards", h.Shard))
+		d.Command += " --shard " + h.Shard.String()
+	}
+}
+
+func (d *document) properties(properties []invariants.Property) {
+	var t table
+	for _, p := range properties {
+		if r := t.add(p.Name, string(p.Verdict), p.Detail); p.Trace != nil {
+			r.Traces = append(r.Traces, p.Trace)
+			// One loop often breaks convergence and silence alike.
+			if !slices.ContainsFunc(d.Shown, func(t *invariants.Trace) bool { return sameExecution(t, p.Trace) }) {
+				d.Shown = append(d.Shown, p.Trace)
+			}
+		}
+	}
+	d.Tables = append(d.Tables, t)
+}
+
+func sameExecution(a, b *invariants.Trace) bool {
+	return slices.EqualFunc(a.States, b.States, func(s, t invariants.State) bool {
+		return slices.EqualFunc(s.Values, t.Values, slices.Equal)
+	})
+}
+
+func protocolName(o model.Origin) string {
+	var params []string
+	for _, name := range slices.Sorted(maps.Keys(o.Params)) {
+		params = append(params, name+"="+o.Params[name])
+	}
+	if params == nil {
+		return o.Protocol
+	}
+	return o.Protocol + " (" + strings.Join(params, ", ") + ")"
+}
+
+func schedule(daemon model.Daemon, fairness model.Fairness, from string, abstract bool) string {
+	text := fmt.Sprintf("%s daemon, %s fairness, from ", daemon, strings.Replace(string(fairness), "none", "no", 1))
+	switch {
+	case abstract:
+		return text + "all configurations, by abstraction"
+	case from == "all":
+		return text + "all configurations"
+	case from == "initial":
+		return text + "the initial configuration"
+	}
+	return text + from
+}
+
+// worst writes a worst case, which is nil if it is unbounded.
+func worst(value *int, isBound bool) string {
+	switch {
+	case value == nil:
+		return "unbounded"
+	case isBound:
+		return "≤ " + words.Count(*value)
+	}
+	return words.Count(*value)
+}
+
+func count(n scenarios.Count) string { return words.Decimal(n.Int().String()) }
+
+func firings(coverage []invariants.Firing) string {
+	var parts []string
+	for _, f := range coverage {
+		parts = append(parts, f.Action+" "+words.Count(f.Count))
+	}
+	return strings.Join(parts, "; ")
+}

@@ -1,0 +1,82 @@
+package report
+
+import (
+	"cmp"
+	"encoding/xml"
+
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+// In JUnit's terms a violation is a failure. What was not decided is an error,
+// since a dashboard would show a skipped test as green.
+type junitSuite struct {
+	XMLName  xml.Name    `xml:"testsuite"`
+	Name     string      `xml:"name,attr"`
+	Tests    int         `xml:"tests,attr"`
+	Failures int         `xml:"failures,attr"`
+	Errors   int         `xml:"errors,attr"`
+	Cases    []junitCase `xml:"testcase"`
+}
+
+type junitCase struct {
+	Class   string        `xml:"classname,attr"`
+	Name    string        `xml:"name,attr"`
+	Seconds float64       `xml:"time,attr"`
+	Failure *junitProblem `xml:"failure"`
+	Error   *junitProblem `xml:"error"`
+}
+
+type junitProblem struct {
+	Message string `xml:"message,attr"`
+	Text    string `xml:",chardata"`
+}
+
+func (s *junitSuite) add(name string, seconds float64, verdict invariants.Verdict, p junitProblem) {
+	c := junitCase{Class: s.Name, Name: name, Seconds: seconds}
+	switch verdict {
+	case invariants.Holds:
+	case invariants.Violated:
+		c.Failure, s.Failures = &p, s.Failures+1
+	default:
+		c.Error, s.Errors = &p, s.Errors+1
+	}
+	s.Cases, s.Tests = append(s.Cases, c), s.Tests+1
+}
+
+func (s *junitSuite) addProperties(properties []invariants.Property, reason string) {
+	for _, p := range properties {
+		problem := junitProblem{Message: cmp.Or(p.Detail, reason)}
+		if p.Trace != nil {
+			problem.Text = Steps(p.Trace)
+		}
+		s.add(p.Name, 0, p.Verdict, problem)
+	}
+}
+
+func junit(result scenarios.Result, d *document) ([]byte, error) {
+	s := junitSuite{Name: d.Title}
+	switch r := result.(type) {
+	case *scenarios.RunResult:
+		s.addProperties(r.Properties, r.Reason)
+	case *scenarios.VerifyResult:
+		s.addProperties(r.Properties[:], r.Reason)
+	case *scenarios.SuiteResult:
+		for _, c := range r.Checks {
+			p := junitProblem{Message: problem(c)}
+			if c.Result != nil && c.Met != invariants.Holds {
+				p.Text = Text(c.Result)
+			}
+			s.add(c.Name+": "+c.Command, c.Seconds, c.Met, p)
+		}
+	}
+	// The file must never look better than the verdict.
+	if s.Tests == 0 || d.Verdict != invariants.Holds && s.Failures+s.Errors == 0 {
+		s.add(cmp.Or(d.Command, d.Title), 0, d.Verdict, junitProblem{d.verdictLine(), Text(result)})
+	}
+	data, err := xml.MarshalIndent(struct {
+		XMLName xml.Name `xml:"testsuites"`
+		Suite   junitSuite
+	}{Suite: s}, "", "  ")
+	return []byte(xml.Header + string(data) + "\n"), err
+}

@@ -1,0 +1,103 @@
+package report
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+)
+
+// A Meter shows how far a long job has come: on a terminal in one line that is
+// redrawn, and elsewhere in a plain line now and then.
+type Meter struct {
+	mu    sync.Mutex
+	now   invariants.Progress
+	base  uint64    // what was done when the phase was first seen
+	since time.Time // which was then
+
+	stop, stopped chan struct{}
+}
+
+// StartMeter returns a running meter, which must be stopped.
+func StartMeter(out *os.File) *Meter {
+	m := &Meter{stop: make(chan struct{}), stopped: make(chan struct{})}
+	go m.draw(out)
+	return m
+}
+
+// Update takes a report from any goroutine.
+func (m *Meter) Update(p invariants.Progress) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if p.Phase != m.now.Phase || p.Done < m.base {
+		m.base, m.since = p.Done, time.Now()
+	}
+	m.now = p
+}
+
+// Stop ends the meter, and clears its line.
+func (m *Meter) Stop() {
+	close(m.stop)
+	<-m.stopped
+}
+
+func (m *Meter) draw(out *os.File) {
+	const redraw = "\r\x1b[K"
+	defer close(m.stopped)
+	room, _, err := term.GetSize(int(out.Fd()))
+	isTerminal := err == nil && room > 1 && os.Getenv("TERM") != "dumb"
+	wait, drawn := 3*time.Second, false
+	if isTerminal {
+		wait = 200 * time.Millisecond
+	}
+	for {
+		select {
+		case <-m.stop:
+			if drawn {
+				fmt.Fprint(out, redraw)
+			}
+			return
+		case <-time.After(wait):
+		}
+		m.mu.Lock()
+		line := []rune(progressLine(m.now, m.base, time.Since(m.since), mem.Resident()))
+		m.mu.Unlock()
+		if isTerminal {
+			fmt.Fprint(out, redraw, string(line[:min(len(line), room-1)]))
+			drawn = true
+		} else {
+			fmt.Fprintln(out, string(line))
+			wait = min(2*wait, time.Minute)
+		}
+	}
+}
+
+func progressLine(p invariants.Progress, base uint64, elapsed time.Duration, memory int64) string {
+	if p.Phase == "" {
+		return "working, " + words.Bytes(memory)
+	}
+	line := p.Phase + ": " + words.Count(p.Done)
+	if p.Total > 0 {
+		line += " of " + words.Count(p.Total)
+	}
+	line += " " + p.Unit
+	rate := float64(p.Done-base) / elapsed.Seconds()
+	if rate >= 1 {
+		line += ", " + words.Count(int64(rate)) + "/s"
+	}
+	if p.Depth > 0 {
+		line += fmt.Sprint(", depth ", p.Depth)
+	}
+	line += ", " + words.Bytes(memory)
+	if p.Total > p.Done && rate > 0 {
+		const century = 100 * 365 * 24 * 3600
+		line += fmt.Sprint(", ", time.Duration(min(float64(p.Total-p.Done)/rate+1, century))*time.Second, " left")
+	}
+	return line
+}

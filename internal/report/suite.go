@@ -1,0 +1,97 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+func (d *document) suite(r *scenarios.SuiteResult) {
+	d.Title = cmp.Or(r.Title, r.Suite)
+	d.header(r.Header)
+	t := table{Header: []string{"claim", "covered", "verdict", "states", "time"}}
+	met := 0
+	for _, c := range r.Checks {
+		verdict := string(c.Verdict)
+		switch {
+		case c.Result == nil:
+			verdict = "ERROR"
+		case c.Met != invariants.Holds:
+			verdict += ", UNEXPECTED"
+		case c.Verdict != invariants.Holds:
+			verdict += ", as expected"
+		}
+		covered, states := extent(c.Result)
+		line := t.add(c.Name, covered, verdict, states, fmt.Sprintf("%.1f s", c.Seconds))
+		if c.Result != nil {
+			line.Traces = c.Result.Traces()
+		}
+		if c.Met == invariants.Holds {
+			met++
+		} else {
+			d.Remarks = append(d.Remarks, fmt.Sprintf("%s: %s. To repeat: %s", c.Name, problem(c), c.Command))
+		}
+	}
+	d.Tables = append(d.Tables, t)
+	d.Conclusion = strings.TrimSuffix(fmt.Sprintf("%d of %s met; %s", met, words.Plural(len(r.Checks), "expectation"), r.Reason), "; ")
+}
+
+// problem says how a check missed its expectation.
+func problem(c scenarios.Row) string {
+	text := strings.Join(strings.Fields(strings.Join(c.Problems, "; ")), " ")
+	if c.Result != nil && c.Verdict == invariants.Inconclusive {
+		text += " (" + describe(c.Result).Conclusion + ")"
+	}
+	return text
+}
+
+// extent says in a few words what a check covered, and how many states that took.
+func extent(result scenarios.Result) (covered, states string) {
+	switch r := result.(type) {
+	case *scenarios.RunResult:
+		return r.Network + briefly(r.Daemon, r.Fairness, r.From, r.Abstraction != nil), words.Count(r.States)
+	case *scenarios.SweepResult:
+		covered = networks(r.Networks)
+		if n := len(r.Sizes); n > 0 {
+			covered += sizeRange(r.Sizes[0].Nodes, r.Sizes[n-1].Nodes)
+		}
+		if r.Ports != "all" {
+			covered += ", ports " + r.Ports
+		}
+		return covered + briefly(r.Daemon, r.Fairness, r.From, r.Abstract), words.Count(r.States)
+	case *scenarios.VerifyResult:
+		covered = cmp.Or(r.Graph, networks(r.Networks))
+		if n := len(r.Sizes); n > 0 && r.Graph == "" {
+			covered += sizeRange(r.Sizes[0].Nodes, r.Sizes[n-1].Nodes)
+		}
+		return covered + ", all labels", ""
+	}
+	return "", ""
+}
+
+func sizeRange(from, to int) string {
+	if from == to {
+		return fmt.Sprintf(", n=%d", from)
+	}
+	return fmt.Sprintf(", n=%d..%d", from, to)
+}
+
+// briefly leaves out the daemon and the fairness where they are the defaults.
+func briefly(daemon model.Daemon, fairness model.Fairness, from string, abstract bool) string {
+	text := ", from " + from
+	if abstract {
+		text += " (abstract)"
+	}
+	if daemon != model.Distributed {
+		text += ", " + string(daemon)
+	}
+	if fairness != model.Unfair {
+		text += ", " + string(fairness)
+	}
+	return text
+}

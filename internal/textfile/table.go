@@ -1,0 +1,153 @@
+package textfile
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A Row is the cells of one line, trimmed, without empty ones at the end.
+type Row struct {
+	Line  int
+	Cells []string
+}
+
+// Table splits the text into rows, leaving out blank lines and comments. Cells
+// are separated by tabs, semicolons, commas or bars, whichever most lines have,
+// or else by spaces; then spaced is set. Double quotes protect a cell.
+func (f *File) Table() (rows []Row, spaced bool, err error) {
+	var lines []string
+	var separator byte
+	number := 0
+	for line := range strings.Lines(f.Text) {
+		number++
+		line = strings.TrimRight(line, "\n")
+		switch bare := strings.TrimSpace(line); {
+		case bare == "" || bare[0] == '#' || bare[0] == '%' || strings.HasPrefix(bare, "//"):
+		case len(lines) == 0 && len(bare) == len("sep=;") && strings.HasPrefix(bare, "sep="):
+			separator = bare[4]
+		default:
+			lines, rows = append(lines, dropAttributes(line)), append(rows, Row{Line: number})
+		}
+	}
+	if separator == 0 {
+		separator = guessSeparator(lines)
+	}
+	indent := -1 // the empty columns that a spreadsheet has left of the table
+	for i, line := range lines {
+		cells, ok := split(line, separator)
+		if !ok {
+			return nil, false, f.Errorf(rows[i].Line, "a quotation mark is never closed")
+		}
+		rows[i].Cells = cells
+		if first := slices.IndexFunc(cells, func(c string) bool { return c != "" }); first >= 0 && len(cells) > 1 && (indent < 0 || first < indent) {
+			indent = first
+		}
+	}
+	for i, row := range rows {
+		if len(row.Cells) > 1 {
+			rows[i].Cells = row.Cells[max(indent, 0):]
+		}
+	}
+	return slices.DeleteFunc(rows, func(r Row) bool { return len(r.Cells) == 0 }), separator == ' ', nil
+}
+
+// dropAttributes removes the dictionary that NetworkX writes after an edge.
+func dropAttributes(line string) string {
+	if at := strings.IndexByte(line, '{'); at > 0 && strings.HasSuffix(strings.TrimSpace(line), "}") && strings.IndexByte(" \t,;", line[at-1]) >= 0 {
+		return line[:at]
+	}
+	return line
+}
+
+// spacedWithDecimalComma matches a line such as "a b 0,5".
+var spacedWithDecimalComma = regexp.MustCompile(`^\s*[^\s,]+\s+[^\s,]+\s+-?\d+,\d+\s*$`)
+
+func guessSeparator(lines []string) byte {
+	sample := lines[:min(len(lines), 1000)]
+	best, most := byte(' '), 0
+	for _, separator := range []byte("\t;,|") {
+		n := 0
+		for _, line := range sample {
+			cells, _ := split(line, separator)
+			cells = slices.DeleteFunc(cells, func(c string) bool { return c == "" })
+			if len(cells) > 1 && !(separator == ',' && spacedWithDecimalComma.MatchString(line)) {
+				n++
+			}
+		}
+		if n > most {
+			best, most = separator, n
+		}
+	}
+	// A title or two may lack the separator. Tabs mixed with spaces are just space.
+	lacking := len(sample) - most
+	if lacking > 0 && (best == '\t' || lacking > most) {
+		filled := slices.DeleteFunc(slices.Clone(sample[min(len(sample), 1):]), func(line string) bool {
+			return strings.Trim(line, " "+string(best)) == ""
+		})
+		if len(filled) > 0 && !strings.Contains(strings.TrimSpace(filled[len(filled)-1]), string(best)) {
+			return ' '
+		}
+	}
+	return best
+}
+
+func split(line string, separator byte) (cells []string, ok bool) {
+	ends := func(r rune) bool { return r == rune(separator) || separator == ' ' && unicode.IsSpace(r) }
+	padding := func(r rune) bool { return r == '\u200b' || unicode.IsSpace(r) && (separator == ' ' || !ends(r)) }
+	for line != "" {
+		line = strings.TrimLeftFunc(line, padding)
+		if strings.HasPrefix(line, "# ") || separator == ' ' && strings.HasPrefix(line, "#") {
+			break
+		}
+		quoted := ""
+		for first := true; strings.HasPrefix(line, `"`); first = false {
+			inside, rest, closed := strings.Cut(line[1:], `"`)
+			if !closed {
+				return nil, false
+			}
+			if !first {
+				quoted += `"`
+			}
+			quoted, line = quoted+inside, rest
+		}
+		end := strings.IndexFunc(line, ends)
+		if end < 0 {
+			end = len(line)
+		}
+		rest, _, commented := strings.Cut(line[:end], " #")
+		cells = append(cells, uncell(strings.TrimFunc(quoted+rest, padding)))
+		if line = line[end:]; commented {
+			break
+		} else if separator != ' ' && line != "" {
+			line = line[1:]
+		}
+	}
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells, true
+}
+
+// formulaStarts are the characters that make a spreadsheet run a cell.
+const formulaStarts = "=+-@'"
+
+// Cell returns users' text as a CSV cell that a spreadsheet takes as text, and
+// that [File.Table] reads back as it was.
+func Cell(text string) string {
+	if text != "" && strings.IndexByte(formulaStarts, text[0]) >= 0 {
+		text = "'" + text
+	}
+	if strings.ContainsAny(text, "\",;|\t\n\r #%/{") {
+		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return text
+}
+
+func uncell(cell string) string {
+	if len(cell) > 1 && cell[0] == '\'' && strings.IndexByte(formulaStarts, cell[1]) >= 0 {
+		return cell[1:]
+	}
+	return cell
+}

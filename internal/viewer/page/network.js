@@ -1,0 +1,103 @@
+const lineHeight = 16, charWidth = 7.4;
+
+// spread turns a layout into pixels, so that cards of a size keep a gap between them.
+function spread(layout, size, gap) {
+  let scale = 1;
+  for (const [i, p] of layout.entries()) {
+    for (const q of layout.slice(0, i)) {
+      scale = Math.max(scale, 1 / Math.max(Math.abs(p.x - q.x), Math.abs(p.y - q.y), 0.2));
+    }
+  }
+  return layout.map((p) => ({ x: p.x * scale * (size.width + gap.x), y: p.y * scale * (size.height + gap.y) }));
+}
+
+// cardSize fits every list of lines. Each line is {text, style}.
+function cardSize(cards) {
+  return {
+    width: greatest(cards.flat().map((line) => line.text.length)) * charWidth + 18,
+    height: greatest(cards.map((lines) => lines.length)) * lineHeight + 10,
+  };
+}
+
+// route returns the points of an edge from the rim of one card to the rim of
+// another. It bows out until it passes no third card.
+function route(points, size, v, u) {
+  const [p, q] = [points[v], points[u]];
+  const length = Math.hypot(q.x - p.x, q.y - p.y) || 1;
+  const within = (at, centre, margin) =>
+    Math.abs(at.x - centre.x) < size.width / 2 + margin && Math.abs(at.y - centre.y) < size.height / 2 + margin;
+  const bowed = (bow) => {
+    const control = { x: (p.x + q.x) / 2 + (bow * (q.y - p.y)) / length, y: (p.y + q.y) / 2 - (bow * (q.x - p.x)) / length };
+    const samples = Math.min(Math.ceil(length / 2), 400);
+    return Array.from({ length: samples + 1 }, (_, i) => i / samples).map((t) => ({
+      x: (1 - t) ** 2 * p.x + 2 * t * (1 - t) * control.x + t * t * q.x,
+      y: (1 - t) ** 2 * p.y + 2 * t * (1 - t) * control.y + t * t * q.y,
+    })).filter((at) => !within(at, p, 1) && !within(at, q, 1));
+  };
+  for (let i = 0; i < 30; i++) {
+    const path = bowed(Math.ceil(i / 2) * 40 * (i % 2 ? 1 : -1));
+    if (path.length > 1 && !nodes.some((w) => w !== v && w !== u && path.some((at) => within(at, points[w], 14)))) return path;
+  }
+  return [p, q];
+}
+
+// beside shifts a path to its left.
+function beside(path, distance) {
+  return path.map((at, i) => {
+    const from = path[Math.max(i - 1, 0)], to = path[Math.min(i + 1, path.length - 1)];
+    const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
+    return { x: at.x + (distance * (to.y - from.y)) / length, y: at.y - (distance * (to.x - from.x)) / length };
+  });
+}
+
+const pathData = (path) => "M" + path.map((at) => `${at.x.toFixed(1)} ${at.y.toFixed(1)}`).join("L");
+
+function drawArrow(parent, path, colour) {
+  const tip = path.at(-1), from = path[Math.max(path.length - 4, 0)];
+  const angle = (Math.atan2(tip.y - from.y, tip.x - from.x) * 180) / Math.PI;
+  svg(parent, "path", { class: "pointer", d: pathData(path.slice(0, Math.max(path.length - 3, 2))), stroke: colour, "stroke-width": 2.5, fill: "none" });
+  svg(parent, "path", { d: "M0 0l-11 5v-10z", fill: colour, transform: `translate(${tip.x} ${tip.y}) rotate(${angle})` });
+}
+
+// drawNetwork draws the edges, and returns a function that draws one
+// configuration over them: its values, and for each node a card {lines, style}.
+function drawNetwork(canvas, layout, size, gap, blamed = []) {
+  const points = spread(layout, size, gap), routes = nodes.map(() => []);
+  for (const v of nodes) {
+    for (const u of trace.ports[v].filter((u) => v < u)) {
+      routes[v][u] = route(points, size, v, u);
+      routes[u][v] = routes[v][u].slice().reverse();
+      const isBlamed = blamed.includes(v) && blamed.includes(u);
+      svg(canvas, "path", { class: isBlamed ? "edge blamed" : "edge", d: pathData(routes[v][u]) });
+    }
+  }
+  const changing = svg(canvas, "g");
+  for (const v of nodes) {
+    trace.ports[v].forEach((u, port) => {
+      const path = beside(routes[v][u], pointers.length ? -16 : -9), at = path[Math.min(5, path.length - 1)];
+      svg(canvas, "text", { class: "port", x: at.x, y: at.y + 4 }, port);
+    });
+  }
+
+  const corners = points.flatMap((p) => [-0.5, 0.5].map((side) => ({ x: p.x + side * size.width, y: p.y + side * size.height })));
+  const all = corners.concat(routes.flat(2)), xs = all.map((p) => p.x), ys = all.map((p) => p.y);
+  // A small network is centred rather than blown up.
+  const width = Math.max(greatest(xs) - least(xs) + 40, 420), height = Math.max(greatest(ys) - least(ys) + 16, 380);
+  canvas.setAttribute("viewBox", [(greatest(xs) + least(xs) - width) / 2, (greatest(ys) + least(ys) - height) / 2, width, height].join(" "));
+
+  return (values, cards) => {
+    changing.replaceChildren();
+    for (const v of nodes) {
+      const card = svg(changing, "g", { class: "card " + cards[v].style, transform: `translate(${points[v].x} ${points[v].y - size.height / 2})` });
+      svg(card, "rect", { x: -size.width / 2, width: size.width, height: size.height, rx: 8 });
+      cards[v].lines.forEach(({ text, style }, i) => {
+        const x = /name|action/.test(style) ? 0 : 9 - size.width / 2;
+        svg(card, "text", { class: style, x, y: (i + 1) * lineHeight + 1 }, text);
+      });
+      pointers.forEach((x, i) => {
+        const u = targetOf(v, x, values[v][x]);
+        if (u !== undefined) drawArrow(changing, beside(routes[v][u], 5 + 6 * i), colourOf(x));
+      });
+    }
+  };
+}

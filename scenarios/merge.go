@@ -1,0 +1,75 @@
+package scenarios
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/statedir"
+)
+
+// Merge reads the results of a job's shards, as [ReadResult] does, and joins them
+// into the result of the whole job. If a shard is missing or unfinished, that
+// does not hold. A shard that is doubled, or from another job, is an error.
+func Merge(names ...string) (_ Result, err error) {
+	if len(names) == 0 {
+		return nil, errors.New("there are no results to merge")
+	}
+	shards := map[string]Result{}
+	for _, name := range names {
+		if shards[name], err = ReadResult(name); err != nil {
+			return nil, err
+		}
+	}
+	switch shards[names[0]].(type) {
+	case *SweepResult:
+		return asResult(merge[SweepResult](names, shards))
+	case *VerifyResult:
+		return asResult(merge[VerifyResult](names, shards))
+	case *SuiteResult:
+		return asResult(merge[SuiteResult](names, shards))
+	}
+	return nil, fmt.Errorf("%s is not a shard of a sweep, a verification or a suite", names[0])
+}
+
+// merge adds the other shards to the first.
+func merge[R any, A aggregate[R]](names []string, shards map[string]Result) (A, error) {
+	sum := shards[names[0]].(A)
+	whole := sum.header()
+	count := max(whole.Shard.Count, 1)
+	given := map[int]string{}
+	var gaps []string
+	for _, name := range names {
+		shard, ok := shards[name].(A)
+		if !ok {
+			return nil, fmt.Errorf("%s is from another job than %s: it is another kind of result", name, names[0])
+		}
+		h := shard.header()
+		if differences := statedir.Job(whole.Job).Differences(h.Job); differences != "" || len(h.Job) == 0 {
+			return nil, fmt.Errorf("%s is from another job than %s: %s", name, names[0], differences)
+		}
+		if max(h.Shard.Count, 1) != count {
+			return nil, fmt.Errorf("%s is from another job than %s: it is one of %d shards, not of %d", name, names[0], max(h.Shard.Count, 1), count)
+		}
+		if other, ok := given[h.Shard.Index]; ok {
+			return nil, fmt.Errorf("shard %d/%d is doubled: it is in both %s and %s", h.Shard.Index, count, other, name)
+		}
+		if given[h.Shard.Index] = name; h.Unfinished != "" {
+			gaps = append(gaps, fmt.Sprintf("shard %d/%d is unfinished (%s)", h.Shard.Index, count, h.Unfinished))
+		}
+	}
+	for _, name := range names[1:] {
+		sum.add(shards[name].(A))
+	}
+	for i := range count {
+		if _, ok := given[i]; !ok {
+			gaps = append(gaps, fmt.Sprintf("shard %d/%d is missing", i, count))
+		}
+	}
+	if len(gaps) > 8 {
+		gaps = append(gaps[:8], fmt.Sprintf("and %d more", len(gaps)-8))
+	}
+	whole.Shard, whole.Unfinished = Shard{}, strings.Join(gaps, "; ")
+	sum.conclude()
+	return sum, nil
+}

@@ -1,0 +1,212 @@
+package scenarios
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/graphfile"
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+const (
+	maxRuns         = 100_000
+	defaultMaxMoves = 100_000_000
+)
+
+// SimulateOptions say which random runs to make.
+type SimulateOptions struct {
+	Protocols []string
+	// Graph names a network. With Nodes it is a family's name alone, and Nodes is
+	// a list "8,20,50", or a range "8..256" whose sizes double. "ring:8..256"
+	// says the same.
+	Graph, Nodes, Root string
+	Set                map[string]string
+	// Runs, by default one, is for each protocol and size. Run i has the seed
+	// Seed+i, for its network and its daemon alike.
+	Runs int
+	// KeepLabels asks for the result's Labels. There must be only one run.
+	KeepLabels bool
+	explore.Simulation
+	invariants.Resources
+}
+
+// A SimulateResult is a sample of executions, and so never holds. It is violated
+// if a run ended in a deadlock, and otherwise inconclusive.
+type SimulateResult struct {
+	Header
+	Daemon string `json:"daemon"`
+	From   string `json:"from"`
+	// Converged says that every run was made, and reached a legitimate configuration.
+	Converged bool        `json:"converged"`
+	Runs      []Simulated `json:"runs"`
+	// Labels is the last configuration, as a table that [Job.VerifyLabels] reads.
+	Labels string `json:"-"`
+}
+
+// A Simulated is one run.
+type Simulated struct {
+	model.Origin
+	// Network is the name of the network, and Graph its "ports:" form.
+	Network string `json:"network"`
+	Graph   string `json:"graph"`
+	Nodes   int    `json:"nodes"`
+	Seed    uint64 `json:"seed"`
+	explore.Run
+	// Bits is the size of the largest node's variables.
+	Bits int `json:"bits_per_node"`
+
+	labels string
+}
+
+// Traces returns nothing: a run is repeated by its seed.
+func (*SimulateResult) Traces() []*invariants.Trace { return nil }
+
+// Simulate makes seeded random runs, several at once.
+func Simulate(ctx context.Context, o SimulateOptions) (_ *SimulateResult, err error) {
+	if o.Resources, err = o.Resolved(); err != nil {
+		return nil, err
+	}
+	specs, err := o.networks()
+	if err != nil {
+		return nil, err
+	}
+	r := &SimulateResult{Daemon: cmp.Or(o.Daemon, "random"), From: cmp.Or(o.From, "all")}
+	r.Header = Header{Schema: invariants.Schema, Kind: "simulate", Command: o.command()}
+	o.Runs, o.MaxMoves = cmp.Or(o.Runs, 1), cmp.Or(o.MaxMoves, defaultMaxMoves)
+	if o.Runs < 0 || o.MaxMoves < 0 || o.Runs > maxRuns/max(len(specs)*len(o.Protocols), 1) {
+		return nil, fmt.Errorf("--runs and --max-moves must be positive, with at most %s runs in all", words.Count(maxRuns))
+	}
+	var fixed *model.Network // a file is read once
+	if isFile(specs[0]) {
+		if fixed, r.Notes, err = loadNetwork(specs[0], o.Root, o.Seed); err != nil {
+			return nil, err
+		}
+	}
+	runs := make([]Simulated, len(o.Protocols)*len(specs)*o.Runs)
+	if o.KeepLabels && len(runs) != 1 {
+		return nil, errors.New("the labels are those of one run: give one protocol, one size and no --runs")
+	}
+	var done atomic.Uint64
+	group, inner := errgroup.WithContext(ctx)
+	group.SetLimit(o.Workers)
+	for p, name := range o.Protocols {
+		d, err := Protocol(name)
+		if err != nil {
+			return nil, errors.Join(err, group.Wait())
+		}
+		for k := range len(specs) * o.Runs {
+			group.Go(func() (err error) {
+				defer fault.Recover(&err)
+				runs[p*len(specs)*o.Runs+k], err = o.simulate(inner, d, fixed, specs[k/o.Runs], o.Seed+uint64(k%o.Runs))
+				o.Progress(invariants.Progress{Phase: "simulating", Done: done.Add(1), Total: uint64(len(runs)), Unit: "runs"})
+				return err
+			})
+		}
+	}
+	if err := group.Wait(); explore.Unfinished(err) {
+		r.Unfinished = invariants.Why(err)
+	} else if err != nil {
+		return nil, err
+	}
+	r.Runs = slices.DeleteFunc(runs, func(s Simulated) bool { return s.Ending == "" })
+	if len(r.Runs) > 0 {
+		r.Labels = r.Runs[0].labels
+	}
+	r.conclude()
+	return r, nil
+}
+
+func (r *SimulateResult) conclude() {
+	ended := func(e explore.Ending) bool {
+		return slices.ContainsFunc(r.Runs, func(s Simulated) bool { return s.Ending == e })
+	}
+	switch {
+	case ended(explore.Deadlocked):
+		r.settle(invariants.Violated, "a run ended with no node enabled, in a configuration that is not legitimate")
+	case ended(explore.CutShort):
+		r.settle(invariants.Inconclusive, "a run had not converged at the move limit")
+	default:
+		r.settle(invariants.Inconclusive, "a simulation covers only the executions that it sampled")
+		r.Converged = r.Unfinished == ""
+	}
+}
+
+func (o SimulateOptions) simulate(ctx context.Context, d model.Definition, g *model.Network, spec string, seed uint64) (s Simulated, err error) {
+	if err := ctx.Err(); err != nil {
+		return s, err
+	}
+	if g == nil {
+		if g, _, err = loadNetwork(spec, o.Root, seed); err != nil {
+			return s, err
+		}
+	}
+	sys, err := d.On(g, o.Set)
+	if err != nil {
+		return s, err
+	}
+	s = Simulated{Origin: sys.Origin(), Network: spec, Graph: g.String(), Nodes: g.Nodes(), Seed: seed}
+	vars := sys.Vars()
+	for node := range g.Nodes() {
+		size := 0
+		for _, x := range vars {
+			lo, hi := sys.Domain(node, x)
+			size += bits.Len(uint(hi - lo))
+		}
+		s.Bits = max(s.Bits, size)
+	}
+	o.Seed = seed
+	if s.Run, err = explore.Simulate(ctx, sys, o.Simulation); o.KeepLabels && err == nil {
+		s.labels = graphfile.FormatLabels(sys, s.Final)
+	}
+	s.Final = nil
+	return s, err
+}
+
+// networks lists the network's name at each size.
+func (o SimulateOptions) networks() (specs []string, err error) {
+	family, sizes, isFamily := familyOf(o.Graph)
+	switch {
+	case o.Graph == "":
+		return nil, errors.New("no network is given; try --graph random:1000")
+	case o.Nodes != "" && (!isFamily || sizes != ""):
+		return nil, errors.New("--nodes goes with the name of a family alone, as in --graph ring --nodes 8..64")
+	case !isFamily || o.Nodes == "" && !strings.ContainsAny(sizes, ".,"):
+		return []string{o.Graph}, nil
+	}
+	for part := range strings.SplitSeq(cmp.Or(o.Nodes, sizes), ",") {
+		from, to, err := parseSizes(part)
+		if err != nil {
+			return nil, err
+		}
+		for n := from; n < min(to, graphfile.MaxNodes); n *= 2 {
+			specs = append(specs, fmt.Sprint(family.name(), ":", n))
+		}
+		specs = append(specs, fmt.Sprint(family.name(), ":", to))
+	}
+	return specs, nil
+}
+
+func (o SimulateOptions) command() string {
+	j := Job{Kind: "simulate", Graph: o.Graph, Nodes: Text(o.Nodes), Root: o.Root, Seed: o.Seed, Daemon: o.Daemon, From: o.From, Set: texts(o.Set)}
+	args := slices.Concat([]string{"check", "simulate"}, o.Protocols, j.arguments())
+	if o.Runs != 0 {
+		args = append(args, "--runs", strconv.Itoa(o.Runs))
+	}
+	if o.MaxMoves != 0 {
+		args = append(args, "--max-moves", strconv.Itoa(o.MaxMoves))
+	}
+	return words.Shell(args...)
+}

@@ -1,0 +1,200 @@
+package scenarios
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math/big"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/statedir"
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+)
+
+// A SuiteResult holds if every check gave what was expected of it.
+type SuiteResult struct {
+	Header
+	Suite string `json:"suite"`
+	Title string `json:"title,omitempty"`
+	// Total is the number of checks in the whole suite, and Networks the number
+	// of networks that those in Checks covered.
+	Total    int   `json:"total"`
+	Networks Count `json:"networks"`
+	Checks   []Row `json:"checks"`
+}
+
+// A Row is one check of a suite.
+type Row struct {
+	Index   int                `json:"index"`
+	Name    string             `json:"name"`
+	Command string             `json:"command"`
+	Expect  invariants.Verdict `json:"expect"`
+	// Verdict is the check's own. Met is the verdict on the expectation:
+	// inconclusive if the check did not get far enough to tell.
+	Verdict invariants.Verdict `json:"verdict"`
+	Met     invariants.Verdict `json:"met"`
+	// Problems says how the expectation was missed.
+	Problems []string `json:"problems,omitempty"`
+	Seconds  float64  `json:"seconds"`
+	// Result is nil if the check ended in an error.
+	Result Result `json:"result"`
+}
+
+// UnmarshalJSON reads the result by its kind.
+func (r *Row) UnmarshalJSON(data []byte) (err error) {
+	type fields Row
+	row := struct {
+		*fields
+		Result json.RawMessage `json:"result"`
+	}{fields: (*fields)(r)}
+	if err := json.Unmarshal(data, &row); err != nil || row.Result == nil || string(row.Result) == "null" {
+		return err
+	}
+	r.Result, err = decodeResult(row.Result)
+	return err
+}
+
+// Traces lists the traces of all the checks.
+func (r *SuiteResult) Traces() (traces []*invariants.Trace) {
+	for _, row := range r.Checks {
+		if row.Result != nil {
+			traces = append(traces, row.Result.Traces()...)
+		}
+	}
+	return traces
+}
+
+func (r *SuiteResult) add(other *SuiteResult) {
+	for _, row := range other.Checks {
+		*entry(&r.Checks, row, func(a, b Row) int { return a.Index - b.Index }) = row
+	}
+}
+
+func (r *SuiteResult) conclude() {
+	verdict, reason := invariants.Holds, ""
+	r.Networks = "0"
+	for _, row := range r.Checks {
+		if verdict = verdict.And(row.Met); row.Met == invariants.Inconclusive {
+			reason = cmp.Or(reason, fmt.Sprintf("%q was not decided", row.Name))
+		}
+		r.Networks.add(figuresOf(row.Result)["networks"])
+	}
+	if len(r.Checks) == 0 {
+		verdict, reason = invariants.Inconclusive, "no check was run"
+	}
+	r.settle(verdict, reason)
+}
+
+// Run does the suite's checks, or a shard of them, one after another. A check
+// that misses its expectation or cannot run does not stop the others. A failure
+// of the machine does, and a resumed run starts from that check again.
+func (s *Suite) Run(ctx context.Context, res invariants.Resources, shard Shard) (_ *SuiteResult, err error) {
+	if res, err = res.Resolved(); err != nil {
+		return nil, err
+	}
+	sum := &SuiteResult{Suite: s.Name, Title: s.Title, Total: len(s.checks), Header: Header{
+		Schema: invariants.Schema, Kind: "suite", Shard: shard, Notes: s.notes, Command: words.Shell("check", "suite", s.Name),
+		Job: map[string]string{"kind": "suite", "contents of the suite and its files": s.hash},
+	}}
+	return runBatch(ctx, batch[check, SuiteResult]{
+		items: slices.Values(s.checks), total: len(s.checks), workers: 1,
+		do: func(ctx context.Context, index int, c check, dir *statedir.Dir) (*SuiteResult, error) {
+			own := res
+			own.StateDir, own.Resume = dir.Path(fmt.Sprint("check-", index)), dir != nil
+			own.Progress = func(p invariants.Progress) {
+				p.Phase = fmt.Sprintf("check %d of %d: %s", index+1, len(s.checks), p.Phase)
+				res.Progress(p)
+			}
+			row, err := c.run(ctx, own)
+			row.Index = index
+			return &SuiteResult{Checks: []Row{row}}, err
+		},
+	}, sum, res)
+}
+
+// run returns an error only if the whole suite must stop: for the context, or
+// for a failure of the machine, which the next check would meet too.
+func (c check) run(suite context.Context, res invariants.Resources) (Row, error) {
+	ctx := suite
+	if c.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(suite, c.timeout)
+		defer cancel()
+	}
+	res.Memory, res.Store = min(cmp.Or(c.memory, res.Memory), res.Memory), cmp.Or(c.Store, res.Store)
+	row := Row{Name: c.Name, Command: c.Command(), Expect: c.Expect, Verdict: invariants.Inconclusive, Met: invariants.Violated}
+	began := time.Now()
+	result, err := c.Run(ctx, res, Shard{})
+	row.Seconds = time.Since(began).Round(time.Millisecond).Seconds()
+	switch {
+	case suite.Err() != nil:
+		return row, suite.Err()
+	case fault.Is(err):
+		return row, fmt.Errorf("check %q: %w", c.Name, err)
+	case err != nil:
+		row.Problems = []string{"error: " + err.Error()}
+		return row, nil
+	}
+	row.Result, row.Verdict, row.Problems = result, result.Outcome(), c.misses(result)
+	if len(row.Problems) == 0 {
+		row.Met = invariants.Holds
+	} else if row.Verdict == invariants.Inconclusive {
+		row.Met, row.Problems = invariants.Inconclusive, row.Problems[:1]
+	}
+	return row, nil
+}
+
+func (c check) misses(result Result) (problems []string) {
+	if verdict := result.Outcome(); verdict != c.Expect {
+		problems = append(problems, fmt.Sprintf("expected %s, got %s", c.Expect, verdict))
+	} else if c.Violates != "" && !slices.ContainsFunc(result.Traces(), func(t *invariants.Trace) bool { return t.Property == c.Violates }) {
+		problems = append(problems, fmt.Sprintf("expected a counterexample to %s, and there is none", c.Violates))
+	}
+	got := figuresOf(result)
+	compare := func(expected figures, phrase string, ok func(order int) bool) {
+		for _, key := range slices.Sorted(maps.Keys(expected)) {
+			want, _ := new(big.Int).SetString(string(expected[key]), 10)
+			if got[key] == "" || !ok(got[key].Int().Cmp(want)) {
+				problems = append(problems, fmt.Sprintf("expected %s to be %s%s, got %s", key, phrase, want, cmp.Or(got[key], "none")))
+			}
+		}
+	}
+	compare(c.Counts, "", func(order int) bool { return order == 0 })
+	compare(c.AtMost, "at most ", func(order int) bool { return order <= 0 })
+	return problems
+}
+
+// figuresOf returns the figures that a result has, by their keys.
+func figuresOf(result Result) map[string]Count {
+	number := func(n uint64) Count { return Count(strconv.FormatUint(n, 10)) }
+	optional := func(n *int) Count {
+		if n == nil {
+			return ""
+		}
+		return number(uint64(*n))
+	}
+	switch r := result.(type) {
+	case *RunResult:
+		return map[string]Count{
+			"networks": "1", "states": number(r.States), "transitions": number(r.Transitions), "legitimate": number(r.Legitimate),
+			"worst_steps": optional(r.WorstSteps), "worst_moves": optional(r.WorstMoves), "worst_rounds": optional(r.WorstRounds),
+		}
+	case *SweepResult:
+		return map[string]Count{
+			"rooted_graphs": optional(&r.RootedGraphs), "networks": r.Networks, "skipped": r.Skipped, "states": number(r.States), "transitions": number(r.Transitions),
+			"worst_steps": optional(r.WorstSteps), "worst_moves": optional(r.WorstMoves), "worst_rounds": optional(r.WorstRounds),
+		}
+	case *VerifyResult:
+		return map[string]Count{
+			"rooted_graphs": optional(&r.RootedGraphs), "networks": r.Networks, "accepted": r.Accepted,
+			"wrong_trees": r.WrongTrees, "wrong_graphs": optional(&r.WrongGraphs), "improper_labels": r.Improper,
+		}
+	}
+	return nil
+}

@@ -1,0 +1,143 @@
+package scenarios
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/statedir"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// SweepOptions say which networks a sweep covers, and what it checks on each.
+type SweepOptions struct {
+	// Nodes is "N" or "A..B". Or else Graphs names a graph6 file, or is "-".
+	Nodes, Graphs string
+	// Ports is "all", "sample:K" or "given". The default is "all" with Nodes,
+	// and with Graphs "given": the order of the node numbers.
+	Ports string
+	Seed  uint64
+	Set   map[string]string
+	Shard Shard
+	invariants.Options
+}
+
+func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (*SweepResult, error) {
+	d, err := Protocol(j.Protocol)
+	if err != nil {
+		return nil, err
+	}
+	r, err := Sweep(ctx, d, SweepOptions{string(j.Nodes), j.Graphs, j.Ports, j.Seed, j.params(), shard, j.options(res)})
+	if err != nil {
+		return nil, err
+	}
+	r.Command = j.Command()
+	return r, nil
+}
+
+// Sweep checks a protocol on many networks, several at once.
+func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (_ *SweepResult, err error) {
+	if o.Resources, err = o.Resolved(); err != nil {
+		return nil, err
+	}
+	daemon, badDaemon := model.ParseDaemon(string(o.Daemon))
+	fairness, badFairness := model.ParseFairness(string(o.Fairness))
+	if err := cmp.Or(badDaemon, badFairness); err != nil {
+		return nil, err
+	}
+	o.Daemon, o.Fairness, o.From = daemon, fairness, cmp.Or(o.From, "all")
+	plan, err := planSweep(ctx, d, &o)
+	if err != nil {
+		return nil, err
+	}
+
+	// Networks are checked side by side, and share the workers and the memory.
+	each := o.Options
+	workers := int(min(int64(o.Workers), int64(max(o.Shard.share(plan.checks), 1)), o.Memory>>20))
+	each.Resources = invariants.Resources{Workers: o.Workers / workers, Memory: o.Memory / int64(workers), Store: o.Store}
+	if plan.largest != nil {
+		search, err := explore.New(plan.largest, explore.Options{Daemon: o.Daemon, From: o.From, Abstract: o.Abstract, Resources: each.Resources})
+		if err != nil {
+			return nil, fmt.Errorf("on %s: %w", plan.largest.Network(), err)
+		}
+		if err := search.Close(); err != nil {
+			return nil, err
+		}
+	}
+
+	sum := &SweepResult{
+		Header: Header{Schema: invariants.Schema, Kind: "sweep", Shard: o.Shard, Notes: plan.notes, Job: map[string]string{
+			"kind": "sweep", "protocol": d.Name, "script hash": d.Hash, "networks": plan.source, "ports": o.Ports, "seed": fmt.Sprint(o.Seed),
+			"daemon": string(o.Daemon), "fairness": string(o.Fairness), "from": o.From, "abstract": fmt.Sprint(o.Abstract), "rounds": fmt.Sprint(o.Rounds),
+		}},
+		Origin: model.Origin{Protocol: d.Name, Params: maps.Clone(o.Set), Hash: d.Hash},
+		Daemon: o.Daemon, Fairness: o.Fairness, From: o.From, Abstract: o.Abstract, Ports: o.Ports,
+	}
+	for name, value := range o.Set {
+		sum.Job["parameter "+name] = value
+	}
+	return runBatch(ctx, batch[sweepItem, SweepResult]{
+		items: plan.items, total: plan.total, unit: "networks", workers: workers,
+		do: func(ctx context.Context, index int, item sweepItem, _ *statedir.Dir) (*SweepResult, error) {
+			return checkItem(ctx, d, o.Set, each, index, item)
+		},
+	}, sum, o.Resources)
+}
+
+func checkItem(ctx context.Context, d model.Definition, set map[string]string, o invariants.Options, index int, item sweepItem) (*SweepResult, error) {
+	size := SweepSize{Nodes: item.nodes, Skipped: item.skipped}
+	if item.network == nil {
+		return &SweepResult{Sizes: []SweepSize{size}}, nil
+	}
+	g := item.network
+	sys, err := d.On(g, set)
+	var r *invariants.Result
+	if err == nil {
+		r, err = invariants.Check(ctx, sys, o)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("on %s: %w", g, err)
+	}
+	if r.Reason != "" && ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+
+	size.Networks, size.States, size.Transitions = "1", r.States, r.Transitions
+	if item.first {
+		size.RootedGraphs = 1
+	}
+	one := &SweepResult{Coverage: r.Coverage}
+	if r.Verdict == invariants.Holds {
+		size.Steps = &Extreme{r.WorstSteps, r.Graph, index}
+		if o.Rounds {
+			size.Moves, size.Rounds = &Extreme{r.WorstMoves, r.Graph, index}, &Extreme{r.WorstRounds, r.Graph, index}
+		}
+	} else {
+		job := Job{Protocol: d.Name, Graph: r.Graph, Set: texts(set), Daemon: string(o.Daemon), Fairness: string(o.Fairness), From: o.From, Abstract: o.Abstract}
+		c := &Case{Rank: rankOf(g, index), Result: RunResult{"run", *r, r.Graph, g.Name(0), job.Command(), nil}}
+		if r.Verdict == invariants.Violated {
+			size.Violated, one.Failure = 1, c
+		} else {
+			size.Inconclusive, one.Undecided = 1, c
+		}
+	}
+	one.Sizes = []SweepSize{size}
+	return one, nil
+}
+
+// A Rank orders counterexamples: by nodes, then edges, then place in the job.
+type Rank [3]int
+
+func rankOf(g *model.Network, index int) Rank {
+	arcs := 0
+	for node := range g.Nodes() {
+		arcs += g.Degree(node)
+	}
+	return Rank{g.Nodes(), arcs / 2, index}
+}
+
+func (r Rank) before(s Rank) bool { return slices.Compare(r[:], s[:]) < 0 }

@@ -1,0 +1,160 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// A SweepResult is the check of one protocol on many networks.
+type SweepResult struct {
+	Header
+	// The Origin has only the parameters that were set: the defaults vary with n.
+	model.Origin
+	Daemon   model.Daemon   `json:"daemon"`
+	Fairness model.Fairness `json:"fairness"`
+	From     string         `json:"from"`
+	// Abstract says that the worst cases are upper bounds.
+	Abstract bool `json:"abstract"`
+	// Ports says which port orders were covered: "all", "sample:K" or "given".
+	Ports string `json:"ports"`
+
+	// The totals of Sizes. A worst case is nil if it is unbounded on some
+	// network, or if the sweep does not hold.
+	RootedGraphs int    `json:"rooted_graphs"`
+	Networks     Count  `json:"networks"`
+	Skipped      Count  `json:"skipped"`
+	States       uint64 `json:"states"`
+	Transitions  uint64 `json:"transitions"`
+	WorstSteps   *int   `json:"worst_steps"`
+	WorstMoves   *int   `json:"worst_moves"`
+	WorstRounds  *int   `json:"worst_rounds"`
+
+	Sizes    []SweepSize         `json:"sizes"`
+	Coverage []invariants.Firing `json:"coverage"`
+	Warnings []string            `json:"warnings,omitempty"`
+	// Failure is the smallest network that fails, and Undecided the smallest
+	// that was inconclusive.
+	Failure   *Case `json:"failure,omitempty"`
+	Undecided *Case `json:"undecided,omitempty"`
+}
+
+// A SweepSize sums up the networks of one size.
+type SweepSize struct {
+	Nodes        int `json:"nodes"`
+	RootedGraphs int `json:"rooted_graphs"`
+	// Networks were checked. The protocol does not apply to those Skipped.
+	Networks     Count  `json:"networks"`
+	Skipped      Count  `json:"skipped"`
+	Violated     int    `json:"violated"`
+	Inconclusive int    `json:"inconclusive"`
+	States       uint64 `json:"states"`
+	Transitions  uint64 `json:"transitions"`
+	// The worst cases are over the networks on which the protocol holds.
+	Steps  *Extreme `json:"steps"`
+	Moves  *Extreme `json:"moves"`
+	Rounds *Extreme `json:"rounds"`
+}
+
+// An Extreme is a worst case, and the first network that attains it.
+type Extreme struct {
+	// Value is nil if it is unbounded.
+	Value *int   `json:"value"`
+	Graph string `json:"graph"`
+	Index int    `json:"index"`
+}
+
+func worse(a, b *Extreme) *Extreme {
+	value := func(e *Extreme) int { return *cmp.Or(e.Value, new(math.MaxInt)) }
+	if a == nil || b != nil && cmp.Or(cmp.Compare(value(b), value(a)), cmp.Compare(a.Index, b.Index)) > 0 {
+		return b
+	}
+	return a
+}
+
+// A Case is one network of a sweep.
+type Case struct {
+	Rank   Rank      `json:"rank"`
+	Result RunResult `json:"result"`
+}
+
+func smaller(a, b *Case) *Case {
+	if a == nil || b != nil && b.Rank.before(a.Rank) {
+		return b
+	}
+	return a
+}
+
+// Traces lists the counterexamples on the smallest network that fails.
+func (r *SweepResult) Traces() []*invariants.Trace {
+	if r.Failure == nil {
+		return nil
+	}
+	return tracesOf(r.Failure.Result.Properties)
+}
+
+func (s *SweepSize) add(t SweepSize) {
+	s.RootedGraphs += t.RootedGraphs
+	s.Networks.add(t.Networks)
+	s.Skipped.add(t.Skipped)
+	s.Violated += t.Violated
+	s.Inconclusive += t.Inconclusive
+	s.States += t.States
+	s.Transitions += t.Transitions
+	s.Steps, s.Moves, s.Rounds = worse(s.Steps, t.Steps), worse(s.Moves, t.Moves), worse(s.Rounds, t.Rounds)
+}
+
+// entry returns the element of a sorted list that compares equal to blank,
+// which it inserts if there is none.
+func entry[T any](list *[]T, blank T, compare func(a, b T) int) *T {
+	i, found := slices.BinarySearchFunc(*list, blank, compare)
+	if !found {
+		*list = slices.Insert(*list, i, blank)
+	}
+	return &(*list)[i]
+}
+
+func (r *SweepResult) add(other *SweepResult) {
+	for _, size := range other.Sizes {
+		entry(&r.Sizes, SweepSize{Nodes: size.Nodes}, func(a, b SweepSize) int { return a.Nodes - b.Nodes }).add(size)
+	}
+	for _, f := range other.Coverage {
+		entry(&r.Coverage, invariants.Firing{Action: f.Action}, func(a, b invariants.Firing) int { return cmp.Compare(a.Action, b.Action) }).Count += f.Count
+	}
+	r.Failure, r.Undecided = smaller(r.Failure, other.Failure), smaller(r.Undecided, other.Undecided)
+}
+
+func (r *SweepResult) conclude() {
+	all := SweepSize{Networks: "0", Skipped: "0"}
+	for _, size := range r.Sizes {
+		all.add(size)
+	}
+	r.RootedGraphs, r.Networks, r.Skipped, r.States, r.Transitions = all.RootedGraphs, all.Networks, all.Skipped, all.States, all.Transitions
+	switch {
+	case r.Failure != nil:
+		r.settle(invariants.Violated, "")
+	case r.Undecided != nil:
+		r.settle(invariants.Inconclusive, fmt.Sprintf("%s undecided; on %s: %s", words.Plural(all.Inconclusive, "network"), r.Undecided.Result.Graph, r.Undecided.Result.Reason))
+	case r.Networks == "0":
+		r.settle(invariants.Inconclusive, fmt.Sprintf("no network was checked (%s skipped)", words.Decimal(string(r.Skipped))))
+	default:
+		r.settle(invariants.Holds, "")
+	}
+	value := func(e *Extreme) *int {
+		if e == nil || r.Verdict != invariants.Holds {
+			return nil
+		}
+		return e.Value
+	}
+	r.WorstSteps, r.WorstMoves, r.WorstRounds, r.Warnings = value(all.Steps), value(all.Moves), value(all.Rounds), nil
+	for _, f := range r.Coverage {
+		if f.Count == 0 && r.Unfinished == "" {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("action %s never fires", f.Action))
+		}
+	}
+}

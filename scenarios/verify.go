@@ -1,0 +1,191 @@
+package scenarios
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/internal/permute"
+	"github.com/stabcheck/stabcheck/internal/statedir"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/model/dfs"
+)
+
+// maxVerified is the largest single network whose labellings are all searched.
+const maxVerified = 9
+
+// VerifyOptions say which networks a verifier is checked on.
+type VerifyOptions struct {
+	// Nodes is "N" or "A..B", for all networks of those sizes. Or else Network is the one.
+	Nodes   string
+	Network *model.Network
+	Shard   Shard
+	invariants.Resources
+}
+
+// A VerifyResult is the check of a verifier over every labelling.
+type VerifyResult struct {
+	Header
+	model.Origin
+	// Graph is set if one network was checked.
+	Graph string `json:"graph,omitempty"`
+	// The embedded census is the total of Sizes.
+	Census
+	Sizes []Census `json:"sizes"`
+	// Properties are soundness and completeness, and Ranks places their
+	// counterexamples, which are the smallest.
+	Properties [2]invariants.Property `json:"properties"`
+	Ranks      [2]Rank                `json:"ranks"`
+}
+
+// A Census counts up to isomorphism; see [invariants.Census].
+type Census struct {
+	Nodes        int   `json:"nodes,omitempty"`
+	RootedGraphs int   `json:"rooted_graphs"`
+	Networks     Count `json:"networks"`
+	Accepted     Count `json:"accepted"`
+	WrongTrees   Count `json:"wrong_trees"`
+	// WrongGraphs counts the rooted graphs on which a wrong tree is accepted.
+	WrongGraphs int   `json:"wrong_graphs"`
+	Improper    Count `json:"improper_labels"`
+	Rejected    Count `json:"proper_rejected"`
+}
+
+func (c *Census) add(d Census) {
+	c.RootedGraphs += d.RootedGraphs
+	c.WrongGraphs += d.WrongGraphs
+	c.Networks.add(d.Networks)
+	c.Accepted.add(d.Accepted)
+	c.WrongTrees.add(d.WrongTrees)
+	c.Improper.add(d.Improper)
+	c.Rejected.add(d.Rejected)
+}
+
+// Traces lists the counterexamples.
+func (r *VerifyResult) Traces() []*invariants.Trace { return tracesOf(r.Properties[:]) }
+
+func (r *VerifyResult) add(other *VerifyResult) {
+	for _, size := range other.Sizes {
+		entry(&r.Sizes, Census{Nodes: size.Nodes}, func(a, b Census) int { return a.Nodes - b.Nodes }).add(size)
+	}
+	for i, p := range other.Properties {
+		if p.Trace != nil && (r.Properties[i].Trace == nil || other.Ranks[i].before(r.Ranks[i])) {
+			r.Properties[i].Trace, r.Ranks[i] = p.Trace, other.Ranks[i]
+		}
+	}
+}
+
+func (r *VerifyResult) conclude() {
+	r.Census = Census{}
+	for _, size := range append(r.Sizes, Census{}) {
+		r.Census.add(size)
+	}
+	verdict, reason := invariants.Holds, ""
+	for i, name := range []string{"soundness", "completeness"} {
+		p := &r.Properties[i]
+		p.Name, p.Verdict = name, invariants.Holds
+		if p.Trace != nil {
+			p.Verdict, p.Detail = invariants.Violated, p.Trace.Summary
+		} else if r.Unfinished != "" || r.RootedGraphs == 0 {
+			p.Verdict = invariants.Inconclusive
+		}
+		verdict = verdict.And(p.Verdict)
+	}
+	if r.RootedGraphs == 0 {
+		reason = "no network was checked"
+	}
+	r.settle(verdict, reason)
+}
+
+func (j Job) verify(ctx context.Context, res invariants.Resources, shard Shard) (*VerifyResult, error) {
+	scheme, err := dfs.Verifier(j.Verifier, j.Order)
+	if err != nil {
+		return nil, err
+	}
+	o := VerifyOptions{Nodes: string(j.Nodes), Shard: shard, Resources: res}
+	var notes []string
+	if j.Graph != "" {
+		if o.Network, notes, err = loadNetwork(j.Graph, j.Root, j.Seed); err != nil {
+			return nil, err
+		}
+	} else if j.Root != "" {
+		return nil, errors.New("--nodes covers every root, so it does not go with --root")
+	}
+	r, err := Verify(ctx, scheme, o)
+	if err != nil {
+		return nil, err
+	}
+	r.Command, r.Notes = j.repeatable(o.Network).Command(), notes
+	return r, nil
+}
+
+// Verify checks a proof-labelling scheme's soundness and completeness, over
+// every labelling of every network, several graphs at once.
+func Verify(ctx context.Context, scheme func(nodes int) *model.Scheme, o VerifyOptions) (_ *VerifyResult, err error) {
+	if o.Resources, err = o.Resolved(); err != nil {
+		return nil, err
+	}
+	sum := &VerifyResult{Header: Header{Schema: invariants.Schema, Kind: "verify", Shard: o.Shard, Job: map[string]string{"kind": "verify"}}}
+	graphs := []*model.Network{o.Network}
+	if o.Network == nil {
+		if graphs, err = graphsOfSizes(o.Nodes); err != nil {
+			return nil, err
+		}
+		sum.Job["networks"] = fmt.Sprintf("%d..%d nodes", graphs[0].Nodes(), graphs[len(graphs)-1].Nodes())
+	} else if n := o.Network.Nodes(); n > maxVerified {
+		return nil, fmt.Errorf("too large: every labelling can be searched on up to %d nodes, not %d; to test one labelling, use --labels", maxVerified, n)
+	} else {
+		sum.Graph, sum.Job["networks"] = o.Network.String(), o.Network.String()
+	}
+	sum.Origin = scheme(graphs[0].Nodes()).Origin
+	sum.Job["scheme"] = sum.Protocol
+	for name, value := range sum.Params {
+		sum.Job[name] = value
+	}
+	// Dense graphs take far longer. A fixed shuffle balances shards, and makes
+	// the rate so far a fair guide to the time left.
+	order := permute.Identity(len(graphs))
+	source := rand.NewPCG(1, 1) // unlike Shuffle, its output is specified
+	for i := range order {
+		k := int(source.Uint64() % uint64(i+1))
+		order[i], order[k] = order[k], order[i]
+	}
+	return runBatch(ctx, batch[int, VerifyResult]{
+		items: slices.Values(order), total: len(order), unit: "graphs", workers: o.Workers,
+		do: func(ctx context.Context, _, i int, _ *statedir.Dir) (*VerifyResult, error) {
+			return verifyGraph(ctx, scheme(graphs[i].Nodes()), graphs[i], o.Network == nil, i)
+		},
+	}, sum, o.Resources)
+}
+
+func verifyGraph(ctx context.Context, scheme *model.Scheme, g *model.Network, allOrders bool, index int) (*VerifyResult, error) {
+	c, err := invariants.Verify(ctx, scheme, g, allOrders)
+	if err != nil {
+		return nil, err
+	}
+	copies := big.NewInt(1)
+	if allOrders {
+		_, automorphisms := classify(g)
+		copies.SetInt64(int64(len(automorphisms)))
+	}
+	distinct := func(n *big.Int) Count {
+		quotient, rest := new(big.Int).QuoRem(n, copies, new(big.Int))
+		if rest.Sign() != 0 {
+			err = fmt.Errorf("scheme %s treats isomorphic networks on the graph of %s differently; does a check depend on a neighbour's port numbers, or is one wrongly marked AnyOrder?", scheme.Protocol, g)
+		}
+		return countOf(quotient)
+	}
+	rank := rankOf(g, index)
+	r := &VerifyResult{
+		Sizes: []Census{{
+			Nodes: g.Nodes(), RootedGraphs: 1, Networks: distinct(c.Networks), Accepted: distinct(c.Accepted),
+			WrongTrees: distinct(c.WrongTrees), WrongGraphs: c.WrongTrees.Sign(), Improper: distinct(c.Improper), Rejected: distinct(c.Rejected),
+		}},
+		Properties: [2]invariants.Property{{Trace: c.Unsound}, {Trace: c.Incomplete}}, Ranks: [2]Rank{rank, rank},
+	}
+	return r, err
+}
