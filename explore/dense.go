@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/stabcheck/stabcheck/internal/mem"
-	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/statestore"
 )
 
@@ -93,7 +92,7 @@ type descent struct {
 
 	frames   []frame
 	pending  []ranked // the successors that had no value when they were listed
-	choices  []ranked
+	buffer   []ranked
 	deepest  int // the depth at which the frames are next searched for a cycle
 	reserved int64
 	work     int
@@ -164,7 +163,7 @@ func (d *descent) descend(at ranked, legitimate bool) (uint32, error) {
 			}
 		}
 		state[0] = at.state
-		d.load(state[:])
+		d.load(state[:], 0)
 		legitimate = d.legitimate.holds(state[:], len(d.active))
 	}
 }
@@ -172,39 +171,70 @@ func (d *descent) descend(at ranked, legitimate bool) (uint32, error) {
 // list adds the loaded state's unfinished successors to d.pending, and returns
 // the greatest cell of the others.
 func (d *descent) list(at ranked) (best uint32) {
-	choices := append(d.choices[:0], at)
-	from, to := 0, 1
-	central := d.daemon == model.Central
-	if !central {
-		d.surveyor.choices()
+	var choices []ranked
+	if d.central {
+		choices = d.singles(at)
+	} else {
+		choices = d.subsets(at)
 	}
+	cells, n := d.cells, len(d.pending)
+	pending := slices.Grow(d.pending, len(choices))[:n+len(choices)]
+	for _, c := range choices {
+		value := cells.Get(c.rank)
+		pending[n], best = c, max(best, value)
+		n += int(1 - min(value, 1)) // a branch here could not be predicted
+	}
+	d.pending = pending[:n]
+	return best
+}
+
+// from returns the change of rank that the move makes in a state.
+func (m *move) from(state uint64) uint64 {
+	delta := m.delta
+	for _, f := range m.unread {
+		delta -= state & f.mask() >> f.shift * f.weight
+	}
+	return delta
+}
+
+func (d *descent) singles(at ranked) []ranked {
+	if len(d.buffer) < d.moves {
+		d.buffer = make([]ranked, 2*d.moves)
+	}
+	choices, n := d.buffer, 0
 	for _, o := range d.active {
 		for i := range o.moves {
 			m := &o.moves[i]
-			delta := m.delta
-			for _, f := range m.unread {
-				delta -= at.state & f.mask() >> f.shift * f.weight
-			}
-			for _, c := range choices[from:to] {
-				choices = append(choices, ranked{c.rank + delta, c.state&m.keep | m.set})
-			}
-		}
-		if !central {
-			if d.forced(o) {
-				from = to
-			}
-			to = len(choices)
+			choices[n] = ranked{at.rank + m.from(at.state), at.state&m.keep | m.set}
+			n++
 		}
 	}
-	d.choices = choices
-	for _, c := range choices[max(from, 1):] {
-		value := d.cells.Get(c.rank)
-		if value == 0 {
-			d.pending = append(d.pending, c)
-		}
-		best = max(best, value)
+	return choices[:n]
+}
+
+// subsets is successors, for states that are also known by their ranks.
+func (d *descent) subsets(at ranked) []ranked {
+	if need := d.listed(); len(d.buffer) < need {
+		d.buffer = make([]ranked, 2*need)
 	}
-	return best
+	choices := d.buffer
+	choices[0] = at
+	from, to, end := 0, 1, 1
+	for _, o := range d.active {
+		for i := range o.moves {
+			m := &o.moves[i]
+			delta, keep, set, added := m.from(at.state), m.keep, m.set, choices[end:][:to-from]
+			for j, c := range choices[from:to] {
+				added[j] = ranked{c.rank + delta, c.state&keep | set}
+			}
+			end += to - from
+		}
+		if d.forced(o) {
+			from = to
+		}
+		to = end
+	}
+	return choices[max(from, 1):end]
 }
 
 // look stands in for marks on the stack, which workers could not share. A

@@ -86,7 +86,7 @@ func (g *graph) enter(id uint32) error {
 		}
 	}
 	g.state = g.State(id, g.state[:0])
-	g.load(g.state)
+	g.load(g.state, 0)
 	return g.err
 }
 
@@ -161,7 +161,7 @@ func (s *Search) resurvey(ctx context.Context) (Survey, error) {
 				closed[id] = 1
 			}
 			g.state = g.State(id, g.state[:0])
-			v.load(g.state)
+			v.load(g.state, 1)
 			v.record(g.state, g.Depth(id), isClosed)
 		}
 		return v.err

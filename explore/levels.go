@@ -128,7 +128,7 @@ func (s *Search) expand(v *surveyor, l *lane, level statestore.Level) error {
 	for state := range slices.Chunk(l.states, s.layout.words) {
 		var legitimate bool
 		if level.Peeling {
-			v.load(state)
+			v.load(state, 0)
 			legitimate = v.legitimate.holds(state, len(v.active))
 		} else {
 			legitimate = v.visit(state, level.Depth)

@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 	"errors"
+	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -86,7 +87,7 @@ func (s *Search) predecessor(ctx context.Context, level statestore.Level, target
 				if found[i].before(0, state) {
 					continue
 				}
-				if v.load(state); s.options.Cut && v.legitimate.holds(state, len(v.active)) {
+				if v.load(state, 0); s.options.Cut && v.legitimate.holds(state, len(v.active)) {
 					continue
 				}
 				v.successors(state, &v.steps)
@@ -114,12 +115,12 @@ func (s *Search) path(hops []hop, loop int) (*Path, error) {
 	st := s.newStepper()
 	for i, h := range hops {
 		step := Step{Config: s.layout.unpack(h.state, s.sys.NewConfig())}
-		for node, o := range st.views {
-			if i > 0 && h.movers>>node&1 != 0 {
+		for _, o := range st.active {
+			if node := bits.TrailingZeros64(o.node); h.movers&o.node != 0 {
 				step.Movers = append(step.Movers, Mover{node, s.fired(node, o, hops[i-1].state, h.state)})
 			}
 		}
-		st.load(h.state)
+		st.load(h.state, 0)
 		if s.closed != nil {
 			id, _ := s.graph.Find(h.state)
 			step.Legitimate = s.closed[id] == 1

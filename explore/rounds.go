@@ -42,7 +42,7 @@ func (r *rounds) edges(id uint32) ([]edge, uint64, error) {
 		e := &out[i]
 		e.weight = weight
 		if still := awaited &^ e.movers; still != 0 {
-			r.load(r.steps.states[i*len(r.state):][:len(r.state)])
+			r.load(r.steps.states[i*len(r.state):][:len(r.state)], 0)
 			if still &= r.sure; still != 0 {
 				if e.to, err = r.number(still<<32 | uint64(e.to)); err != nil {
 					return nil, 0, err

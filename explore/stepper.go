@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -17,28 +18,34 @@ type stepper struct {
 	*forest
 	eval   *model.Evaluator
 	daemon model.Daemon
-	ranked bool // moves carry changes of rank
+	// central and synchronous say the same as daemon, without comparing strings.
+	central, synchronous bool
+	ranked               bool // moves carry changes of rank
 
 	outcomes []*outcome        // the answers of the nodes' trees
 	known    map[string]uint32 // their positions, by contents
 	key      []byte
+	isFull   bool
 	fired    []uint64 // by action, for the outcomes already dropped
 
 	legitimate *predicate
 
+	nodes []recall
+
 	// The loaded state.
-	views  []*outcome // by node
 	active []*outcome // of the nodes that have a move
 	sure   uint64     // the nodes that are surely enabled
+	moves  int        // of all nodes
+	room   [maxNodes]*outcome
 }
 
 // An outcome is what one node can do in some of its views.
 type outcome struct {
-	moves  []move
-	node   uint64 // as a set
 	sure   uint64 // node, or 0 if an abstraction cannot tell that it is enabled
 	active int    // 1 if there are moves
 	hits   uint64 // how often it was counted
+	moves  []move
+	node   uint64 // as a set
 }
 
 type move struct {
@@ -57,41 +64,56 @@ func (m *move) apply(state []uint64) { state[m.word] = state[m.word]&m.keep | m.
 func newStepper(sys *model.System, l *layout, daemon model.Daemon, ranked bool, bytes int64) *stepper {
 	n := sys.Network().Nodes()
 	s := &stepper{
-		forest: newForest(sys, l, bytes/2), eval: sys.NewEvaluator(), daemon: daemon, ranked: ranked,
+		forest: newForest(sys, l, bytes/2), eval: sys.NewEvaluator(), ranked: ranked,
+		daemon: daemon, central: daemon == model.Central, synchronous: daemon == model.Synchronous,
 		outcomes: []*outcome{{}}, known: map[string]uint32{}, fired: make([]uint64, len(sys.Protocol().Actions)),
-		views: make([]*outcome, n), active: make([]*outcome, n),
+		nodes: make([]recall, n),
 	}
 	s.plant(n)
 	s.legitimate = s.compile("legitimacy", sys.Protocol().Legitimate)
 	return s
 }
 
-// load looks up what every node can do in a state.
-func (s *stepper) load(state []uint64) {
-	const outcomeWords = 64 // a generous size of an outcome, with its key
-	if len(s.outcomes) > s.limit/outcomeWords+maxNodes {
-		s.firings()
-		s.outcomes = s.outcomes[:1]
-		clear(s.known)
-		s.reset()
+// load looks up what every node can do in a state, and adds so many visits to
+// the firing counts.
+func (s *stepper) load(state []uint64, visits uint64) {
+	if s.isFull {
+		s.forget()
 	}
-	active, n := s.active[:len(s.views)], 0
 	var sure uint64
-	for node := range s.views {
-		o := s.outcome(node, state)
-		s.views[node], active[n] = o, o
-		n += o.active
-		sure |= o.sure
+	n, moves, word := 0, 0, state[0]
+	for node := range s.nodes {
+		o := s.nodes[node].get(word)
+		if o == nil {
+			o = s.outcome(node, state)
+		}
+		s.room[n%maxNodes] = o
+		n, moves, sure = n+o.active, moves+len(o.moves), sure|o.sure
+		o.hits += visits
 	}
-	s.active, s.sure = active[:n], sure
+	s.active, s.moves, s.sure = s.room[:n], moves, sure
+}
+
+// forget drops all outcomes. No state may be loaded.
+func (s *stepper) forget() {
+	s.firings()
+	s.outcomes, s.isFull = s.outcomes[:1], false
+	clear(s.known)
+	s.reset()
+	for node := range s.nodes {
+		clear(s.nodes[node].slots)
+	}
 }
 
 func (s *stepper) outcome(node int, state []uint64) *outcome {
 	leaf := s.lookup(node, state)
 	if leaf == 0 {
 		leaf = s.learn(node, state, func(c *model.Config) (uint32, error) { return s.tabulate(c, node, state) })
+		s.nodes[node].widen(s.reads, s.limit/len(s.nodes))
 	}
-	return s.outcomes[uint32(leaf)]
+	o := s.outcomes[uint32(leaf)]
+	s.nodes[node].put(state[0], o)
+	return o
 }
 
 // tabulate runs a node's actions, and returns the position of their outcome.
@@ -130,15 +152,10 @@ func (s *stepper) tabulate(c *model.Config, node int, state []uint64) (uint32, e
 	if !ok {
 		at = uint32(len(s.outcomes))
 		s.outcomes, s.known[string(s.key)] = append(s.outcomes, o), at
+		const outcomeWords = 64 // a generous size of an outcome, with its key
+		s.isFull = len(s.outcomes) > s.limit/outcomeWords+maxNodes
 	}
 	return at, nil
-}
-
-// count notes the loaded state's moves in the firing counts.
-func (s *stepper) count() {
-	for _, o := range s.active {
-		o.hits++
-	}
 }
 
 // firings returns the counts by action. The caller may clear them.
@@ -158,24 +175,24 @@ func (s *stepper) firings() []uint64 {
 
 // enabled counts the enabled nodes of a state without loading it.
 func (s *stepper) enabled(state []uint64) (n int) {
-	for node := range s.views {
+	for node := range s.nodes {
 		n += s.outcome(node, state).active
 	}
 	return n
 }
 
 // forced reports whether the daemon must move a node.
-func (s *stepper) forced(o *outcome) bool { return s.daemon == model.Synchronous && o.sure != 0 }
+func (s *stepper) forced(o *outcome) bool { return s.synchronous && o.sure != 0 }
 
 // choices returns how many steps the daemon can take from the loaded state.
 func (s *stepper) choices() uint64 {
-	if s.daemon == model.Central {
-		n := 0
-		for _, o := range s.active {
-			n += len(o.moves)
-		}
-		return uint64(n)
+	if s.central {
+		return uint64(s.moves)
 	}
+	return s.combinations()
+}
+
+func (s *stepper) combinations() uint64 {
 	n, idle := uint64(1), uint64(1)
 	for _, o := range s.active {
 		if s.forced(o) {
@@ -194,10 +211,20 @@ func (s *stepper) choices() uint64 {
 	return n - idle
 }
 
+// listed bounds the length of a list of steps while it is built. That has the
+// step in which nobody moves, and those in which only the first forced nodes do.
+func (s *stepper) listed() int {
+	if s.synchronous {
+		return int(s.choices()+1) * (len(s.active) + 1)
+	}
+	return int(s.choices()) + 1
+}
+
 // steps are the daemon's choices from one state.
 type steps struct {
 	states []uint64 // end to end
 	movers []uint64 // a set of nodes for each, if detailed
+	buffer []uint64
 	// detailed asks for movers, and onlySure leaves out an abstraction's may-moves.
 	detailed, onlySure bool
 }
@@ -207,28 +234,24 @@ func (s *stepper) successors(state []uint64, out *steps) {
 	// The list starts with the step in which nobody moves, and each node extends
 	// the steps listed before it.
 	w := len(state)
-	states, movers := append(out.states[:0], state...), append(out.movers[:0], 0)
-	from, to := 0, 1
-	central := s.daemon == model.Central
-	if !central {
-		s.choices()
-	}
-	n := 1
+	n := s.listed()
+	out.buffer = slices.Grow(out.buffer[:0], n*w)
+	states, movers := out.buffer[:n*w], append(out.movers[:0], 0)
+	copy(states, state)
+	from, to, end := 0, w, w
 	for _, o := range s.active {
 		for i := range o.moves {
 			m := &o.moves[i]
 			if m.may && out.onlySure {
 				continue
 			}
-			for j := from; j < to; j++ {
-				for _, word := range states[j*w:][:w] {
-					states = append(states, word)
-				}
-				m.apply(states[n*w:])
-				n++
+			added := states[end:][:to-from]
+			end += copy(added, states[from:to])
+			for at := m.word; at < len(added); at += w {
+				added[at] = added[at]&m.keep | m.set
 			}
 			if out.detailed {
-				for _, moved := range movers[from:to] {
+				for _, moved := range movers[from/w : to/w] {
 					movers = append(movers, moved|o.node)
 				}
 			}
@@ -236,14 +259,13 @@ func (s *stepper) successors(state []uint64, out *steps) {
 		if s.forced(o) {
 			from = to
 		}
-		if !central {
-			to = n
+		if !s.central {
+			to = end
 		}
 	}
-	from = max(from, 1)
-	out.states = append(states[:0], states[from*w:]...)
+	from = max(from, w)
+	out.states, out.movers = states[from:end], movers[:0]
 	if out.detailed {
-		movers = append(movers[:0], movers[from:]...)
+		out.movers = append(out.movers, movers[from/w:]...)
 	}
-	out.movers = movers
 }

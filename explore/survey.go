@@ -131,7 +131,7 @@ func (s *Search) newSurveyor() *surveyor {
 
 // visit loads a state and counts it.
 func (v *surveyor) visit(state []uint64, depth int) (legitimate bool) {
-	v.load(state)
+	v.load(state, 1)
 	legitimate = v.legitimate.holds(state, len(v.active))
 	v.record(state, depth, legitimate)
 	return legitimate
@@ -139,7 +139,6 @@ func (v *surveyor) visit(state []uint64, depth int) (legitimate bool) {
 
 // record counts the loaded state.
 func (v *surveyor) record(state []uint64, depth int, legitimate bool) {
-	v.count()
 	v.States++
 	v.Transitions += v.choices()
 	if legitimate || v.sure == 0 || v.fromStart {

@@ -44,7 +44,7 @@ func (s *Search) Worst(ctx context.Context, measure Measure, withPath bool) (int
 		return all, enabled, err
 	}
 	if measure == Rounds {
-		if len(g.views) > 32 {
+		if len(g.nodes) > 32 {
 			return 0, nil, fmt.Errorf("%w: it takes at most 32 nodes", errLimit)
 		}
 		r := &rounds{graph: g, plain: plain}

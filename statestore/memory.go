@@ -32,7 +32,6 @@ func (m *memory) put(part int, entries []uint64, fill Level) error {
 		if err := t.makeRoom(&m.arena, n); err != nil {
 			return err
 		}
-		t.warm(entries)
 		return t.insert(entries)
 	}
 	if t.n == 0 {
@@ -41,7 +40,6 @@ func (m *memory) put(part int, entries []uint64, fill Level) error {
 	if err := mem.Grow(m.arena.budget, &t.next, n); err != nil {
 		return err
 	}
-	t.warm(entries)
 	return t.release(entries)
 }
 

@@ -67,7 +67,7 @@ type table struct {
 
 	ends        []uint32 // ends[d] is where level d ends
 	ready, next []uint32 // the peeled level being read, and the one being filled
-	sink        uint64   // keeps the compiler from dropping warm's loads
+	sink        uint64   // keeps the compiler from dropping guess's loads
 	_           [64]byte
 }
 
@@ -104,56 +104,77 @@ func (t *table) add(hash uint64, state []uint64, slot uint32) []uint64 {
 	return record
 }
 
-// warm loads what a batch will touch. These loads do not wait for one another,
-// so their cache misses overlap, as those of the lookups themselves would not.
-func (t *table) warm(entries []uint64) {
-	var ids [batchSize]uint32
-	mask, n := uint32(len(t.slots)-1), 0
-	for i := 0; i < len(entries) && n < batchSize; i, n = i+t.words+1, n+1 {
-		h := home(entries[i])
-		ids[n] = (t.slots[h&mask] ^ h&^mask) - 1
-	}
+// guess finds for each entry of a batch the record that is most likely its own,
+// and brings that into the cache. The loads of one pass do not wait for one
+// another, so their misses overlap, as those of whole lookups would not.
+func (t *table) guess(entries []uint64, ids *[batchSize]uint32) []uint32 {
+	slots, mask := t.slots, uint32(len(t.slots)-1)
+	guesses := ids[:len(entries)/(t.words+1)]
 	var sum uint64
-	for _, id := range ids[:n] {
-		id = min(id, t.n)
-		sum += t.chunks[id>>chunkBits][int(id%chunkSize)*t.stride]
+	for i := range guesses {
+		guesses[i] = home(entries[i*(t.words+1)])
+	}
+	for _, h := range guesses {
+		sum += uint64(slots[h&mask])
+	}
+	for i, h := range guesses {
+		slot := h & mask
+		for slots[slot]^h&^mask > mask && slots[slot] != 0 {
+			slot = (slot + 1) & mask
+		}
+		guesses[i] = max(slots[slot]&mask, 1) - 1
+	}
+	chunks, stride := t.chunks, uint32(t.stride)
+	for _, id := range guesses {
+		sum += chunks[id>>chunkBits][id%chunkSize*stride]
 	}
 	t.sink = sum
+	return guesses
 }
 
 // insert applies a batch while the set grows.
 func (t *table) insert(entries []uint64) error {
-	for ; len(entries) > 0; entries = entries[t.words+1:] {
-		header, state := entries[0], entries[1:t.words+1]
-		record, _, slot := t.find(header, state)
-		if record == nil {
-			record = t.add(header, state, slot)
+	size := t.words + 1
+	for i, id := range t.guess(entries, new([batchSize]uint32)) {
+		header, state := entries[i*size], entries[i*size+1:(i+1)*size]
+		record := t.record(id)
+		if id >= t.n || !t.holds(record, state) {
+			var slot uint32
+			if record, _, slot = t.find(header, state); record == nil {
+				record = t.add(header, state, slot)
+			}
 		}
 		if edgesInto(record) == math.MaxUint32 {
 			return errManyEdges
 		}
-		record[t.stride-1] += header & edgeBit * oneEdge
+		record[len(record)-1] += header & edgeBit * oneEdge
 	}
 	return nil
 }
 
-// release applies a batch while the set is peeled.
+// release applies a batch while the set is peeled. Room must have been made in next.
 func (t *table) release(entries []uint64) error {
-	for ; len(entries) > 0; entries = entries[t.words+1:] {
-		record, id, _ := t.find(entries[0], entries[1:t.words+1])
+	size, next, n := t.words+1, t.next[:cap(t.next)], len(t.next)
+	for i, id := range t.guess(entries, new([batchSize]uint32)) {
+		state := entries[i*size+1 : (i+1)*size]
+		record := t.record(id)
+		if !t.holds(record, state) {
+			record, id, _ = t.find(entries[i*size], state)
+		}
 		if record == nil || edgesInto(record) == 0 {
 			return errLostEdge
 		}
-		if record[t.stride-1] -= oneEdge; edgesInto(record) == 0 {
-			t.next = append(t.next, id)
-		}
+		record[len(record)-1] -= oneEdge
+		next[n] = id
+		n += int(1 - min(edgesInto(record), 1)) // a branch here could not be predicted
 	}
+	t.next = next[:n]
 	return nil
 }
 
-// makeRoom prepares for more records, and keeps one to spare for warm.
+// makeRoom prepares for more records.
 func (t *table) makeRoom(a *arena, more int) error {
-	need := int(t.n) + more + 1
+	need := int(t.n) + more
 	for len(t.chunks)*chunkSize < need {
 		chunk, err := a.take(a.chunk)
 		if err != nil {
