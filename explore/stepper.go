@@ -83,8 +83,10 @@ func (s *stepper) load(state []uint64, visits uint64) {
 	var sure uint64
 	n, moves, word := 0, 0, state[0]
 	for node := range s.nodes {
-		o := s.nodes[node].get(word)
-		if o == nil {
+		var o *outcome
+		if r := s.nodes[node].get(word); r != nil {
+			o = r.outcome
+		} else {
 			o = s.outcome(node, state)
 		}
 		s.room[n%maxNodes] = o
@@ -101,7 +103,7 @@ func (s *stepper) forget() {
 	clear(s.known)
 	s.reset()
 	for node := range s.nodes {
-		clear(s.nodes[node].slots)
+		s.nodes[node].empty()
 	}
 }
 
@@ -109,7 +111,7 @@ func (s *stepper) outcome(node int, state []uint64) *outcome {
 	leaf := s.lookup(node, state)
 	if leaf == 0 {
 		leaf = s.learn(node, state, func(c *model.Config) (uint32, error) { return s.tabulate(c, node, state) })
-		s.nodes[node].widen(s.reads, s.limit/len(s.nodes))
+		s.nodes[node].widen(s.reads, s.outcomes[uint32(leaf)], s.limit/len(s.nodes))
 	}
 	o := s.outcomes[uint32(leaf)]
 	s.nodes[node].put(state[0], o)

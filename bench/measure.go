@@ -1,0 +1,114 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/stabcheck/stabcheck/internal/peers"
+)
+
+// A sample is one run of a checker that found the protocol to hold.
+type sample struct {
+	seconds, mebibytes float64
+	// anonymous leaves out mapped files. It is polled, so a short run may have none.
+	anonymous           float64
+	States, Transitions int
+}
+
+// A contender makes one run.
+type contender func() (sample, error)
+
+var anonymousMemory = regexp.MustCompile(`RssAnon:\s*(\d+) kB`)
+
+func timed(cmd *exec.Cmd) (s sample, output string, err error) {
+	var out strings.Builder
+	cmd.Stdout = &out
+	began := time.Now()
+	if err := cmd.Start(); err != nil {
+		return s, "", err
+	}
+	done, poll := make(chan error), time.Tick(50*time.Millisecond)
+	go func() { done <- cmd.Wait() }()
+	for {
+		select {
+		case <-poll:
+			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))
+			if m := anonymousMemory.FindSubmatch(status); m != nil {
+				kibibytes, _ := strconv.ParseFloat(string(m[1]), 64)
+				s.anonymous = max(s.anonymous, kibibytes/1024)
+			}
+		case err := <-done:
+			s.seconds, s.mebibytes = time.Since(began).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024
+			log.Printf("%6.2f s %6.0f MiB  %s %s", s.seconds, s.mebibytes, filepath.Base(cmd.Path), strings.Join(cmd.Args[1:], " "))
+			if err != nil {
+				err = fmt.Errorf("%s: %w\n%s", cmd, err, out.String())
+			}
+			return s, out.String(), err
+		}
+	}
+}
+
+// check runs ours, on two workers unless the arguments say otherwise.
+func (b *bench) check(arguments string) contender {
+	return func() (sample, error) {
+		s, output, err := timed(exec.Command(filepath.Join(b.dir, "check"), strings.Fields("run --json --workers 2 "+arguments)...))
+		if err == nil {
+			err = json.Unmarshal([]byte(output), &s)
+		}
+		return s, err
+	}
+}
+
+func peer(v *peers.Verifier) contender {
+	return func() (sample, error) {
+		s, output, err := timed(v.Command())
+		if err != nil {
+			return s, err
+		}
+		holds, states, err := v.Read(output)
+		if s.States = states; err == nil && !holds {
+			err = fmt.Errorf("a peer finds a violation:\n%s", output)
+		}
+		return s, err
+	}
+}
+
+// race runs the contenders in turn, again and again, and returns each one's run
+// of median time.
+func (b *bench) race(contenders ...contender) ([]sample, error) {
+	all := make([][]sample, len(contenders))
+	for range b.runs {
+		for i, run := range contenders {
+			s, err := run()
+			if err != nil {
+				return nil, err
+			}
+			all[i] = append(all[i], s)
+		}
+	}
+	medians := make([]sample, len(all))
+	for i, samples := range all {
+		slices.SortFunc(samples, func(a, b sample) int { return int(1e6 * (a.seconds - b.seconds)) })
+		medians[i] = samples[len(samples)/2]
+	}
+	return medians, nil
+}
+
+func sameStates(what string, samples []sample) error {
+	for _, s := range samples {
+		if s.States != samples[0].States {
+			return fmt.Errorf("%s: one checker counts %d states, and another %d", what, samples[0].States, s.States)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,210 @@
+package explore
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/statestore"
+)
+
+// A descent is one worker's depth-first search.
+type descent struct {
+	*surveyor
+	cells   statestore.Dense
+	budget  *mem.Budget
+	ctx     context.Context
+	cyclic  *atomic.Bool // once it is set, the sweep only counts
+	longest uint32       // the greatest cell of a swept rank
+
+	frames   []frame
+	pending  []ranked // the successors that had no value when they were listed
+	buffer   []ranked
+	seen     []*outcome
+	deepest  int // the depth at which the frames are next searched for a cycle
+	reserved int64
+	work     int
+}
+
+// A ranked state is known both ways, since each is slow to get from the other.
+type ranked struct{ rank, state uint64 }
+
+type frame struct {
+	rank    uint64
+	pending int    // where its successors start
+	best    uint32 // the greatest cell among those that are done
+}
+
+func (d *descent) sweep(from, to uint64) error {
+	state := []uint64{d.layout.unrank(from)}
+	for rank := from; rank < to; {
+		for end := rank + d.visitRun(state, to-rank); rank < end; rank++ {
+			value := d.cells.Get(rank)
+			if value == 0 && !d.cyclic.Load() {
+				var err error
+				if value, err = d.descend(ranked{rank, state[0]}); err != nil {
+					return err
+				}
+			}
+			d.longest = max(d.longest, value)
+			increment(state, d.layout.fields)
+		}
+	}
+	return nil
+}
+
+// descend fills the cell of a state, and of all that it leads to.
+// It returns 0 if it has met a cycle.
+func (d *descent) descend(at ranked) (uint32, error) {
+	d.frames, d.pending = d.frames[:0], d.pending[:0]
+	for {
+		top := frame{rank: at.rank, pending: len(d.pending)}
+		top.best = d.expand(at)
+		// Find the next state to load, closing frames on the way.
+		for {
+			if last := len(d.pending) - 1; last >= top.pending {
+				at, d.pending = d.pending[last], d.pending[:last]
+				value := d.cells.Get(at.rank)
+				if value == 0 {
+					break
+				}
+				top.best = max(top.best, value)
+				continue
+			}
+			if top.best == d.cells.Most() {
+				return 0, errNarrow
+			}
+			value := top.best + 1
+			d.cells.Set(top.rank, value)
+			if len(d.frames) == 0 {
+				return value, nil
+			}
+			top, d.frames = d.frames[len(d.frames)-1], d.frames[:len(d.frames)-1]
+			top.best = max(top.best, value)
+		}
+		d.frames = append(d.frames, top)
+		if d.work++; len(d.frames) > d.deepest || d.work%(1<<20) == 0 {
+			if err := d.look(); err != nil || d.cyclic.Load() {
+				return 0, err
+			}
+		}
+	}
+}
+
+// expand adds a state's unfinished successors to d.pending, and returns the
+// greatest cell of the others. A legitimate state has none.
+func (d *descent) expand(at ranked) uint32 {
+	state, before := [1]uint64{at.state}, len(d.pending)
+	if d.central {
+		if best, enabled, ok := d.listRecalled(at); ok {
+			if d.legitimate.holds(state[:], enabled) {
+				d.pending, best = d.pending[:before], 0
+			}
+			return best
+		}
+	}
+	if d.load(state[:], 0); d.legitimate.holds(state[:], len(d.active)) {
+		return 0
+	}
+	return d.list(at)
+}
+
+// list adds the loaded state's unfinished successors to d.pending, and returns
+// the greatest cell of the others.
+func (d *descent) list(at ranked) (best uint32) {
+	var choices []ranked
+	if d.central {
+		choices = d.singles(at)
+	} else {
+		choices = d.subsets(at)
+	}
+	cells, n := d.cells, len(d.pending)
+	pending := slices.Grow(d.pending, len(choices))[:n+len(choices)]
+	for _, c := range choices {
+		value := cells.Get(c.rank)
+		pending[n], best = c, max(best, value)
+		n += int(1 - min(value, 1)) // a branch here could not be predicted
+	}
+	d.pending = pending[:n]
+	return best
+}
+
+// from returns the change of rank that the move makes in a state.
+func (m *move) from(state uint64) uint64 {
+	delta := m.delta
+	for _, f := range m.unread {
+		delta -= state & f.mask() >> f.shift * f.weight
+	}
+	return delta
+}
+
+func (d *descent) singles(at ranked) []ranked {
+	if len(d.buffer) < d.moves {
+		d.buffer = make([]ranked, 2*d.moves)
+	}
+	choices, n := d.buffer, 0
+	for _, o := range d.active {
+		for i := range o.moves {
+			m := &o.moves[i]
+			choices[n] = ranked{at.rank + m.from(at.state), at.state&m.keep | m.set}
+			n++
+		}
+	}
+	return choices[:n]
+}
+
+// subsets is successors, for states that are also known by their ranks.
+func (d *descent) subsets(at ranked) []ranked {
+	if need := d.listed(); len(d.buffer) < need {
+		d.buffer = make([]ranked, 2*need)
+	}
+	choices := d.buffer
+	choices[0] = at
+	from, to, end := 0, 1, 1
+	for _, o := range d.active {
+		for i := range o.moves {
+			m := &o.moves[i]
+			delta, keep, set, added := m.from(at.state), m.keep, m.set, choices[end:][:to-from]
+			for j, c := range choices[from:to] {
+				added[j] = ranked{c.rank + delta, c.state&keep | set}
+			}
+			end += to - from
+		}
+		if d.forced(o) {
+			from = to
+		}
+		to = end
+	}
+	return choices[max(from, 1):end]
+}
+
+// look stands in for marks on the stack, which workers could not share. A
+// descent that enters a cycle goes round it for ever, so it is enough to look
+// for a repeated state whenever the stack has doubled.
+func (d *descent) look() error {
+	if len(d.frames) <= d.deepest {
+		return d.ctx.Err()
+	}
+	d.deepest = max(2*len(d.frames), 32)
+	d.release()
+	need := int64(2 * (32*len(d.frames) + 16*len(d.pending)))
+	if err := d.budget.Reserve(need); err != nil {
+		return err
+	}
+	d.reserved = need
+	ranks := make([]uint64, len(d.frames))
+	for i, f := range d.frames {
+		ranks[i] = f.rank
+	}
+	slices.Sort(ranks)
+	if len(slices.Compact(ranks)) < len(d.frames) {
+		d.cyclic.Store(true)
+	}
+	return nil
+}
+
+func (d *descent) release() {
+	d.budget.Release(d.reserved)
+	d.reserved = 0
+}

@@ -1,0 +1,80 @@
+package peers
+
+import (
+	"fmt"
+	"strings"
+)
+
+type promela struct {
+	strings.Builder
+	*Model
+}
+
+func (p *promela) line(text string) { p.WriteString(strings.ReplaceAll(text, " ? ", " -> ") + "\n") }
+
+func (p *promela) declare() {
+	for _, x := range p.vars() {
+		p.line(fmt.Sprintf("byte %s = %d;", x.Name, x.Proper))
+	}
+	_, scratch := p.step(p.everyone())
+	for _, s := range scratch {
+		p.line(fmt.Sprintf("hidden byte %s;", s.Name))
+	}
+	for _, cache := range p.refresh(p.everyone()) {
+		p.line(fmt.Sprintf("bit %s;", cache.Name))
+	}
+}
+
+// start picks a start in one atomic block, so that SPIN stores the
+// configurations and one state before them, and no more.
+func (p *promela) start(last string) {
+	p.line("atomic { if")
+	for _, free := range p.starts() {
+		p.line(":: skip;")
+		for _, x := range free {
+			p.line("if")
+			for value := range x.Size {
+				p.line(fmt.Sprintf(":: %s = %d", x.Name, value))
+			}
+			p.line("fi;")
+		}
+	}
+	p.line(fmt.Sprintf("fi; d_step { %s %s } };", statements("%s = %s; ", p.refresh(p.everyone())), last))
+}
+
+func (p *promela) move(guard Expr, set int) {
+	assignments, _ := p.step(set)
+	p.line(fmt.Sprintf(":: d_step { %s -> %s }", guard, statements("%s = %s; ", assignments, p.refresh(set))))
+}
+
+// stopping is the fastest form that we know for convergence. One process is the
+// daemon, it stops at a legitimate configuration, and any cycle is an error.
+func (m *Model) stopping() string {
+	p := &promela{Model: m}
+	p.declare()
+	p.line("active proctype daemon() {")
+	p.start("skip")
+	p.line("end: accept: do")
+	for _, set := range m.choices() {
+		p.move(E("%s && !%s", m.allEnabled(set), m.Legitimate), set)
+	}
+	p.line(fmt.Sprintf(":: d_step { %s -> assert(false) }\nod }", m.deadlocked()))
+	return p.String()
+}
+
+// textbook has a process for each node, as SPIN's fairness needs, and states
+// convergence in LTL. It is for the central daemon.
+func (m *Model) textbook() string {
+	p := &promela{Model: m}
+	p.declare()
+	p.line("bit started, settled;\nactive proctype faults() {")
+	settle := fmt.Sprintf("settled = %s", m.Legitimate)
+	p.start("started = 1; " + settle)
+	p.line("}")
+	for node := range m.Nodes {
+		assignments, _ := m.step(1 << node)
+		p.line(fmt.Sprintf("active proctype node_%d() { do :: d_step { started && %s -> %s %s } od }", node, m.enabled(node), statements("%s = %s; ", assignments), settle))
+	}
+	p.line("ltl converges { <> settled }")
+	return p.String()
+}
