@@ -16,8 +16,10 @@ type Census struct {
 	// pairs of one of them and an accepted labelling of grade g or better.
 	Networks big.Int
 	AtLeast  [model.Marked + 1]big.Int
-	// Wrong is the first accepted labelling of a wrong tree, or nil.
-	Wrong *model.Config
+	// Wrong is the first accepted labelling of the lowest grade, which is
+	// WrongGrade. It is nil if every accepted tree is right.
+	Wrong      *model.Config
+	WrongGrade model.Grade
 }
 
 // maxOrderedDegree bounds the degree of a node whose port orders are all tried.
@@ -47,6 +49,7 @@ func TakeCensus(ctx context.Context, scheme *model.Scheme, g *model.Network, all
 		}
 	}
 	t.Networks.SetInt64(1)
+	t.WrongGrade = model.ImproperLabels
 	for node := range t.orders {
 		if err := t.listOrders(node, allOrders); err != nil {
 			return nil, err
@@ -140,7 +143,7 @@ func (t *censusTaker) count(c *model.Config) error {
 	for g := range products {
 		products[g].SetInt64(1)
 	}
-	worstOrders := map[int][]int{}
+	worstOrders, lowest := map[int][]int{}, model.Marked
 	for node, orders := range t.orders {
 		var atLeast [model.Marked + 1]int64
 		worst := model.Marked + 1
@@ -159,6 +162,7 @@ func (t *censusTaker) count(c *model.Config) error {
 		if atLeast[model.WrongTree] == 0 {
 			return nil
 		}
+		lowest = min(lowest, worst)
 		for g, n := range atLeast {
 			products[g].Mul(&products[g], big.NewInt(n))
 		}
@@ -166,7 +170,7 @@ func (t *censusTaker) count(c *model.Config) error {
 	for g := range products {
 		t.AtLeast[g].Add(&t.AtLeast[g], &products[g])
 	}
-	if t.Wrong != nil || products[model.WrongTree].Cmp(&products[model.ImproperLabels]) == 0 {
+	if lowest >= t.WrongGrade {
 		return nil
 	}
 	wrong, err := t.reordered(worstOrders)
@@ -176,6 +180,6 @@ func (t *censusTaker) count(c *model.Config) error {
 	for node, ports := range worstOrders {
 		t.carry(wrong, c, node, ports)
 	}
-	t.Wrong = wrong
+	t.Wrong, t.WrongGrade = wrong, lowest
 	return nil
 }

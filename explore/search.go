@@ -192,7 +192,25 @@ func (s *Search) Survey(ctx context.Context) (survey Survey, err error) {
 	if err == nil && s.sys.Protocol().Eventually {
 		return s.resurvey(ctx)
 	}
-	return s.saved.Tally.Survey, err
+	if err != nil {
+		return s.soFar(), err
+	}
+	return s.saved.Tally.Survey, nil
+}
+
+// soFar adds to the counts those of work that was abandoned, which a checkpoint must not have.
+func (s *Search) soFar() Survey {
+	sum := newTally(s.sys.Protocol())
+	for _, v := range s.workers {
+		sum.absorb(v)
+	}
+	survey := s.saved.Tally.Survey
+	survey.States, survey.Transitions, survey.Legitimate = survey.States+sum.States, survey.Transitions+sum.Transitions, survey.Legitimate+sum.Legitimate
+	for i, n := range survey.Fired {
+		sum.Fired[i] += n
+	}
+	survey.Fired = sum.Fired
+	return survey
 }
 
 // Store names the store that the search is on.

@@ -28,6 +28,8 @@ type Census struct {
 	Rejected *big.Int
 	// Unsound and Incomplete show one case of each, or are nil.
 	Unsound, Incomplete *Trace
+	// Grade is that of Unsound, and the lowest that any accepted labelling has.
+	Grade model.Grade
 }
 
 // Verify runs a scheme's verifier on every labelling of a network or, with
@@ -46,6 +48,7 @@ func Verify(ctx context.Context, scheme *model.Scheme, g *model.Network, allOrde
 		Rejected:   new(big.Int).Sub(&found.Networks, &atLeast[model.Marked]),
 	}
 	if found.Wrong != nil {
+		c.Grade = found.WrongGrade
 		if c.Unsound, err = labellingTrace(scheme, found.Wrong, soundness); err != nil {
 			return nil, err
 		}
@@ -127,12 +130,16 @@ func misjudgement(scheme *model.Scheme, c, marked *model.Config, property string
 	case len(rejections) > 0:
 		return "", nil, fmt.Errorf("node %s rejects by %s: %s", rejections[0].Node, rejections[0].Check, rejections[0].Says)
 	}
+	worst := model.Judgement{Grade: model.ImproperLabels}
 	for node := range c.Network().Nodes() {
-		if j := scheme.Judge(c, node); j.Grade == model.WrongTree {
-			return "Every node accepts, yet " + j.Why + ".", j.Edge, nil
+		if j := scheme.Judge(c, node); j.Grade < worst.Grade {
+			worst = j
 		}
 	}
-	return "", nil, errors.New("the tree is right")
+	if worst.Grade == model.ImproperLabels {
+		return "", nil, errors.New("the tree is right")
+	}
+	return "Every node accepts, yet " + worst.Why + ".", worst.Edge, nil
 }
 
 func labellingTrace(scheme *model.Scheme, c *model.Config, property string) (*Trace, error) {

@@ -1,9 +1,9 @@
 package model
 
 import (
-	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/words"
 )
 
 // A Daemon says which enabled nodes move in a step. All of them read the old
@@ -49,5 +49,5 @@ func choose[T ~string](what, name string, choices ...T) (T, error) {
 	for i, c := range choices {
 		names[i] = string(c)
 	}
-	return "", fmt.Errorf("unknown %s %q; the choices are %s", what, name, strings.Join(names, ", "))
+	return "", words.Unknown(what, name, names...)
 }

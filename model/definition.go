@@ -5,7 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/words"
 )
 
 // A Definition is a protocol with parameters, for networks of any size.
@@ -97,7 +98,7 @@ func (d Definition) resolve(s Setting, set map[string]string) error {
 			return fmt.Errorf("unknown parameter %q; the protocol has none", name)
 		}
 		if !slices.Contains(names, name) {
-			return fmt.Errorf("unknown parameter %q; the choices are %s", name, strings.Join(names, ", "))
+			return words.Unknown("parameter", name, names...)
 		}
 	}
 	for _, p := range d.Params {

@@ -39,6 +39,7 @@ type Grade int
 // The grades, from worst to best.
 const (
 	WrongTree      Grade = iota
+	OtherTree            // of the right kind, but not the wanted one; it is wrong too
 	ImproperLabels       // on a right tree
 	ProperLabels         // on a right tree, though not the marker's
 	Marked               // exactly what Mark writes

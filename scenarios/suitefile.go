@@ -193,7 +193,11 @@ func (c check) expand(dir string, room int) ([]check, error) {
 		case len(all)*len(values) > room:
 			err = fmt.Errorf("the suite has more than the limit of %s checks", words.Count(maxChecks))
 		default:
-			all = product(all, values, func(c *check, value string) { *field(c) = value })
+			all = product(all, values, func(c *check, value string) {
+				if *field(c) = value; key == "protocol" { // a report shows the other keys by itself
+					c.Name += ": " + value
+				}
+			})
 		}
 	}
 	vary("protocol", c.Matrix.Protocol, func(c *check) *string { return &c.Protocol })
@@ -208,6 +212,7 @@ func (c check) expand(dir string, room int) ([]check, error) {
 		}
 		if err == nil {
 			all = product(all, values, func(c *check, value Text) {
+				c.Name += fmt.Sprintf(", %s=%s", name, value)
 				old := c.Set
 				c.Set = map[string]Text{name: value}
 				maps.Copy(c.Set, old)

@@ -118,7 +118,7 @@ func checkItem(ctx context.Context, d model.Definition, set map[string]string, o
 		}
 	} else {
 		job := Job{Protocol: d.Name, Graph: r.Graph, Set: texts(set), Daemon: string(o.Daemon), Fairness: string(o.Fairness), From: o.From, Abstract: o.Abstract}
-		c := &Case{Rank: rankOf(g, index), Result: RunResult{"run", *r, r.Graph, g.Name(0), job.Command(), nil}}
+		c := &Case{Rank: rankOf(g, 0, index), Result: RunResult{"run", *r, r.Graph, g.Name(0), job.Command(), nil}}
 		if r.Verdict == invariants.Violated {
 			size.Violated, one.Failure = 1, c
 		} else {
@@ -129,15 +129,16 @@ func checkItem(ctx context.Context, d model.Definition, set map[string]string, o
 	return one, nil
 }
 
-// A Rank orders counterexamples: by nodes, then edges, then place in the job.
-type Rank [3]int
+// A Rank orders counterexamples: by nodes, then edges, then the grade of a
+// labelling, then place in the job.
+type Rank [4]int
 
-func rankOf(g *model.Network, index int) Rank {
+func rankOf(g *model.Network, grade model.Grade, index int) Rank {
 	arcs := 0
 	for node := range g.Nodes() {
 		arcs += g.Degree(node)
 	}
-	return Rank{g.Nodes(), arcs / 2, index}
+	return Rank{g.Nodes(), arcs / 2, int(grade), index}
 }
 
 func (r Rank) before(s Rank) bool { return slices.Compare(r[:], s[:]) < 0 }

@@ -179,13 +179,13 @@ func verifyGraph(ctx context.Context, scheme *model.Scheme, g *model.Network, al
 		}
 		return countOf(quotient)
 	}
-	rank := rankOf(g, index)
 	r := &VerifyResult{
 		Sizes: []Census{{
 			Nodes: g.Nodes(), RootedGraphs: 1, Networks: distinct(c.Networks), Accepted: distinct(c.Accepted),
 			WrongTrees: distinct(c.WrongTrees), WrongGraphs: c.WrongTrees.Sign(), Improper: distinct(c.Improper), Rejected: distinct(c.Rejected),
 		}},
-		Properties: [2]invariants.Property{{Trace: c.Unsound}, {Trace: c.Incomplete}}, Ranks: [2]Rank{rank, rank},
+		Properties: [2]invariants.Property{{Trace: c.Unsound}, {Trace: c.Incomplete}},
+		Ranks:      [2]Rank{rankOf(g, c.Grade, index), rankOf(g, 0, index)},
 	}
 	return r, err
 }

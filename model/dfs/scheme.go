@@ -32,7 +32,14 @@ func Verifier(version, order string) (func(nodes int) *model.Scheme, error) {
 			repaired: params["verifier"] == "repaired", first: params["order"] == "first",
 		}
 		s.Parent, s.Interval = f.parent, []model.Var{f.in, f.out}
-		s.Checks, s.Mark, s.Judge = f.checks(), f.mark, f.judge
+		s.Checks, s.Mark = f.checks(), f.mark
+		s.Judge = func(c *model.Config, node int) model.Judgement {
+			j := f.judge(c, node)
+			if j.Edge != nil {
+				j.Why += f.blindSpot(c)
+			}
+			return j
+		}
 		// By "all 3" a leaf's width is 1. By "all 4" and "all 7" a node with k
 		// children has their widths and k+1 more, so by induction all are odd.
 		s.Implied = []model.Check{{Name: "odd width", Node: func(v model.View) bool { return (v.Get(f.out)-v.Get(f.in))%2 == 1 }}}
@@ -70,7 +77,7 @@ func (f verifier) judge(c *model.Config, node int) model.Judgement {
 			children = append(children, u)
 		case !t.isAncestor(node, u) || slices.ContainsFunc(children, func(child int) bool { return t.isAncestor(child, u) }):
 		case f.first:
-			return model.Judgement{Edge: []int{node, u}, Why: fmt.Sprintf(
+			return model.Judgement{Grade: model.OtherTree, Edge: []int{node, u}, Why: fmt.Sprintf(
 				"port %d of node %s, to %s, comes before its port to the child that %[3]s descends from, so this is not the first DFS tree", port, g.Name(node), g.Name(u))}
 		default:
 			inOrder = false
@@ -94,4 +101,22 @@ func (f verifier) judge(c *model.Config, node int) model.Judgement {
 		return model.Judgement{Grade: model.ProperLabels}
 	}
 	return model.Judgement{Grade: model.ImproperLabels}
+}
+
+// blindSpot explains how a wrong tree got past the predicates, if it is by a
+// child that its parent overlooks.
+func (f verifier) blindSpot(c *model.Config) string {
+	g := c.Network()
+	for node := range g.Nodes() {
+		v := c.View(node)
+		for u := range v.Neighbors() {
+			hides := func(child interval) bool { return child.includes(f.of(u)) }
+			children := f.children(v, new(room))
+			if i := slices.IndexFunc(children, hides); i >= 0 && u.PointsHere(f.parent) {
+				return fmt.Sprintf(". Node %s has %s as its parent, but %[2]s sees that interval inside %s's, and does not count %[1]s as a child",
+					g.Name(g.Neighbor(node, u.Port())), g.Name(node), g.Name(g.Neighbor(node, children[i].port)))
+			}
+		}
+	}
+	return ""
 }

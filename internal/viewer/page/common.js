@@ -35,6 +35,6 @@ function explainDrawing() {
   const legend = byId("legend");
   for (const x of pointers) html(legend, "span", { style: `color: ${colourOf(x)}; font-weight: 600` }, "⟶ " + trace.vars[x].name);
   if (pointers.length > 0) html(legend, "span", {}, "@v: the port that leads to node v");
-  html(legend, "span", {}, "small numbers: ports");
+  html(legend, "span", {}, "circled numbers: ports");
   return legend;
 }

@@ -33,7 +33,7 @@ function listSteps(go) {
     const body = html(item, "div"), mark = (style, text) => html(body, "div", { class: "mark " + style }, text);
     if (step === 0) html(body, "div", {}, "the start");
     for (const m of state.moves ?? []) {
-      const changes = valuesAt(step, m.node).filter((line) => line.style).map((line) => line.text);
+      const changes = valuesAt(step, m.node).filter((line) => line.style).map((line) => line.text.replaceAll(" ", "\u00a0"));
       html(body, "div", {}, `${titleOf(m.node)} fires ${m.action}: ${changes.join(", ") || "no change"}`);
     }
     if (state.legitimate !== (trace.states[step - 1]?.legitimate ?? false)) {
@@ -50,7 +50,7 @@ function showExecution() {
   let step = 0, timer = null, moveCursor;
   const slider = byId("slider"), shown = byId("shown");
   const size = cardSize(trace.states.flatMap((_, i) => nodes.map((v) => cardAt(i, v).lines)));
-  const draw = drawNetwork(byId("network"), stressLayout(), size, { x: 100, y: 44 });
+  const draw = drawNetwork(byId("network"), stressLayout(), size, { x: 100, y: 56 });
   const items = listSteps(jump);
 
   function go(to) {

@@ -16,7 +16,7 @@ function showLabelling() {
     for (const v of nodes.filter((v) => values[v][parent] !== proper[v][parent])) cards[v].lines[0].style += " differs";
     const layout = treeLayout(nodes.map((v) => targetOf(v, parent, values[v][parent]))) ?? stressLayout();
     const canvas = svg(side, "svg", { class: "tree", role: "img", "aria-label": title });
-    drawNetwork(canvas, layout, cardSize(cards.map((c) => c.lines)), { x: 110, y: 52 }, blamed)(values, cards);
+    drawNetwork(canvas, layout, cardSize(cards.map((c) => c.lines)), { x: 110, y: 64 }, blamed)(values, cards);
     if (interval) drawIntervals(side, values, interval.map(indexOfVar), blamed);
   }
   const legend = explainDrawing();

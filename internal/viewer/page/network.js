@@ -19,13 +19,15 @@ function cardSize(cards) {
   };
 }
 
+const isWithin = (at, centre, size, margin) =>
+  Math.abs(at.x - centre.x) < size.width / 2 + margin && Math.abs(at.y - centre.y) < size.height / 2 + margin;
+
 // route returns the points of an edge from the rim of one card to the rim of
 // another. It bows out until it passes no third card.
 function route(points, size, v, u) {
   const [p, q] = [points[v], points[u]];
   const length = Math.hypot(q.x - p.x, q.y - p.y) || 1;
-  const within = (at, centre, margin) =>
-    Math.abs(at.x - centre.x) < size.width / 2 + margin && Math.abs(at.y - centre.y) < size.height / 2 + margin;
+  const within = (at, centre, margin) => isWithin(at, centre, size, margin);
   const bowed = (bow) => {
     const control = { x: (p.x + q.x) / 2 + (bow * (q.y - p.y)) / length, y: (p.y + q.y) / 2 - (bow * (q.x - p.x)) / length };
     const samples = Math.min(Math.ceil(length / 2), 400);
@@ -74,7 +76,8 @@ function drawNetwork(canvas, layout, size, gap, blamed = []) {
   const changing = svg(canvas, "g");
   for (const v of nodes) {
     trace.ports[v].forEach((u, port) => {
-      const path = beside(routes[v][u], pointers.length ? -16 : -9), at = path[Math.min(5, path.length - 1)];
+      const at = routes[v][u].find((p) => !isWithin(p, points[v], size, 9)) ?? routes[v][u][0];
+      svg(canvas, "circle", { class: "socket", cx: at.x, cy: at.y, r: 7.5 });
       svg(canvas, "text", { class: "port", x: at.x, y: at.y + 4 }, port);
     });
   }
@@ -96,7 +99,10 @@ function drawNetwork(canvas, layout, size, gap, blamed = []) {
       });
       pointers.forEach((x, i) => {
         const u = targetOf(v, x, values[v][x]);
-        if (u !== undefined) drawArrow(changing, beside(routes[v][u], 5 + 6 * i), colourOf(x));
+        if (u === undefined) return;
+        const path = beside(routes[v][u], 13 + 7 * i);
+        const outside = path.filter((at) => ![v, u].some((end) => isWithin(at, points[end], size, 2)));
+        drawArrow(changing, outside.length > 4 ? outside : path, colourOf(x));
       });
     }
   };
