@@ -83,8 +83,8 @@ func (r Resources) Resolved() (Resources, error) {
 	return r, nil
 }
 
-// parseFaults returns the K of "faults:K", or -1 for the other starts.
-func parseFaults(from string) (int, error) {
+// Faults returns the K of "faults:K", or -1 for the other starts.
+func Faults(from string) (int, error) {
 	if from == "all" || from == "initial" {
 		return -1, nil
 	}

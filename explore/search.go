@@ -67,7 +67,25 @@ const (
 )
 
 // New prepares a search, or refuses one that cannot fit. It must be closed.
-func New(sys *model.System, options Options) (_ *Search, err error) {
+func New(sys *model.System, options Options) (*Search, error) {
+	s, err := prepare(sys, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.resume(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// Refusal returns the error with which [New] would refuse the options, and
+// touches no file.
+func Refusal(sys *model.System, options Options) error {
+	_, err := prepare(sys, options)
+	return err
+}
+
+func prepare(sys *model.System, options Options) (_ *Search, err error) {
 	s := &Search{sys: sys, options: options, began: time.Now()}
 	o := &s.options
 	o.From = cmp.Or(o.From, "all")
@@ -77,7 +95,7 @@ func New(sys *model.System, options Options) (_ *Search, err error) {
 	if o.Daemon, err = model.ParseDaemon(string(o.Daemon)); err != nil {
 		return nil, err
 	}
-	if s.faults, err = parseFaults(o.From); err != nil {
+	if s.faults, err = Faults(o.From); err != nil {
 		return nil, err
 	}
 	if o.Abstract {
@@ -104,13 +122,7 @@ func New(sys *model.System, options Options) (_ *Search, err error) {
 	if s.saved.Dense, err = s.chooseStore(o.Memory - caches); err != nil {
 		return nil, err
 	}
-	if err := s.budget.Reserve(caches); err != nil {
-		return nil, err
-	}
-	if err := s.resume(); err != nil {
-		return nil, errors.Join(err, s.Close())
-	}
-	return s, nil
+	return s, s.budget.Reserve(caches)
 }
 
 // Job names what a search of the system depends on, for its state directory.

@@ -54,7 +54,7 @@ func Simulate(ctx context.Context, sys *model.System, o Simulation) (Run, error)
 	if daemons := []string{"random", "distributed", "central", "synchronous", "starving"}; !slices.Contains(daemons, o.Daemon) {
 		return Run{}, words.Unknown("daemon", o.Daemon, daemons...)
 	}
-	faults, err := parseFaults(o.From)
+	faults, err := Faults(o.From)
 	if err != nil {
 		return Run{}, err
 	}

@@ -107,6 +107,9 @@ func (c *checker) searchOptions() explore.Options {
 }
 
 func (c *checker) openDir() error {
+	if err := explore.Refusal(c.sys, c.searchOptions()); err != nil {
+		return err // and the directory is free for a check that fits
+	}
 	job := explore.Job(c.sys, c.searchOptions())
 	job["fairness"], job["rounds"] = string(c.options.Fairness), fmt.Sprint(c.options.Rounds)
 	job["node names"] = fmt.Sprint(c.sys.Network().Names())

@@ -1,11 +1,11 @@
 package invariants
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stabcheck/stabcheck/explore"
@@ -164,9 +164,9 @@ func (r *replay) start() error {
 		}
 		return err
 	}
-	faults, err := strconv.Atoi(strings.TrimPrefix(r.From, "faults:"))
-	if err != nil || r.sys.Protocol().Eventually { // whose legitimate set only a whole search knows
-		return nil
+	faults, err := explore.Faults(cmp.Or(r.From, "all"))
+	if err != nil || faults < 0 || r.sys.Protocol().Eventually { // whose legitimate set only a whole search knows
+		return err
 	}
 	errNear := errors.New("near enough")
 	switch err := explore.Solve(r.ctx, r.sys, r.sys.Protocol().Legitimate, nil, func(c *model.Config) error {

@@ -67,6 +67,16 @@ type Result struct {
 	Store string `json:"store"`
 }
 
+// Traces lists the counterexamples, and then the worst cases.
+func (r *Result) Traces() (traces []*Trace) {
+	for _, p := range r.Properties {
+		if p.Trace != nil {
+			traces = append(traces, p.Trace)
+		}
+	}
+	return append(traces, r.Worst...)
+}
+
 // A Property is the verdict on one claim.
 type Property struct {
 	Name    string  `json:"name"`

@@ -7,38 +7,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/stabcheck/stabcheck/internal/checktest"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 )
 
 var daemons = []model.Daemon{model.Central, model.Distributed, model.Synchronous}
-
-// check fails the test unless the check finishes and all its traces replay.
-func check(t *testing.T, sys *model.System, o invariants.Options) *invariants.Result {
-	t.Helper()
-	r, err := invariants.Check(t.Context(), sys, o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if r.Verdict == invariants.Inconclusive {
-		t.Fatalf("inconclusive: %s", r.Reason)
-	}
-	for _, trace := range traces(r) {
-		if err := invariants.Replay(t.Context(), sys, trace); err != nil {
-			t.Fatalf("the trace for %s does not replay: %v", trace.Property, err)
-		}
-	}
-	return r
-}
-
-func traces(r *invariants.Result) (all []*invariants.Trace) {
-	for _, p := range r.Properties {
-		if p.Trace != nil {
-			all = append(all, p.Trace)
-		}
-	}
-	return append(all, r.Worst...)
-}
 
 func orNone(n *int) int {
 	if n == nil {
@@ -72,7 +46,7 @@ func agree(t *testing.T, n *naive, o invariants.Options, machines ...invariants.
 			continue
 		}
 		where := fmt.Sprintf("%s, %s, from %s, %s store, %d workers", o.Daemon, o.Fairness, o.From, o.Store, o.Workers)
-		r := check(t, sys, o)
+		r := checktest.Check(t, sys, o)
 		if diff := cmp.Diff(want, answerOf(r)); diff != "" {
 			t.Fatalf("%s (-naive +engine):\n%s", where, diff)
 		}

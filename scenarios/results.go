@@ -38,20 +38,6 @@ type RunResult struct {
 // Outcome returns the verdict.
 func (r *RunResult) Outcome() invariants.Verdict { return r.Verdict }
 
-// Traces lists the counterexamples, and then the worst cases.
-func (r *RunResult) Traces() []*invariants.Trace {
-	return append(tracesOf(r.Properties), r.Worst...)
-}
-
-func tracesOf(properties []invariants.Property) (traces []*invariants.Trace) {
-	for _, p := range properties {
-		if p.Trace != nil {
-			traces = append(traces, p.Trace)
-		}
-	}
-	return traces
-}
-
 // A Header is what the results of jobs with many items have in common.
 type Header struct {
 	Schema  int                `json:"schema"`

@@ -60,12 +60,8 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (_ *SweepRes
 	workers := int(min(int64(o.Workers), int64(max(o.Shard.share(plan.checks), 1)), o.Memory>>20))
 	each.Resources = invariants.Resources{Workers: o.Workers / workers, Memory: o.Memory / int64(workers), Store: o.Store}
 	if plan.largest != nil {
-		search, err := explore.New(plan.largest, explore.Options{Daemon: o.Daemon, From: o.From, Abstract: o.Abstract, Resources: each.Resources})
-		if err != nil {
+		if err := explore.Refusal(plan.largest, explore.Options{Daemon: o.Daemon, From: o.From, Abstract: o.Abstract, Resources: each.Resources}); err != nil {
 			return nil, fmt.Errorf("on %s: %w", plan.largest.Network(), err)
-		}
-		if err := search.Close(); err != nil {
-			return nil, err
 		}
 	}
 
@@ -118,6 +114,7 @@ func checkItem(ctx context.Context, d model.Definition, set map[string]string, o
 		}
 	} else {
 		job := Job{Protocol: d.Name, Graph: r.Graph, Set: texts(set), Daemon: string(o.Daemon), Fairness: string(o.Fairness), From: o.From, Abstract: o.Abstract}
+		r.Worst = nil
 		c := &Case{Rank: rankOf(g, 0, index), Result: RunResult{"run", *r, r.Graph, g.Name(0), job.Command(), nil}}
 		if r.Verdict == invariants.Violated {
 			size.Violated, one.Failure = 1, c

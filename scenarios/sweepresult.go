@@ -90,12 +90,12 @@ func smaller(a, b *Case) *Case {
 	return a
 }
 
-// Traces lists the counterexamples on the smallest network that fails.
+// Traces lists the traces on the smallest network that fails.
 func (r *SweepResult) Traces() []*invariants.Trace {
 	if r.Failure == nil {
 		return nil
 	}
-	return tracesOf(r.Failure.Result.Properties)
+	return r.Failure.Result.Traces()
 }
 
 func (s *SweepSize) add(t SweepSize) {

@@ -66,7 +66,9 @@ func (c *Census) add(d Census) {
 }
 
 // Traces lists the counterexamples.
-func (r *VerifyResult) Traces() []*invariants.Trace { return tracesOf(r.Properties[:]) }
+func (r *VerifyResult) Traces() []*invariants.Trace {
+	return (&invariants.Result{Properties: r.Properties[:]}).Traces()
+}
 
 func (r *VerifyResult) add(other *VerifyResult) {
 	for _, size := range other.Sizes {

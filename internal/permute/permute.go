@@ -6,7 +6,7 @@ import "slices"
 // Next rearranges distinct numbers into their next order. After the
 // last it sorts them again and reports false.
 func Next(p []int) bool {
-	i := len(p) - 2
+	i := max(len(p)-2, -1)
 	for i >= 0 && p[i] > p[i+1] {
 		i--
 	}

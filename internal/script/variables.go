@@ -55,7 +55,8 @@ func (b *body) declareVar(a arguments) error {
 	if err := a.unpack("name", &x.Name, "domain", &domain); err != nil {
 		return err
 	}
-	if _, err := b.variable(x.Name); err == nil || slices.Contains(reserved, x.Name) || !identifier.MatchString(x.Name) {
+	_, isLink := b.links[x.Name]
+	if _, err := b.variable(x.Name); err == nil || isLink || slices.Contains(reserved, x.Name) || !identifier.MatchString(x.Name) {
 		return fmt.Errorf("a variable cannot be called %q: the name must be an identifier, new, and none of %v", x.Name, reserved)
 	}
 	x.Kind = model.IntKind

@@ -1,0 +1,104 @@
+// Package checktest has what the tests of several packages share.
+package checktest
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+// Must returns a value, and panics if it comes with an error.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// System places a built-in protocol or a script on a network. Each setting is NAME=VALUE.
+func System(protocol, graph string, settings ...string) *model.System {
+	set := map[string]string{}
+	for _, pair := range settings {
+		name, value, _ := strings.Cut(pair, "=")
+		set[name] = value
+	}
+	return Must(Must(scenarios.Protocol(protocol)).On(Must(scenarios.Network(graph, 0)), set))
+}
+
+// Check fails the test unless the check finishes and all its traces replay.
+func Check(t testing.TB, sys *model.System, o invariants.Options) *invariants.Result {
+	t.Helper()
+	r, err := invariants.Check(t.Context(), sys, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.Verdict == invariants.Inconclusive {
+		t.Fatalf("inconclusive: %s", r.Reason)
+	}
+	for _, trace := range r.Traces() {
+		if err := invariants.Replay(t.Context(), sys, trace); err != nil {
+			t.Fatalf("the trace for %s does not replay: %v", trace.Property, err)
+		}
+	}
+	return r
+}
+
+// Violated lists the properties that fail, with spaces between.
+func Violated(r *invariants.Result) string {
+	var names []string
+	for _, p := range r.Properties {
+		if p.Verdict == invariants.Violated {
+			names = append(names, p.Name)
+		}
+	}
+	return strings.Join(names, " ")
+}
+
+// WantError fails the test unless the error's text has all the parts.
+func WantError(t testing.TB, err error, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if err == nil || !strings.Contains(err.Error(), part) {
+			t.Errorf("got the error %v, want one with %q", err, part)
+		}
+	}
+}
+
+// File writes a file in a new directory, and returns its path.
+func File(t testing.TB, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// Need skips the test if an outside program is missing. With
+// STABCHECK_NEED_TOOLS set, as in continuous integration, it fails instead.
+func Need(t testing.TB, programs ...string) {
+	t.Helper()
+	for _, name := range programs {
+		if _, err := exec.LookPath(name); err == nil {
+			continue
+		}
+		if os.Getenv("STABCHECK_NEED_TOOLS") != "" {
+			t.Fatalf("%s is not installed", name)
+		}
+		t.Skipf("%s is not installed", name)
+	}
+}
+
+// Slow skips the test under -short.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}

@@ -1,0 +1,25 @@
+package mem
+
+import (
+	"os"
+	"testing"
+	"testing/fstest"
+)
+
+func TestTheTightestCgroupLimitCounts(t *testing.T) {
+	for want, files := range map[int64]map[string]string{
+		500: {"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "max\n", "sys/fs/cgroup/a/memory.max": "500\n", "sys/fs/cgroup/memory.max": "900\n"},
+		300: {"proc/self/cgroup": "3:cpu:/x\n2:memory:/job\n", "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "300\n"},
+	} {
+		root, tree := t.TempDir(), fstest.MapFS{}
+		for name, text := range files {
+			tree[name] = &fstest.MapFile{Data: []byte(text)}
+		}
+		if err := os.CopyFS(root, tree); err != nil {
+			t.Fatal(err)
+		}
+		if got := cgroupLimit(root); got != want {
+			t.Errorf("got %d, want %d", got, want)
+		}
+	}
+}

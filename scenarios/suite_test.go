@@ -1,0 +1,86 @@
+package scenarios_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stabcheck/stabcheck/internal/checktest"
+	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+func runSuite(t *testing.T, name string) *scenarios.SuiteResult {
+	t.Helper()
+	r := checktest.Must(suiteTask(name)(t.Context(), invariants.Resources{}, scenarios.Shard{}))
+	replayAll(t, r)
+	return r.(*scenarios.SuiteResult)
+}
+
+func TestTheShippedSuitesMeetTheirExpectations(t *testing.T) {
+	checktest.Slow(t)
+	for _, name := range []string{"paper", "../examples/suite.toml"} {
+		r := runSuite(t, name)
+		for _, row := range r.Checks {
+			if row.Met != invariants.Holds {
+				t.Errorf("%s: %v", row.Command, row.Problems)
+			}
+		}
+		if r.Verdict != invariants.Holds || len(r.Checks) < 15 {
+			t.Errorf("%s: %s, with %d checks", name, r.Verdict, len(r.Checks))
+		}
+	}
+}
+
+const entry = "[[check]]\nname = 'a'\nprotocol = 'kstate'\n"
+
+func TestOneMissedExpectationDoesNotStopTheOthers(t *testing.T) {
+	var suite string
+	var want []string
+	for _, row := range [][2]string{
+		{"graph = 'ring:4'\nset.k = 2", "expected holds, got violated"},
+		{"graph = 'path:4'", "error: protocol kstate"},
+		{"graph = 'ring:4'\ncounts.states = 255", "expected states to be 255, got 256"},
+		{"graph = 'ring:4'\nat_most.worst_steps = 12", "expected worst_steps to be at most 12, got 13"},
+		{"graph = 'ring:4'\nat_most.worst_rounds = 12", "got none"},
+		{"graph = 'ring:4'\nset.k = 2\nviolates = 'closure'", "a counterexample to closure"},
+		{"graph = 'ring:9'\ntimeout = '1ms'", "got inconclusive"},
+		{"graph = 'ring:4'\nat_most.worst_steps = 13", ""},
+	} {
+		suite, want = suite+entry+row[0]+"\n", append(want, row[1])
+	}
+	r := runSuite(t, checktest.File(t, "suite.toml", suite))
+	if r.Verdict != invariants.Violated || !slices.EqualFunc(r.Checks, want, func(row scenarios.Row, problem string) bool {
+		return (row.Met == invariants.Holds) == (problem == "") && strings.Contains(strings.Join(row.Problems, ""), problem)
+	}) {
+		t.Error(text(r))
+	}
+}
+
+func TestAMatrixHasEveryCombination(t *testing.T) {
+	r := runSuite(t, checktest.File(t, "suite.toml", entry+"matrix = { graph = ['ring:3', 'ring:4'], daemon = ['central', 'synchronous'], set.k = [4, 5] }"))
+	commands := map[string]bool{}
+	for _, row := range r.Checks {
+		commands[row.Command] = true
+	}
+	if len(commands) != 8 || !commands["check run kstate --graph ring:4 --set k=5 --daemon central"] {
+		t.Error(commands)
+	}
+}
+
+func TestABadSuiteIsRefusedWithItsLine(t *testing.T) {
+	for text, cause := range map[string]string{
+		entry + "grpah = 'ring:3'":                          ":4: unknown key check.grpah",
+		entry + "graph = 'ring:3'\ncounts.sates = 1":        `:5: check "a": unknown key "sates"`,
+		entry + "graph = 'ring:3'\n" + entry + "daemon='x'": `:5: check "a": unknown daemon "x"`,
+		entry + "graph = ring:3":                            ":4: ",
+		entry + "expect = 'passes'":                         "holds, violated, inconclusive",
+		entry + "matrix.graph = []":                         "must list some values",
+		entry + "nodes = 3":                                 "run does not take nodes",
+		"version = 2\n" + entry:                             "reads version 1",
+		"title = 'nothing'":                                 "no [[check]]",
+	} {
+		_, err := scenarios.LoadSuite(checktest.File(t, "suite.toml", text))
+		checktest.WantError(t, err, cause)
+	}
+}
