@@ -49,17 +49,41 @@ func (f *forest) plant(n int) int {
 	return f.roots - n
 }
 
-func child(branch uint64, state []uint64) uint64 {
-	return uint64(uint32(branch)) + state[uint8(branch>>wordShift)]>>(branch>>offsetShift&63)&(branch>>maskShift)
+// lookupBatch is the most states in one call of lookupAll.
+const lookupBatch = 256
+
+// child takes the word of the state that the branch looks at.
+func child(branch, word uint64) uint64 {
+	return uint64(uint32(branch)) + word>>(branch>>offsetShift&63)&(branch>>maskShift)
 }
 
 // lookup returns a tree's leaf for a state, or 0.
 func (f *forest) lookup(tree int, state []uint64) uint64 {
 	cell := f.cells[tree]
 	for int64(cell) > 0 {
-		cell = f.cells[child(cell, state)]
+		cell = f.cells[child(cell, state[uint8(cell>>wordShift)])]
 	}
 	return cell
+}
+
+// lookupAll is lookup for many states, laid end to end. They go down the tree
+// side by side, so that no step waits for a load or for a mispredicted branch.
+func (f *forest) lookupAll(tree int, states, leaves []uint64) {
+	var room [lookupBatch]uint32
+	cells, words, live := f.cells, f.layout.words, room[:len(leaves)]
+	for i := range live {
+		live[i], leaves[i] = uint32(i), cells[tree]
+	}
+	for int64(cells[tree]) > 0 && len(live) > 0 {
+		n := 0
+		for _, i := range live {
+			branch := leaves[i]
+			cell := cells[child(branch, states[int(i)*words+int(uint8(branch>>wordShift))])]
+			leaves[i], room[n%lookupBatch] = cell, i
+			n += int((-cell &^ cell) >> 63) // 1 for a branch
+		}
+		live = live[:n]
+	}
 }
 
 // learn computes a tree's answer for a state, and returns it as a leaf.
@@ -88,7 +112,7 @@ func (f *forest) learn(tree int, state []uint64, compute func(*model.Config) (ui
 			} else if f.cells[at]>>wordShift != test>>wordShift {
 				return f.impure()
 			}
-			at = child(f.cells[at], state)
+			at = child(f.cells[at], state[read.word])
 		}
 	}
 	if f.cells[at] != 0 {

@@ -125,20 +125,26 @@ func (s *Search) expandLevel(ctx context.Context, lanes []lane) error {
 
 // expand puts the successors of a lane's states.
 func (s *Search) expand(v *surveyor, l *lane, level statestore.Level) error {
-	for state := range slices.Chunk(l.states, s.layout.words) {
-		var legitimate bool
-		if level.Peeling {
-			v.load(state, 0)
-			legitimate = v.legitimate.holds(state, len(v.active))
-		} else {
-			legitimate = v.visit(state, level.Depth)
-		}
-		if legitimate && (level.Peeling || s.options.Cut) {
-			continue
-		}
-		v.successors(state, &l.steps)
-		if err := l.writer.Put(l.steps.states, !legitimate); err != nil {
-			return err
+	words, visits := s.layout.words, uint64(1)
+	if level.Peeling {
+		visits = 0
+	}
+	for batch := range slices.Chunk(l.states, lookupBatch*words) {
+		v.preload(batch)
+		for i := range len(batch) / words {
+			state := batch[i*words:][:words]
+			v.loadAt(i, state, visits)
+			legitimate := v.legitimate.holds(state, len(v.active))
+			if !level.Peeling {
+				v.record(state, level.Depth, legitimate)
+			}
+			if legitimate && (level.Peeling || s.options.Cut) {
+				continue
+			}
+			v.successors(state, &l.steps)
+			if err := l.writer.Put(l.steps.states, !legitimate); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -30,7 +30,8 @@ type stepper struct {
 
 	legitimate *predicate
 
-	nodes []recall
+	nodes  []recall
+	leaves [][lookupBatch]uint64 // by node, for the preloaded states
 
 	// The loaded state.
 	active []*outcome // of the nodes that have a move
@@ -87,6 +88,36 @@ func (s *stepper) load(state []uint64, visits uint64) {
 		if r := s.nodes[node].get(word); r != nil {
 			o = r.outcome
 		} else {
+			o = s.outcome(node, state)
+		}
+		s.room[n%maxNodes] = o
+		n, moves, sure = n+o.active, moves+len(o.moves), sure|o.sure
+		o.hits += visits
+	}
+	s.active, s.moves, s.sure = s.room[:n], moves, sure
+}
+
+// preload looks up many states at once, for loadAt. They lie end to end.
+func (s *stepper) preload(states []uint64) {
+	if s.isFull {
+		s.forget()
+	}
+	if s.leaves == nil {
+		s.leaves = make([][lookupBatch]uint64, len(s.nodes))
+	}
+	for node := range s.nodes {
+		s.lookupAll(node, states, s.leaves[node][:len(states)/s.layout.words])
+	}
+}
+
+// loadAt is load for the i-th of the preloaded states.
+func (s *stepper) loadAt(i int, state []uint64, visits uint64) {
+	var sure uint64
+	n, moves := 0, 0
+	for node := range s.leaves {
+		leaf := s.leaves[node][i%lookupBatch]
+		o := s.outcomes[uint32(leaf)]
+		if leaf == 0 {
 			o = s.outcome(node, state)
 		}
 		s.room[n%maxNodes] = o

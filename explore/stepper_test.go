@@ -33,7 +33,12 @@ func TestCachesOfAnySizeGiveThePlainMoves(t *testing.T) {
 				}
 				legitimate, _ := eval.Satisfies("", c, sys.Protocol().Legitimate)
 				state := l.pack(c)
-				s.load(state, 1)
+				if i%2 == 0 {
+					s.load(state, 1)
+				} else {
+					s.preload(slices.Concat(make([]uint64, l.words), state))
+					s.loadAt(1, state, 1)
+				}
 				s.successors(state, &out)
 				if s.err != nil || !slices.Equal(out.states, want) || s.legitimate.holds(state, len(s.active)) != legitimate {
 					t.Fatalf("%s with %d bytes, at %s: got %x, want %x (%v)", sys.Protocol().Name, bytes, c, out.states, want, s.err)

@@ -115,7 +115,7 @@ func (t *table) guess(entries []uint64, ids *[batchSize]uint32) []uint32 {
 		guesses[i] = home(entries[i*(t.words+1)])
 	}
 	for _, h := range guesses {
-		sum += uint64(slots[h&mask])
+		sum += uint64(slots[h&mask] + slots[(h+8)&mask]) // a probe may run on into the next cache line
 	}
 	for i, h := range guesses {
 		slot := h & mask

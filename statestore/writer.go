@@ -8,7 +8,8 @@ import (
 
 // batchSize is the number of states that go to a partition at once: enough to
 // overlap their cache misses, and few enough that all the batches stay in cache.
-const batchSize = 128
+// Not being a power of two, it spreads their starts over the cache's sets.
+const batchSize = 127
 
 func hash(state []uint64) uint64 { return xxhash.Sum64(mem.Cast[byte](state)) }
 
@@ -21,11 +22,14 @@ const edgeBit = 1
 // A Writer batches one goroutine's states by partition.
 type Writer struct {
 	set     *Set
-	batches [Parts][]uint64
+	entries []uint64 // the batches, side by side
+	filled  [Parts]int
 }
 
 // NewWriter returns a writer to the set.
-func (s *Set) NewWriter() *Writer { return &Writer{set: s} }
+func (s *Set) NewWriter() *Writer {
+	return &Writer{set: s, entries: make([]uint64, Parts*batchSize*(s.shape.words+1))}
+}
 
 // Put hands over states, laid end to end. With edges, each is the end of an edge.
 func (w *Writer) Put(states []uint64, edges bool) error {
@@ -33,17 +37,16 @@ func (w *Writer) Put(states []uint64, edges bool) error {
 	if edges {
 		flag = edgeBit
 	}
-	words := w.set.shape.words
-	full := batchSize * (words + 1)
-	for ; len(states) > 0; states = states[words:] {
+	words, full := w.set.shape.words, len(w.entries)/Parts
+	for ; len(states) >= words; states = states[words:] {
 		h := hash(states[:words])
 		part := partOf(h)
-		batch := append(w.batches[part], h&^edgeBit|flag)
-		for _, word := range states[:words] {
-			batch = append(batch, word)
+		entry := w.entries[part*full+w.filled[part]:][:words+1]
+		entry[0], entry[1], entry[words] = h&^edgeBit|flag, states[0], states[words-1]
+		if words > 2 {
+			copy(entry[1:], states)
 		}
-		w.batches[part] = batch
-		if len(batch) >= full {
+		if w.filled[part] += words + 1; w.filled[part] == full {
 			if err := w.flush(part); err != nil {
 				return err
 			}
@@ -54,8 +57,8 @@ func (w *Writer) Put(states []uint64, edges bool) error {
 
 // Flush hands the set all that is batched.
 func (w *Writer) Flush() error {
-	for part, batch := range w.batches {
-		if len(batch) > 0 {
+	for part, filled := range w.filled {
+		if filled > 0 {
 			if err := w.flush(part); err != nil {
 				return err
 			}
@@ -65,7 +68,7 @@ func (w *Writer) Flush() error {
 }
 
 func (w *Writer) flush(part int) error {
-	batch := w.batches[part]
-	w.batches[part] = batch[:0]
+	batch := w.entries[part*(len(w.entries)/Parts):][:w.filled[part]]
+	w.filled[part] = 0
 	return w.set.change(func(b backend) error { return b.put(part, batch, w.set.at.next()) })
 }
