@@ -22,7 +22,7 @@ func (s *solver) search(i int) error {
 		return s.ctx.Err()
 	}
 	c := &s.cells[i]
-	s.assigned[i] = true
+	s.mark(i, true)
 	deferred, spent := len(s.deferred), len(s.spent)
 	for w, word := range c.open[len(c.open)-1] {
 		for ; word != 0; word &= word - 1 {
@@ -37,7 +37,7 @@ func (s *solver) search(i int) error {
 			s.undo(c.later[:narrowed], deferred, spent)
 		}
 	}
-	s.assigned[i] = false
+	s.mark(i, false)
 	return nil
 }
 
@@ -67,10 +67,10 @@ func (s *solver) narrow(i, n int) (int, bool) {
 // fitting tries a link's conditions with only its two cells assigned, so that
 // the answer holds whatever the others are.
 func (s *solver) fitting(i int, l *link) []uint64 {
-	outer := s.assigned
-	defer func() { s.assigned = outer }()
-	s.assigned = make([]bool, len(outer))
-	s.assigned[i], s.assigned[l.to] = true, true
+	defer copy(s.open, slices.Clone(s.open))
+	for k := range s.cells {
+		s.mark(k, k == i || k == l.to)
+	}
 	far := &s.cells[l.to]
 	fits := make([]uint64, len(far.open[0]))
 	for n, tuple := range far.values {

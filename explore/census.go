@@ -110,7 +110,7 @@ func (t *censusTaker) reordered(orders map[int][]int) (*model.Config, error) {
 func (t *censusTaker) carry(to, from *model.Config, node int, ports []int) {
 	for i, x := range t.vars {
 		value := from.Get(node, x)
-		if ports != nil && t.isPort[i] && value >= 0 {
+		if t.isPort[i] && value >= 0 {
 			value = slices.Index(ports, value)
 		}
 		to.Set(node, x, value)
@@ -124,12 +124,11 @@ func (t *censusTaker) grade(c *model.Config, node int, o *ordering) (grade model
 			return 0, false, err
 		}
 	}
-	for other := range t.orders {
-		t.carry(o.config, c, other, nil)
-	}
+	o.config.CopyFrom(c)
 	t.carry(o.config, c, node, o.ports)
-	for _, check := range t.ordered {
+	for i, check := range t.ordered {
 		if ok, err := t.eval.At(check.Name, o.config, node, check.Holds); !ok {
+			t.ordered[0], t.ordered[i] = check, t.ordered[0] // it is likely to fail again
 			return 0, false, err
 		}
 	}

@@ -42,8 +42,9 @@ func newForest(sys *model.System, l *layout, bytes int64) *forest {
 	return &forest{sys: sys, layout: l, limit: int(bytes / 8), config: sys.NewConfig()}
 }
 
-// plant adds n trees and returns the first. It must come before any lookup.
+// plant adds n trees and returns the first. The others start again.
 func (f *forest) plant(n int) int {
+	f.reset()
 	f.cells = append(f.cells, make([]uint64, n)...)
 	f.roots += n
 	return f.roots - n

@@ -72,7 +72,7 @@ func (s *Search) newGraph(ctx context.Context, phase string, onlyLeft bool) (*gr
 		s.graph = g
 	}
 	g := s.graph
-	g.stepper, g.steps = s.newStepper(), steps{detailed: true}
+	g.stepper, g.steps = s.worker(0).stepper, steps{detailed: true}
 	g.ctx, g.progress = ctx, Progress{Phase: phase, Unit: "states"}
 	return g, nil
 }

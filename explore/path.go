@@ -112,7 +112,8 @@ func (s *Search) predecessor(ctx context.Context, level statestore.Level, target
 // path unpacks hops, and works out which action each mover fired.
 func (s *Search) path(hops []hop, loop int) (*Path, error) {
 	path := &Path{Loop: loop}
-	st := s.newStepper()
+	st := s.worker(0).stepper
+	st.active = nil
 	for i, h := range hops {
 		step := Step{Config: s.layout.unpack(h.state, s.sys.NewConfig())}
 		for _, o := range st.active {

@@ -247,8 +247,12 @@ func (s *Search) Close() (err error) {
 	return err
 }
 
-func (s *Search) newStepper() *stepper {
-	return newStepper(s.sys, s.layout, s.options.Daemon, s.saved.Dense, s.cacheSize)
+// worker returns a worker, whose caches last from one analysis to the next.
+func (s *Search) worker(i int) *surveyor {
+	for len(s.workers) <= i {
+		s.workers = append(s.workers, s.newSurveyor())
+	}
+	return s.workers[i]
 }
 
 // controlFields returns the fields that an abstraction keeps.
@@ -263,9 +267,7 @@ func (s *Search) controlFields() []field {
 func (s *Search) parallel(states uint64, work func(i int, v *surveyor) error) error {
 	const worthAWorker = 128
 	n := int(min(uint64(s.options.Workers), states/worthAWorker+1))
-	for len(s.workers) < n {
-		s.workers = append(s.workers, s.newSurveyor())
-	}
+	s.worker(n - 1)
 	return together(n, func(i int) error {
 		err := work(i, s.workers[i])
 		return cmp.Or(s.workers[i].err, err)

@@ -76,12 +76,12 @@ type solver struct {
 	eval   *model.Evaluator
 	config *model.Config
 	cells  []cell
-	cellOf [][]int // by node and variable; -1 for a constant
-	// assigned is by cell, and blocked is the first unassigned one that the
-	// running condition has read, or -1.
-	assigned []bool
-	blocked  int
-	watch    func(int, model.Var)
+	// open has, by node and then variable, the cell if that is unassigned, and
+	// else -1. blocked is the first such cell that the running condition has read, or -1.
+	open    []int
+	width   int // of a node in open
+	blocked int
+	watch   func(int, model.Var)
 
 	deferred []int  // cells whose waiting lists have grown, to be undone
 	spent    []*int // quotas, likewise
@@ -99,14 +99,13 @@ func newSolver(ctx context.Context, sys *model.System, p model.Predicate, like *
 			words.Decimal(sys.Size().String()))
 	}
 	s := &solver{ctx: ctx, sys: sys, eval: sys.NewEvaluator(), config: sys.NewConfig()}
+	s.makeCells(like)
+	open, width := s.open, s.width
 	s.watch = func(node int, x model.Var) {
-		if int(x) < len(s.cellOf[node]) {
-			if c := s.cellOf[node][x]; c >= 0 && s.blocked < 0 && !s.assigned[c] {
-				s.blocked = c
-			}
+		if int(x) < width && open[node*width+int(x)] >= 0 && s.blocked < 0 {
+			s.blocked = open[node*width+int(x)]
 		}
 	}
-	s.makeCells(like)
 	local, edges := s.conditions(p)
 	for i := range s.cells {
 		c := &s.cells[i]
@@ -144,24 +143,32 @@ func adjacent(g *model.Network, u, v int) bool {
 
 func (s *solver) makeCells(like *model.Config) {
 	vars, order := s.sys.Vars(), solvingOrder(s.sys.Network())
-	s.cellOf = make([][]int, len(order))
+	s.width = int(slices.Max(append(vars, 0))) + 1
+	s.open = slices.Repeat([]int{-1}, len(order)*s.width)
 	for _, pointers := range []bool{false, true} {
 		for _, node := range order {
-			if !pointers {
-				s.cellOf[node] = slices.Repeat([]int{-1}, int(slices.Max(append(vars, 0)))+1)
-			}
 			c := cell{node: node}
 			for _, x := range vars {
 				if like != nil && !slices.Contains(s.sys.Protocol().Stale, x) {
 					s.config.Set(node, x, like.Get(node, x))
 				} else if (s.sys.Variable(x).Kind == model.PortKind) == pointers {
-					c.vars, s.cellOf[node][x] = append(c.vars, x), len(s.cells)
+					c.vars = append(c.vars, x)
 				}
 			}
 			s.cells = append(s.cells, c)
+			s.mark(len(s.cells)-1, false)
 		}
 	}
-	s.assigned = make([]bool, len(s.cells))
+}
+
+// mark notes whether a cell is assigned.
+func (s *solver) mark(i int, assigned bool) {
+	for _, x := range s.cells[i].vars {
+		at := &s.open[s.cells[i].node*s.width+int(x)]
+		if *at = i; assigned {
+			*at = -1
+		}
+	}
 }
 
 // solvingOrder completes whole neighbourhoods as early as it can, since that is
@@ -236,7 +243,7 @@ func (s *solver) listValues(i int, conditions []*condition) error {
 		}
 	}
 	s.config.Watch(s.watch)
-	s.assigned[i] = true
+	s.mark(i, true)
 	for n := range size {
 		if n%(1<<12) == 0 && s.ctx.Err() != nil {
 			return s.ctx.Err()
@@ -249,7 +256,7 @@ func (s *solver) listValues(i int, conditions []*condition) error {
 			c.values = append(c.values, slices.Clone(tuple))
 		}
 	}
-	s.assigned[i] = false
+	s.mark(i, false)
 	all := make([]uint64, (len(c.values)+63)/64)
 	for n := range c.values {
 		all[n/64] |= 1 << (n % 64)

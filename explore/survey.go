@@ -116,7 +116,8 @@ type surveyor struct {
 func (s *Search) newSurveyor() *surveyor {
 	p := s.sys.Protocol()
 	v := &surveyor{
-		stepper: s.newStepper(), tally: newTally(p), proto: p, kept: s.kept,
+		stepper: newStepper(s.sys, s.layout, s.options.Daemon, s.saved.Dense, s.cacheSize),
+		tally:   newTally(p), proto: p, kept: s.kept,
 		steps: steps{detailed: true}, before: s.sys.NewConfig(), after: s.sys.NewConfig(),
 	}
 	for _, claim := range p.Invariants {

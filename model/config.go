@@ -57,6 +57,9 @@ func (c *Config) Clone() *Config {
 	return &Config{sys: c.sys, width: c.width, values: slices.Clone(c.values)}
 }
 
+// CopyFrom takes the values of another configuration of the same shape.
+func (c *Config) CopyFrom(d *Config) { copy(c.values, d.values) }
+
 // Equal reports whether two configurations of one system agree.
 func (c *Config) Equal(d *Config) bool { return slices.Equal(c.values, d.values) }
 
