@@ -74,7 +74,7 @@ func TestStoredStateDirectoriesResume(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(r)); diff != "" || first.Done < 5 {
+		if diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(r)); diff != "" || first.Done < 10 {
 			t.Errorf("%s went on from %+v:\n%s", name, first, diff)
 		}
 	}
