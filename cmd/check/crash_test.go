@@ -49,7 +49,7 @@ func TestAKilledRunResumes(t *testing.T) {
 		command string
 	}{
 		"passing": {0, "run dfs --graph complete:3 --from faults:1 --memory 2MiB"},
-		"failing": {1, "run dfs --graph ring:4 --abstract --set wait=0 --memory 2MiB"},
+		"failing": {1, "run dfs --graph ring:4 --abstract --set wait=1 --store disk --memory 4MiB"},
 		"dense":   {0, "run kstate --graph ring:7"},
 		"sweep":   {1, "sweep dfs --abstract --nodes 3..4 --ports sample:3 --set wait=1"},
 	} {

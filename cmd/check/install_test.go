@@ -12,12 +12,11 @@ import (
 
 func TestAnotherModuleChecksAProtocolOfItsOwn(t *testing.T) {
 	checktest.Slow(t)
-	read := func(name string) string { return string(checktest.Must(os.ReadFile(filepath.Join(checkout, name)))) }
 	const module = "github.com/stabcheck/stabcheck"
-	dir := filepath.Dir(checktest.File(t, "flood_test.go", read("invariants/example_test.go")))
+	dir := filepath.Dir(checktest.File(t, "flood_test.go", contents("invariants/example_test.go")))
 	for name, text := range map[string]string{
-		"go.sum": read("go.sum"),
-		"go.mod": strings.Replace(read("go.mod"), module, "flood", 1) + "require " + module + " v0.0.0\nreplace " + module + ` => "` + checkout + "\"\n",
+		"go.sum": contents("go.sum"),
+		"go.mod": strings.Replace(contents("go.mod"), module, "flood", 1) + "require " + module + " v0.0.0\nreplace " + module + ` => "` + checkout + "\"\n",
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
