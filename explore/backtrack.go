@@ -84,11 +84,17 @@ func (s *solver) fitting(i int, l *link) []uint64 {
 // passes runs the conditions that wait for a cell, and defers those that need more.
 func (s *solver) passes(c *cell) bool {
 	for k, cond := range c.waiting {
+		// One that has long pruned nothing here mostly waits until all numbers are set.
+		if k < c.own && cond.quota == nil && s.late > 0 {
+			if cond.calm++; cond.calm > patience && cond.calm%patience != 0 {
+				s.postpone(cond, s.late)
+				continue
+			}
+		}
 		holds, known := s.try(cond)
 		switch {
 		case s.blocked >= 0:
-			s.cells[s.blocked].waiting = append(s.cells[s.blocked].waiting, cond)
-			s.deferred = append(s.deferred, s.blocked)
+			s.postpone(cond, s.blocked)
 		case !known:
 		case cond.quota != nil:
 			left := &cond.quota[0]
@@ -104,12 +110,18 @@ func (s *solver) passes(c *cell) bool {
 			// The deferred conditions must stay at the end, where undo finds them.
 			if k < c.own {
 				copy(c.waiting[1:k+1], c.waiting[:k])
-				c.waiting[0] = cond
+				c.waiting[0], cond.calm = cond, 0
 			}
 			return false
 		}
 	}
 	return true
+}
+
+const patience = 32
+
+func (s *solver) postpone(c *condition, cell int) {
+	s.cells[cell].waiting, s.deferred = append(s.cells[cell].waiting, c), append(s.deferred, cell)
 }
 
 func (s *solver) undo(narrowed []link, deferred, spent int) {

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/statestore"
 )
 
@@ -34,7 +35,13 @@ func (s *Search) sweep(ctx context.Context) (err error) {
 			saved.CellBits *= 2
 			s.distances.Free(s.budget)
 			s.workers = nil // with the counts of the abandoned epoch
-			return s.sweep(ctx)
+			err := s.sweep(ctx)
+			if _, tight := errors.AsType[*mem.Exceeded](err); tight && s.saved.Dense && s.options.Store == "auto" {
+				s.distances.Free(s.budget)
+				s.saved, s.workers = checkpoint{Phase: seeding, Tally: newTally(s.sys.Protocol())}, nil
+				return s.traverse(ctx)
+			}
+			return err
 		case err != nil:
 			return err
 		}

@@ -24,7 +24,8 @@ type descent struct {
 	seen     []*outcome
 	deepest  int // the depth at which the frames are next searched for a cycle
 	reserved int64
-	work     int
+	// The context is asked after each quantum of successors listed, or counted.
+	work, counted uint64
 }
 
 // A ranked state is known both ways, since each is slow to get from the other.
@@ -36,9 +37,17 @@ type frame struct {
 	best    uint32 // the greatest cell among those that are done
 }
 
+const quantum = 1 << 23
+
 func (d *descent) sweep(from, to uint64) error {
 	state := []uint64{d.layout.unrank(from)}
+	d.counted = d.Transitions
 	for rank := from; rank < to; {
+		if d.Transitions-d.counted > quantum {
+			if d.counted = d.Transitions; d.ctx.Err() != nil {
+				return d.ctx.Err()
+			}
+		}
 		for end := rank + d.visitRun(state, to-rank); rank < end; rank++ {
 			value := d.cells.Get(rank)
 			if value == 0 && !d.cyclic.Load() {
@@ -84,7 +93,7 @@ func (d *descent) descend(at ranked) (uint32, error) {
 			top.best = max(top.best, value)
 		}
 		d.frames = append(d.frames, top)
-		if d.work++; len(d.frames) > d.deepest || d.work%(1<<20) == 0 {
+		if d.work++; len(d.frames) > d.deepest || d.work > quantum {
 			if err := d.look(); err != nil || d.cyclic.Load() {
 				return 0, err
 			}
@@ -119,6 +128,7 @@ func (d *descent) list(at ranked) (best uint32) {
 	} else {
 		choices = d.subsets(at)
 	}
+	d.work += uint64(len(choices))
 	cells, n := d.cells, len(d.pending)
 	pending := slices.Grow(d.pending, len(choices))[:n+len(choices)]
 	for _, c := range choices {
@@ -184,6 +194,7 @@ func (d *descent) subsets(at ranked) []ranked {
 // for a repeated state whenever the stack has doubled.
 func (d *descent) look() error {
 	if len(d.frames) <= d.deepest {
+		d.work = 0
 		return d.ctx.Err()
 	}
 	d.deepest = max(2*len(d.frames), 32)

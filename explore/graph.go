@@ -81,9 +81,9 @@ func (s *Search) newGraph(ctx context.Context, phase string, onlyLeft bool) (*gr
 func (g *graph) enter(id uint32) error {
 	if g.progress.Done++; g.progress.Done%(1<<12) == 0 {
 		g.search.options.Progress(g.progress)
-		if err := g.ctx.Err(); err != nil {
-			return err
-		}
+	}
+	if err := g.ctx.Err(); err != nil {
+		return err
 	}
 	g.state = g.State(id, g.state[:0])
 	g.load(g.state, 0)

@@ -98,10 +98,10 @@ func (s *Search) expandLevel(ctx context.Context, lanes []lane) error {
 				part = int(parts.Add(1)) - 1
 				continue
 			}
-			if err := s.expand(v, l, level); err != nil {
+			n, err := s.expand(ctx, v, l, level)
+			if err != nil {
 				return err
 			}
-			n := len(l.states) / s.layout.words
 			saved.Offsets[part] += n
 			now := progress
 			now.Done = done.Add(uint64(n))
@@ -123,8 +123,9 @@ func (s *Search) expandLevel(ctx context.Context, lanes []lane) error {
 	return s.set.Advance()
 }
 
-// expand puts the successors of a lane's states.
-func (s *Search) expand(v *surveyor, l *lane, level statestore.Level) error {
+// expand puts the successors of a lane's states, and returns how many states it
+// did before the context ended.
+func (s *Search) expand(ctx context.Context, v *surveyor, l *lane, level statestore.Level) (done int, err error) {
 	words, visits := s.layout.words, uint64(1)
 	if level.Peeling {
 		visits = 0
@@ -132,6 +133,10 @@ func (s *Search) expand(v *surveyor, l *lane, level statestore.Level) error {
 	for batch := range slices.Chunk(l.states, lookupBatch*words) {
 		v.preload(batch)
 		for i := range len(batch) / words {
+			if ctx.Err() != nil {
+				return done, nil
+			}
+			done++
 			state := batch[i*words:][:words]
 			v.loadAt(i, state, visits)
 			legitimate := v.legitimate.holds(state, len(v.active))
@@ -143,11 +148,11 @@ func (s *Search) expand(v *surveyor, l *lane, level statestore.Level) error {
 			}
 			v.successors(state, &l.steps)
 			if err := l.writer.Put(l.steps.states, !legitimate); err != nil {
-				return err
+				return 0, err
 			}
 		}
 	}
-	return nil
+	return done, nil
 }
 
 func (s *Search) endPhase() error {

@@ -84,7 +84,7 @@ func (s *Search) predecessor(ctx context.Context, level statestore.Level, target
 				part, offset = int(parts.Add(1))-1, 0
 			}
 			for state := range slices.Chunk(states, w) {
-				if found[i].before(0, state) {
+				if found[i].before(0, state) || ctx.Err() != nil {
 					continue
 				}
 				if v.load(state, 0); s.options.Cut && v.legitimate.holds(state, len(v.active)) {

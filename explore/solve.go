@@ -40,8 +40,7 @@ func Solve(ctx context.Context, sys *model.System, p model.Predicate, like *mode
 	})
 }
 
-// A cell is some variables of one node, which are assigned together: first the
-// nodes' numbers, then their pointers, which the numbers usually determine.
+// A cell is some variables of one node, which are assigned together.
 type cell struct {
 	node   int
 	vars   []model.Var
@@ -68,6 +67,7 @@ type condition struct {
 	// For a node's part in a count, quota says how many more nodes may fail it
 	// and how many more may satisfy it.
 	quota *[2]int
+	calm  int // turns since it last failed at its own cell
 }
 
 type solver struct {
@@ -76,6 +76,8 @@ type solver struct {
 	eval   *model.Evaluator
 	config *model.Config
 	cells  []cell
+	// late is the first cell of pointers, if all numbers come before them, or else 0.
+	late int
 	// open has, by node and then variable, the cell if that is unassigned, and
 	// else -1. blocked is the first such cell that the running condition has read, or -1.
 	open    []int
@@ -99,7 +101,10 @@ func newSolver(ctx context.Context, sys *model.System, p model.Predicate, like *
 			words.Decimal(sys.Size().String()))
 	}
 	s := &solver{ctx: ctx, sys: sys, eval: sys.NewEvaluator(), config: sys.NewConfig()}
-	s.makeCells(like)
+	if slices.ContainsFunc(p.Counts, func(c model.Count) bool { return c.Of == nil && c.Exactly == 0 }) {
+		p = p.And(sys.Protocol().AtRest())
+	}
+	s.makeCells(like, slices.ContainsFunc(p.Everywhere, func(c model.Check) bool { return c.Edge != nil }))
 	open, width := s.open, s.width
 	s.watch = func(node int, x model.Var) {
 		if int(x) < width && open[node*width+int(x)] >= 0 && s.blocked < 0 {
@@ -112,22 +117,23 @@ func newSolver(ctx context.Context, sys *model.System, p model.Predicate, like *
 		if err := s.listValues(i, local[c.node]); err != nil {
 			return nil, err
 		}
-		for j := i + 1; j < len(s.cells) && j < g.Nodes(); j++ {
+		for j := i + 1; j < s.late; j++ {
 			if both := slices.Concat(edges[[2]int{c.node, s.cells[j].node}], edges[[2]int{s.cells[j].node, c.node}]); both != nil {
 				c.later = append(c.later, link{j, both, make([][]uint64, len(c.values))})
 			}
 		}
 	}
-	// A condition first runs when its node and the neighbours have their numbers.
-	for i := range g.Nodes() {
-		node, last := s.cells[i].node, i
-		for j := i + 1; j < g.Nodes(); j++ {
+	// With late pointers, a condition first runs when its node and the neighbours
+	// have their numbers. Otherwise it does at its node's first variable.
+	for node := range g.Nodes() {
+		first := slices.IndexFunc(s.cells, func(c cell) bool { return c.node == node })
+		for j := first + 1; j < s.late; j++ {
 			if adjacent(g, node, s.cells[j].node) {
-				last = j
+				first = j
 			}
 		}
-		s.cells[last].waiting = append(s.cells[last].waiting, local[node]...)
-		s.cells[last].own = len(s.cells[last].waiting)
+		s.cells[first].waiting = append(s.cells[first].waiting, local[node]...)
+		s.cells[first].own = len(s.cells[first].waiting)
 	}
 	return s, nil
 }
@@ -141,22 +147,39 @@ func adjacent(g *model.Network, u, v int) bool {
 	return false
 }
 
-func (s *solver) makeCells(like *model.Config) {
+// makeCells takes the nodes one by one, and their variables likewise. But checks
+// on edges prune best with each node's numbers as one cell, and with the pointers,
+// which the numbers then usually determine, left to the end.
+func (s *solver) makeCells(like *model.Config, hasEdges bool) {
 	vars, order := s.sys.Vars(), solvingOrder(s.sys.Network())
 	s.width = int(slices.Max(append(vars, 0))) + 1
 	s.open = slices.Repeat([]int{-1}, len(order)*s.width)
-	for _, pointers := range []bool{false, true} {
-		for _, node := range order {
-			c := cell{node: node}
-			for _, x := range vars {
-				if like != nil && !slices.Contains(s.sys.Protocol().Stale, x) {
-					s.config.Set(node, x, like.Get(node, x))
-				} else if (s.sys.Variable(x).Kind == model.PortKind) == pointers {
-					c.vars = append(c.vars, x)
-				}
+	var numbers, pointers []model.Var
+	var each [][]model.Var
+	for _, x := range vars {
+		switch {
+		case like != nil && !slices.Contains(s.sys.Protocol().Stale, x):
+			for _, node := range order {
+				s.config.Set(node, x, like.Get(node, x))
 			}
-			s.cells = append(s.cells, c)
-			s.mark(len(s.cells)-1, false)
+			continue
+		case s.sys.Variable(x).Kind == model.PortKind:
+			pointers = append(pointers, x)
+		default:
+			numbers = append(numbers, x)
+		}
+		each = append(each, []model.Var{x})
+	}
+	layers := [][][]model.Var{each}
+	if hasEdges || each == nil {
+		layers, s.late = [][][]model.Var{{numbers}, {pointers}}, len(order)
+	}
+	for _, layer := range layers {
+		for _, node := range order {
+			for _, vars := range layer {
+				s.cells = append(s.cells, cell{node: node, vars: vars})
+				s.mark(len(s.cells)-1, false)
+			}
 		}
 	}
 }
@@ -207,7 +230,11 @@ func (s *solver) conditions(p model.Predicate) (local [][]*condition, edges map[
 	local, edges = make([][]*condition, g.Nodes()), map[[2]int][]*condition{}
 	for node := range local {
 		for _, check := range p.Everywhere {
-			local[node] = append(local[node], &condition{node: node, holds: check.Holds})
+			holds := check.Node
+			if check.Edge != nil || holds == nil {
+				holds = check.Holds
+			}
+			local[node] = append(local[node], &condition{node: node, holds: holds})
 			for port := 0; port < g.Degree(node) && check.Edge != nil; port++ {
 				pair := [2]int{node, g.Neighbor(node, port)}
 				edges[pair] = append(edges[pair], &condition{node: node, holds: func(v model.View) bool { return check.Edge(v, v.Neighbor(port)) }})
@@ -227,7 +254,7 @@ func (s *solver) conditions(p model.Predicate) (local [][]*condition, edges map[
 					return enabled
 				}
 			}
-			local[node] = append(local[node], &condition{node, holds, quota})
+			local[node] = append(local[node], &condition{node: node, holds: holds, quota: quota})
 		}
 	}
 	return local, edges

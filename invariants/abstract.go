@@ -30,6 +30,7 @@ func (c *checker) checkAbstractly() error {
 		steps[i].Verdict = Inconclusive
 	}
 	c.result.Abstraction = &Abstraction{Covers: c.sys.Size().String(), Steps: steps}
+	c.result.Scope = "the protocol's promise that stale values affect only stale variables is tested on samples, and otherwise assumed"
 	if err := c.exploreAndCount(); err != nil {
 		return err
 	}
@@ -203,33 +204,13 @@ func (c *checker) ifReal(loop *explore.Path) (_ *explore.Path, err error) {
 	return loop, nil
 }
 
-// atRest says that no action is enabled, in as many small checks as it can.
-func atRest(p *model.Protocol) (rest model.Predicate) {
-	for _, a := range p.Actions {
-		if len(a.Unless) == 0 {
-			rest.Everywhere = append(rest.Everywhere, model.Check{Node: func(v model.View) bool { return !a.Guard(v) }})
-		}
-		for _, check := range a.Unless {
-			var guarded model.Check
-			if check.Node != nil {
-				guarded.Node = func(v model.View) bool { return !a.Guard(v) || check.Node(v) }
-			}
-			if check.Edge != nil {
-				guarded.Edge = func(v model.View, u model.Neighbor) bool { return !a.Guard(v) || check.Edge(v, u) }
-			}
-			rest.Everywhere = append(rest.Everywhere, guarded)
-		}
-	}
-	return rest
-}
-
 func (c *checker) everyEndIsLegitimate(step *Property, resting []*model.Config) error {
 	errFound := errors.New("found")
 	eval, p := c.sys.NewEvaluator(), c.sys.Protocol()
 	var deadlock *model.Config
 	ends := 0
 	for _, like := range resting {
-		err := explore.Solve(c.ctx, c.sys, atRest(p), like, func(end *model.Config) error {
+		err := explore.Solve(c.ctx, c.sys, p.AtRest(), like, func(end *model.Config) error {
 			ends++
 			ok, err := eval.Satisfies("legitimacy", end, p.Legitimate)
 			if err == nil && !ok {

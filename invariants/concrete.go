@@ -94,7 +94,11 @@ func (c *checker) describeLoop(path *explore.Path) string {
 }
 
 func (c *checker) livelockSummary(path *explore.Path) string {
-	return "Livelock: " + c.describeLoop(path) + ", and no configuration on it is legitimate."
+	summary := "Livelock: " + c.describeLoop(path) + ", and no configuration on it is legitimate."
+	if c.sys.Protocol().Eventually {
+		summary += " From each, the daemon could still reach one where the predicate is false."
+	}
+	return summary
 }
 
 // convergence returns the livelock, if that is how it fails.

@@ -145,3 +145,27 @@ func TestAStateMayTakeAThousandBits(t *testing.T) {
 	_, err := invariants.Check(t.Context(), path("path:17"), invariants.Options{From: "initial"})
 	checktest.WantError(t, err, "at most 1024")
 }
+
+func TestWhenWiderCellsDoNotFitTheSearchMovesOn(t *testing.T) {
+	checktest.Slow(t)
+	p := &model.Protocol{Legitimate: model.Enabled(0)}
+	x := p.Int("x", 0, 299)
+	p.Int("idle", 0, 3999)
+	p.Actions = []model.Action{{
+		Name:  "down",
+		Guard: func(v model.View) bool { return v.Get(x) > 0 },
+		Apply: func(v model.View, u *model.Update) { u.Set(x, min(v.Get(x), 256)-1) },
+	}}
+	r := checktest.Check(t, single(p), invariants.Options{Resources: invariants.Resources{Memory: 2500 << 10}})
+	if r.Store != "disk" || r.States != 1_200_000 || *r.WorstSteps != 256 {
+		t.Errorf("%d states and %d steps on the %s store", r.States, *r.WorstSteps, r.Store)
+	}
+}
+
+func TestTheLegitimateStatesOfALargeSpaceAreListed(t *testing.T) {
+	for _, sys := range []*model.System{checktest.System("count", "ring:6"), checktest.System("../examples/bfs-tree.star", "grid:2x4")} {
+		if r := checktest.Check(t, sys, invariants.Options{From: "faults:0"}); r.States != 1 {
+			t.Errorf("%s has %d", r.Protocol, r.States)
+		}
+	}
+}

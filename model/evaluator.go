@@ -98,6 +98,9 @@ func (e *Evaluator) Moves(c *Config, node int) (moves []Move, sure bool, err err
 	defer func() {
 		if r := recover(); r != nil {
 			moves, sure, err = nil, false, e.failure("action "+actions[e.action].Name, c, node, asError(r))
+			if e.sys.forgotten >= 0 {
+				err = fmt.Errorf("%w\n  an abstraction also runs an effect where the guard only may hold; test stale variables last", err)
+			}
 		}
 	}()
 	e.outer, e.inner = c, Config{sys: c.sys, width: c.width, values: c.values, watch: e.onRead}

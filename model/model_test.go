@@ -100,6 +100,20 @@ func TestARingIsOrientedWhateverItsPorts(t *testing.T) {
 	}
 }
 
+func TestAPathMustBeRootedAtOneEnd(t *testing.T) {
+	p := &model.Protocol{Legitimate: model.Enabled(0)}
+	_, succ := p.OrientedPath()
+	c := checktest.Must(model.Bind(p, network("ports:1/2,0/1,3/2"))).NewConfig()
+	if got := []int{c.Get(0, succ), c.Get(1, succ), c.Get(2, succ), c.Get(3, succ)}; !slices.Equal(got, []int{0, 0, 1, model.Nil}) {
+		t.Errorf("the ports away from the root are %v", got)
+	}
+	for _, text := range []string{"ports:1,2/0/0", "ports:1/0,2,3/1/1", "ports:1,2/0,2/0,1"} {
+		if _, err := model.Bind(p, network(text)); !errors.Is(err, model.ErrNotApplicable) {
+			t.Errorf("on %s: %v", text, err)
+		}
+	}
+}
+
 func TestCompositionMovesEveryEnabledLayer(t *testing.T) {
 	raise := func(name string, x model.Var, priority int) model.Action {
 		return model.Action{

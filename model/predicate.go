@@ -33,6 +33,26 @@ func Exactly(k int, f func(View) bool) Predicate {
 // Enabled is the predicate that holds where exactly k nodes are enabled.
 func Enabled(k int) Predicate { return Exactly(k, nil) }
 
+// AtRest says what Enabled(0) does, in many small checks that a search can prune by.
+func (p *Protocol) AtRest() (rest Predicate) {
+	for _, a := range p.Actions {
+		if len(a.Unless) == 0 {
+			rest.Everywhere = append(rest.Everywhere, Check{Node: func(v View) bool { return !a.Guard(v) }})
+		}
+		for _, check := range a.Unless {
+			var guarded Check
+			if check.Node != nil {
+				guarded.Node = func(v View) bool { return !a.Guard(v) || check.Node(v) }
+			}
+			if check.Edge != nil {
+				guarded.Edge = func(v View, u Neighbor) bool { return !a.Guard(v) || check.Edge(v, u) }
+			}
+			rest.Everywhere = append(rest.Everywhere, guarded)
+		}
+	}
+	return rest
+}
+
 // And is the predicate that holds where both do.
 func (p Predicate) And(q Predicate) Predicate {
 	both := Predicate{slices.Concat(p.Counts, q.Counts), slices.Concat(p.Everywhere, q.Everywhere), p.Whole}

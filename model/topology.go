@@ -21,6 +21,28 @@ func (p *Protocol) OrientedRing() (pred, succ Var) {
 // variable that leads to the parent, and is [Nil] at the root.
 func (p *Protocol) RootedTree() (parent Var) { return p.declareInput("parent", treeParents) }
 
+// OrientedPath restricts the protocol to paths with the root at one end, and
+// declares two read-only port variables that lead towards the root and away from
+// it. Each is [Nil] at one end.
+func (p *Protocol) OrientedPath() (pred, succ Var) {
+	return p.declareInput("pred", treeParents), p.declareInput("succ", func(g *Network) ([]int, error) {
+		ports, err := treeParents(g)
+		for v, parent := range ports {
+			switch children := g.Degree(v) - min(v, 1); {
+			case children > 1:
+				return nil, fmt.Errorf("%w: it needs a path with the root at one end, such as path:4, and node %s has degree %d", ErrNotApplicable, g.Name(v), g.Degree(v))
+			case children == 0:
+				ports[v] = Nil
+			case parent == 0:
+				ports[v] = 1
+			default:
+				ports[v] = 0
+			}
+		}
+		return ports, err
+	})
+}
+
 func (p *Protocol) declareInput(name string, input func(*Network) ([]int, error)) Var {
 	return p.declare(declaration{Variable: Variable{name, PortKind, []string{"nil"}}, input: input})
 }

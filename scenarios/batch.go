@@ -36,12 +36,16 @@ type batch[I, R any] struct {
 	// returns its error.
 	workers int
 	do      func(ctx context.Context, index int, item I, dir *statedir.Dir) (*R, error)
+	// fellShort, if set, picks the results that a larger budget might change. A
+	// resumed run does those items again.
+	fellShort func(*R) bool
 }
 
 // ledger is what a state directory holds of a batch.
 type ledger[R any] struct {
-	Next int `json:"next"` // the items before this one are in Sum
-	Sum  *R  `json:"sum"`
+	Next  int          `json:"next"` // the items before this one are in Sum, except those in Again
+	Again map[int]bool `json:"again,omitempty"`
+	Sum   *R           `json:"sum"`
 }
 
 const (
@@ -61,23 +65,37 @@ func runBatch[I, R any, A aggregate[R]](ctx context.Context, b batch[I, R], sum 
 		return nil, err
 	}
 	defer dir.Close()
-	book := ledger[R]{Sum: sum}
+	book, short := ledger[R]{Sum: sum, Again: map[int]bool{}}, A(new(R))
 	if saved, err := statedir.Load[ledger[R]](dir, "progress"); err != nil {
 		return nil, err
 	} else if saved != nil {
 		book.Next = saved.Next
+		maps.Copy(book.Again, saved.Again)
 		sum.add(saved.Sum)
 	}
 
 	var mu sync.Mutex
 	room := sync.NewCond(&mu)
 	finished, saved := map[int]*R{}, time.Time{}
+	enter := func(position int, r *R) {
+		if delete(book.Again, position); b.fellShort != nil && b.fellShort(r) {
+			book.Again[position] = true
+			short.add(r)
+		} else {
+			sum.add(r)
+		}
+	}
 	record := func(position int, r *R) error {
 		mu.Lock()
 		defer mu.Unlock()
 		defer room.Broadcast()
-		for finished[position] = r; finished[book.Next] != nil; book.Next++ {
-			sum.add(finished[book.Next])
+		if position < book.Next {
+			enter(position, r)
+		} else {
+			finished[position] = r
+		}
+		for ; finished[book.Next] != nil; book.Next++ {
+			enter(book.Next, finished[book.Next])
 			delete(finished, book.Next)
 		}
 		if b.unit != "" {
@@ -93,12 +111,12 @@ func runBatch[I, R any, A aggregate[R]](ctx context.Context, b batch[I, R], sum 
 	group, inner := errgroup.WithContext(ctx)
 	group.SetLimit(b.workers)
 	defer context.AfterFunc(inner, func() { mu.Lock(); room.Broadcast(); mu.Unlock() })()
-	index, position, resumeAt := -1, -1, book.Next
+	index, position, resumeAt, again := -1, -1, book.Next, maps.Clone(book.Again)
 	for item := range b.items {
 		if index++; !shard.has(index) {
 			continue
 		}
-		if position++; position < resumeAt {
+		if position++; position < resumeAt && !again[position] {
 			continue
 		}
 		mu.Lock()
@@ -132,6 +150,7 @@ func runBatch[I, R any, A aggregate[R]](ctx context.Context, b batch[I, R], sum 
 	} else if err != nil {
 		return nil, err
 	}
+	sum.add(short)
 	sum.conclude()
 	return sum, nil
 }

@@ -139,3 +139,24 @@ func TestASweepCountsWhatItSkips(t *testing.T) {
 		t.Errorf("the smallest failure: %s", text(r))
 	}
 }
+
+func TestAResumedSweepRetriesWhatRanOutOfMemory(t *testing.T) {
+	job := scenarios.Job{Kind: "sweep", Protocol: "dfs", Nodes: "2..3", Ports: "given", From: "faults:1"}
+	res := invariants.Resources{StateDir: t.TempDir(), Resume: true, Store: "memory", Memory: 2 << 20, Workers: 1}
+	if r := checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})); r.Outcome() != invariants.Inconclusive {
+		t.Fatal(text(r))
+	}
+	res.Memory = 0
+	if diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})))); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestASweepThatIsInterruptedAtOnceIsInconclusive(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	job := scenarios.Job{Kind: "sweep", Protocol: "kstate", Graphs: checktest.File(t, "nine.g6", "HhCGGE@\n"), Ports: "all"}
+	if r := checktest.Must(job.Run(ctx, invariants.Resources{}, scenarios.Shard{})); r.Outcome() != invariants.Inconclusive {
+		t.Error(text(r))
+	}
+}

@@ -101,7 +101,7 @@ func (j Job) validate() error {
 	}
 	for _, flag := range j.flags() {
 		if !slices.Contains(strings.Fields(allowed), flag[0]) {
-			return fmt.Errorf("%s does not take %s", kind, flag[0])
+			return fmt.Errorf("%s does not take %s; is the kind (run, sweep or verify) right?", kind, flag[0])
 		}
 	}
 	switch {

@@ -104,6 +104,7 @@ func (s *Suite) Run(ctx context.Context, res invariants.Resources, shard Shard) 
 	}}
 	return runBatch(ctx, batch[check, SuiteResult]{
 		items: slices.Values(s.checks), total: len(s.checks), workers: 1,
+		fellShort: func(r *SuiteResult) bool { return r.Checks[0].Result == nil || shortfall(r.Checks[0].Result) != "" },
 		do: func(ctx context.Context, index int, c check, dir *statedir.Dir) (*SuiteResult, error) {
 			own := res
 			own.StateDir, own.Resume = dir.Path(fmt.Sprint("check-", index)), dir != nil
@@ -142,12 +143,26 @@ func (c check) run(suite context.Context, res invariants.Resources) (Row, error)
 		return row, nil
 	}
 	row.Result, row.Verdict, row.Problems = result, result.Outcome(), c.misses(result)
-	if len(row.Problems) == 0 {
+	// The figures of a check that fell short show nothing, but its violation stands.
+	switch why := shortfall(result); {
+	case why != "" && c.Expect != invariants.Inconclusive && len(row.Problems)+len(c.Counts)+len(c.AtMost) > 0 &&
+		(row.Verdict == invariants.Inconclusive || c.Expect == invariants.Violated):
+		row.Met, row.Problems = invariants.Inconclusive, []string{"it did not finish: " + why}
+	case len(row.Problems) == 0:
 		row.Met = invariants.Holds
-	} else if row.Verdict == invariants.Inconclusive {
-		row.Met, row.Problems = invariants.Inconclusive, row.Problems[:1]
 	}
 	return row, nil
+}
+
+// shortfall says why a check did not decide all that it set out to, or is empty.
+func shortfall(result Result) string {
+	switch r := result.(type) {
+	case *RunResult:
+		return r.Reason
+	case interface{ header() *Header }:
+		return r.header().Reason
+	}
+	return ""
 }
 
 func (c check) misses(result Result) (problems []string) {

@@ -42,9 +42,10 @@ func TestOneMissedExpectationDoesNotStopTheOthers(t *testing.T) {
 		{"graph = 'path:4'", "error: protocol kstate"},
 		{"graph = 'ring:4'\ncounts.states = 255", "expected states to be 255, got 256"},
 		{"graph = 'ring:4'\nat_most.worst_steps = 12", "expected worst_steps to be at most 12, got 13"},
-		{"graph = 'ring:4'\nat_most.worst_rounds = 12", "got none"},
+		{"graph = 'ring:4'\nset.k = 2\nviolates = 'convergence'\nat_most.worst_steps = 12", "got none"},
+		{"kind = 'sweep'\nnodes = '3..6'\nports = 'sample:99'\nset.k = 2\nexpect = 'violated'\ntimeout = '1ms'\nat_most.states = 9999", "it did not finish"},
 		{"graph = 'ring:4'\nset.k = 2\nviolates = 'closure'", "a counterexample to closure"},
-		{"graph = 'ring:9'\ntimeout = '1ms'", "got inconclusive"},
+		{"graph = 'ring:9'\ntimeout = '1ms'", "it did not finish: the time ran out"},
 		{"graph = 'ring:4'\nat_most.worst_steps = 13", ""},
 	} {
 		suite, want = suite+entry+row[0]+"\n", append(want, row[1])
@@ -76,6 +77,7 @@ func TestABadSuiteIsRefusedWithItsLine(t *testing.T) {
 		entry + "graph = ring:3":                            ":4: ",
 		entry + "expect = 'passes'":                         "holds, violated, inconclusive",
 		entry + "matrix.graph = []":                         "must list some values",
+		entry + "at_most.worst_rounds = 3":                  "needs rounds = true",
 		entry + "nodes = 3":                                 "run does not take nodes",
 		"version = 2\n" + entry:                             "reads version 1",
 		"title = 'nothing'":                                 "no [[check]]",

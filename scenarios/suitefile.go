@@ -260,6 +260,9 @@ func (c *check) readExpectations() (err error) {
 			if !slices.Contains(figureNames, key) {
 				return unknownFigure(key)
 			}
+			if !c.Rounds && (key == "worst_moves" || key == "worst_rounds") {
+				return fmt.Errorf("%s needs rounds = true", key)
+			}
 			if Count(digits).Int().String() != digits {
 				return fmt.Errorf("%s must be a whole number, not %q", key, expected[key])
 			}

@@ -78,6 +78,7 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (_ *SweepRes
 	}
 	return runBatch(ctx, batch[sweepItem, SweepResult]{
 		items: plan.items, total: plan.total, unit: "networks", workers: workers,
+		fellShort: func(r *SweepResult) bool { return r.Undecided != nil },
 		do: func(ctx context.Context, index int, item sweepItem, _ *statedir.Dir) (*SweepResult, error) {
 			return checkItem(ctx, d, o.Set, each, index, item)
 		},
@@ -106,7 +107,7 @@ func checkItem(ctx context.Context, d model.Definition, set map[string]string, o
 	if item.first {
 		size.RootedGraphs = 1
 	}
-	one := &SweepResult{Coverage: r.Coverage}
+	one := &SweepResult{Coverage: r.Coverage, Scope: r.Scope}
 	if r.Verdict == invariants.Holds {
 		size.Steps = &Extreme{r.WorstSteps, r.Graph, index}
 		if o.Rounds {
@@ -118,7 +119,8 @@ func checkItem(ctx context.Context, d model.Definition, set map[string]string, o
 		c := &Case{Rank: rankOf(g, 0, index), Result: RunResult{"run", *r, r.Graph, g.Name(0), job.Command(), nil}}
 		if r.Verdict == invariants.Violated {
 			size.Violated, one.Failure = 1, c
-		} else {
+		}
+		if r.Reason != "" {
 			size.Inconclusive, one.Undecided = 1, c
 		}
 	}

@@ -76,6 +76,7 @@ func planSweep(ctx context.Context, d model.Definition, o *SweepOptions) (*sweep
 	checks := new(big.Int)
 	for i, item := range graphs {
 		if item.network == nil || ctx.Err() != nil { // the batch reports the interruption
+			graphs[i].network = nil
 			plan.total++
 			continue
 		}

@@ -21,6 +21,8 @@ type SweepResult struct {
 	From     string         `json:"from"`
 	// Abstract says that the worst cases are upper bounds.
 	Abstract bool `json:"abstract"`
+	// Scope is that of the runs; see [invariants.Result].
+	Scope string `json:"scope,omitempty"`
 	// Ports says which port orders were covered: "all", "sample:K" or "given".
 	Ports string `json:"ports"`
 
@@ -39,7 +41,7 @@ type SweepResult struct {
 	Coverage []invariants.Firing `json:"coverage"`
 	Warnings []string            `json:"warnings,omitempty"`
 	// Failure is the smallest network that fails, and Undecided the smallest
-	// that was inconclusive.
+	// on which some property was not decided.
 	Failure   *Case `json:"failure,omitempty"`
 	Undecided *Case `json:"undecided,omitempty"`
 }
@@ -126,6 +128,7 @@ func (r *SweepResult) add(other *SweepResult) {
 	for _, f := range other.Coverage {
 		entry(&r.Coverage, invariants.Firing{Action: f.Action}, func(a, b invariants.Firing) int { return cmp.Compare(a.Action, b.Action) }).Count += f.Count
 	}
+	r.Scope = max(r.Scope, other.Scope)
 	r.Failure, r.Undecided = smaller(r.Failure, other.Failure), smaller(r.Undecided, other.Undecided)
 }
 
@@ -135,15 +138,17 @@ func (r *SweepResult) conclude() {
 		all.add(size)
 	}
 	r.RootedGraphs, r.Networks, r.Skipped, r.States, r.Transitions = all.RootedGraphs, all.Networks, all.Skipped, all.States, all.Transitions
+	verdict := invariants.Holds
+	if r.Failure != nil {
+		verdict = invariants.Violated
+	}
 	switch {
-	case r.Failure != nil:
-		r.settle(invariants.Violated, "")
 	case r.Undecided != nil:
-		r.settle(invariants.Inconclusive, fmt.Sprintf("%s undecided; on %s: %s", words.Plural(all.Inconclusive, "network"), r.Undecided.Result.Graph, r.Undecided.Result.Reason))
+		r.settle(verdict.And(invariants.Inconclusive), fmt.Sprintf("%s undecided; on %s: %s", words.Plural(all.Inconclusive, "network"), r.Undecided.Result.Graph, r.Undecided.Result.Reason))
 	case r.Networks == "0":
 		r.settle(invariants.Inconclusive, fmt.Sprintf("no network was checked (%s skipped)", words.Decimal(string(r.Skipped))))
 	default:
-		r.settle(invariants.Holds, "")
+		r.settle(verdict, "")
 	}
 	value := func(e *Extreme) *int {
 		if e == nil || r.Verdict != invariants.Holds {

@@ -112,7 +112,11 @@ func (a *archive) readRun(part int, peeling bool, i int, buf []uint64) ([]uint64
 	n := r.States * a.words
 	buf = slices.Grow(buf, n)[:len(buf)+n]
 	value := mem.Cast[byte](buf[len(buf)-n:])
-	if !a.get(r.Segment, runKey(part, peeling, i), value) || xxhash.Sum64(value) != r.Sum {
+	db, err := a.db(r.Segment)
+	if err != nil {
+		return nil, err
+	}
+	if !get(db, runKey(part, peeling, i), value) || xxhash.Sum64(value) != r.Sum {
 		return nil, statedir.Damaged(a.segmentDir(r.Segment))
 	}
 	return buf, nil

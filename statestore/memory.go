@@ -1,7 +1,7 @@
 package statestore
 
 import (
-	"sort"
+	"cmp"
 
 	"github.com/stabcheck/stabcheck/internal/mem"
 )
@@ -29,7 +29,7 @@ func (m *memory) put(part int, entries []uint64, fill Level) error {
 	defer t.mu.Unlock()
 	n := len(entries) / (t.words + 1)
 	if !fill.Peeling {
-		if err := t.makeRoom(&m.arena, n); err != nil {
+		if err := cmp.Or(t.startLevel(m.arena.budget, fill.Depth), t.makeRoom(&m.arena, n)); err != nil {
 			return err
 		}
 		return t.insert(entries)
@@ -82,13 +82,11 @@ func (m *memory) seed(part int) error {
 	return nil
 }
 
-func (m *memory) advance(peeling bool) {
+// advancePeeling makes the peeled level that was being filled the one to read.
+func (m *memory) advancePeeling() {
 	for part := range m.tables {
-		if t := &m.tables[part]; peeling {
-			t.ready, t.next = t.next, t.ready[:0]
-		} else {
-			t.ends = append(t.ends, t.n)
-		}
+		t := &m.tables[part]
+		t.ready, t.next = t.next, t.ready[:0]
 	}
 }
 
@@ -98,7 +96,8 @@ func (m *memory) free() {
 		t := &m.tables[part]
 		mem.Free(m.arena.budget, t.ready)
 		mem.Free(m.arena.budget, t.next)
-		t.chunks, t.slots, t.ready, t.next = nil, nil, nil, nil
+		mem.Free(m.arena.budget, t.levels)
+		t.chunks, t.slots, t.ready, t.next, t.levels = nil, nil, nil, nil, nil
 	}
 }
 
@@ -153,7 +152,7 @@ func (x *Index) State(id uint32, buf []uint64) []uint64 {
 // Depth returns the level at which a state was found.
 func (x *Index) Depth(id uint32) int {
 	t, id := x.locate(id)
-	return sort.Search(len(t.ends), func(d int) bool { return t.ends[d] > id })
+	return t.depthOf(id)
 }
 
 // Left reports whether peeling has left a state.

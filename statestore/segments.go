@@ -111,12 +111,11 @@ func (s *segments) set(key, value []byte) (segment int, err error) {
 }
 
 // get fills value, and reports whether the stored one was there and as long.
-func (s *segments) get(segment int, key, value []byte) (ok bool) {
+func get(db *badger.DB, key, value []byte) (ok bool) {
 	// A file that is cut short while it is mapped faults when it is read.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() { ok = recover() == nil && ok }()
-	db, err := s.db(segment)
-	return err == nil && db.View(func(txn *badger.Txn) error {
+	return db.View(func(txn *badger.Txn) error {
 		item, err := txn.Get(key)
 		if err != nil {
 			return err

@@ -167,8 +167,8 @@ func (s *Set) Advance() error {
 		if err := s.disk.settleAll(s.at.next()); err != nil {
 			return err
 		}
-	} else {
-		s.memory.advance(s.at.Peeling)
+	} else if s.at.Peeling {
+		s.memory.advancePeeling()
 	}
 	s.at = s.at.next()
 	return nil

@@ -3,6 +3,8 @@ package statestore
 import (
 	"errors"
 	"math"
+	"slices"
+	"sort"
 	"sync"
 
 	"github.com/stabcheck/stabcheck/internal/mem"
@@ -65,7 +67,9 @@ type table struct {
 	// probe seldom touches the wrong record.
 	slots []uint32
 
-	ends        []uint32 // ends[d] is where level d ends
+	// levels has, for each level in which the partition grew, its depth in the
+	// high half and its first record in the low.
+	levels      []uint64
 	ready, next []uint32 // the peeled level being read, and the one being filled
 	sink        uint64   // keeps the compiler from dropping guess's loads
 	_           [64]byte
@@ -223,16 +227,25 @@ func (t *table) rehash() {
 	}
 }
 
-// span returns the records of one level of growth, which may be the open one.
+// startLevel is called before records are added at a depth.
+func (t *table) startLevel(budget *mem.Budget, depth int) error {
+	if last := len(t.levels) - 1; last >= 0 && int(t.levels[last]>>32) == depth {
+		return nil
+	}
+	return mem.Push(budget, &t.levels, uint64(depth)<<32|uint64(t.n))
+}
+
+// span returns the records of one level of growth.
 func (t *table) span(depth int) (from, to uint32) {
-	if depth < 0 || depth > len(t.ends) {
-		return 0, 0
+	start := func(depth int) uint32 {
+		if i, _ := slices.BinarySearch(t.levels, uint64(max(depth, 0))<<32); i < len(t.levels) {
+			return uint32(t.levels[i])
+		}
+		return t.n
 	}
-	if depth > 0 {
-		from = t.ends[depth-1]
-	}
-	if depth == len(t.ends) {
-		return from, t.n
-	}
-	return from, t.ends[depth]
+	return start(depth), start(depth + 1)
+}
+
+func (t *table) depthOf(id uint32) int {
+	return int(t.levels[sort.Search(len(t.levels), func(i int) bool { return uint32(t.levels[i]) > id })-1] >> 32)
 }

@@ -27,7 +27,8 @@ func (m *memory) save(a *archive, at Level) error {
 			}
 			return nil
 		}
-		for depth := range len(t.ends) + 1 {
+		for _, level := range t.levels {
+			depth := int(level >> 32)
 			from, to := t.span(depth)
 			if err := extend(Level{Depth: depth}, int(to-from), func(i int) uint32 { return from + uint32(i) }); err != nil {
 				return err
@@ -56,7 +57,7 @@ func (m *memory) save(a *archive, at Level) error {
 func (a *archive) load(s shape, budget *mem.Budget, at Level, onlyLeft bool) (*memory, error) {
 	m := newMemory(s, budget)
 	for part := range m.tables {
-		err := a.loadStates(m, part, at, onlyLeft)
+		err := a.loadStates(m, part, onlyLeft)
 		if err == nil && at.Peeling {
 			err = a.loadPeeled(m, part, at, &m.tables[part].ready)
 		}
@@ -75,20 +76,17 @@ func (a *archive) load(s shape, budget *mem.Budget, at Level, onlyLeft bool) (*m
 	return m, nil
 }
 
-func (a *archive) loadStates(m *memory, part int, at Level, onlyLeft bool) error {
+func (a *archive) loadStates(m *memory, part int, onlyLeft bool) error {
 	t := &m.tables[part]
 	counts, err := a.readLedger(part, nil)
 	if err != nil {
 		return err
 	}
-	closeUpTo := func(depth int) {
-		for len(t.ends) < depth {
-			t.ends = append(t.ends, t.n)
-		}
-	}
 	var states []uint64
 	for i, r := range a.parts[part].Grown {
-		closeUpTo(r.Depth)
+		if err := t.startLevel(m.arena.budget, r.Depth); err != nil {
+			return err
+		}
 		if states, err = a.readRun(part, false, i, states[:0]); err != nil {
 			return err
 		}
@@ -105,9 +103,6 @@ func (a *archive) loadStates(m *memory, part int, at Level, onlyLeft bool) error
 			t.add(h, state, slot)[t.stride-1] += uint64(count) * oneEdge
 		}
 		counts = counts[r.States:]
-	}
-	if !at.Peeling {
-		closeUpTo(at.Depth + 1)
 	}
 	return nil
 }

@@ -59,7 +59,40 @@ func (b *builder) readEdgeList() error {
 			return err
 		}
 	}
+	if columns == [2]int{0, 1} && b.isAdjacencyList(rows[skip:]) {
+		return b.Errorf(rows[skip].Line, adjacencyList)
+	}
 	return nil
+}
+
+const adjacencyList = "this looks like an adjacency list; write an edge list, with one edge on each line"
+
+// isAdjacencyList reports whether each row starts with a node of its own, and
+// the cells that would be ignored all name nodes. Weights can too, by chance, so
+// numbers must also list each other.
+func (b *builder) isAdjacencyList(rows []textfile.Row) bool {
+	heads, listed, extra := map[string]bool{}, map[[2]string]bool{}, false
+	for _, row := range rows {
+		if heads[row.Cells[0]] {
+			return false
+		}
+		heads[row.Cells[0]] = true
+	}
+	for _, row := range rows {
+		extra = extra || len(row.Cells) > 2
+		for _, cell := range row.Cells[1:] {
+			if _, isNode := b.numbers[cell]; !isNode && !heads[cell] {
+				return false
+			}
+			listed[[2]string{row.Cells[0], cell}] = true
+		}
+	}
+	for pair := range listed {
+		if isNumber(pair[1]) && !listed[[2]string{pair[1], pair[0]}] {
+			return false
+		}
+	}
+	return extra
 }
 
 // wholeNumber undoes a spreadsheet's or NumPy's way of writing 3 as 3.0.
@@ -80,6 +113,9 @@ func (b *builder) findEdges(rows []textfile.Row) (skip int, columns [2]int, err 
 	}
 	leading := rows[:max(min(len(rows)-1, mostLeading), 0)]
 	for i, row := range leading {
+		if len(row.Cells) == 2 && slices.Contains([]string{"neighbors", "neighbours"}, heading(row.Cells[1])) {
+			return 0, columns, b.Errorf(row.Line, adjacencyList)
+		}
 		for _, pair := range headings {
 			from := slices.IndexFunc(row.Cells, func(c string) bool { return heading(c) == pair[0] })
 			to := slices.IndexFunc(row.Cells, func(c string) bool { return heading(c) == pair[1] })

@@ -161,7 +161,7 @@ func (b *builder) checkArcs() error {
 		}
 	}
 	if line != 0 {
-		return b.Errorf(int(line), "the arc from %q to %q has none back; one-way arcs are outside the model",
+		return b.Errorf(int(line), "the arc from %q to %q has none back; one-way arcs are outside the model, so write an undirected graph",
 			b.names[first[0]], b.names[first[1]])
 	}
 	return nil

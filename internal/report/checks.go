@@ -11,6 +11,9 @@ import (
 
 func (d *document) run(r *scenarios.RunResult) {
 	d.Title = protocolName(r.Origin) + " on " + r.Graph
+	if r.Network != r.Graph {
+		d.Title = fmt.Sprintf("%s on %s, which is %s", protocolName(r.Origin), r.Network, r.Graph)
+	}
 	if r.Names != nil {
 		d.Lines = append(d.Lines, "nodes, from the root: "+strings.Join(r.Names, ", "))
 	}
@@ -65,6 +68,9 @@ func portsCovered(ports string) string {
 func (d *document) sweep(r *scenarios.SweepResult) {
 	d.Title = fmt.Sprintf("%s on %s", protocolName(r.Origin), networks(r.Networks))
 	d.Lines = []string{schedule(r.Daemon, r.Fairness, r.From, r.Abstract), portsCovered(r.Ports)}
+	if r.Scope != "" {
+		d.Lines = append(d.Lines, r.Scope)
+	}
 	d.header(r.Header)
 	d.Warnings = r.Warnings
 
@@ -82,7 +88,7 @@ func (d *document) sweep(r *scenarios.SweepResult) {
 	d.Tables = append(d.Tables, sizes, extremes)
 	if r.Failure != nil {
 		d.properties(r.Failure.Result.Properties)
-		d.Conclusion = "the smallest network that fails is " + r.Failure.Result.Graph
+		d.Conclusion = strings.TrimSuffix("the smallest network that fails is "+r.Failure.Result.Graph+"; "+r.Reason, "; ")
 		d.Remarks = append(d.Remarks, "To check that network alone: "+r.Failure.Result.Command)
 	}
 }

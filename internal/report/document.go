@@ -83,6 +83,8 @@ func (d *document) properties(properties []invariants.Property) {
 			// One loop often breaks convergence and silence alike.
 			if !slices.ContainsFunc(d.Shown, func(t *invariants.Trace) bool { return sameExecution(t, p.Trace) }) {
 				d.Shown = append(d.Shown, p.Trace)
+			} else {
+				r.Cells[2] += " The execution is the same."
 			}
 		}
 	}

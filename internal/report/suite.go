@@ -43,11 +43,7 @@ func (d *document) suite(r *scenarios.SuiteResult) {
 
 // problem says how a check missed its expectation.
 func problem(c scenarios.Row) string {
-	text := strings.Join(strings.Fields(strings.Join(c.Problems, "; ")), " ")
-	if c.Result != nil && c.Verdict == invariants.Inconclusive {
-		text += " (" + describe(c.Result).Conclusion + ")"
-	}
-	return text
+	return strings.Join(strings.Fields(strings.Join(c.Problems, "; ")), " ")
 }
 
 // extent says in a few words what a check covered, and how many states that took.

@@ -51,6 +51,7 @@ func (b *body) predeclared() starlark.StringDict {
 	names := starlark.StringDict{
 		"n": starlark.MakeInt(b.setting.Nodes), "max_degree": starlark.MakeInt(b.setting.MaxDegree),
 		"sum": builtin("sum", sum), "range": starlark.NewBuiltin("range", boundedRange),
+		equalName: comparison(equal), memberName: comparison(member),
 	}
 	declare := func(name string, f func(arguments) (starlark.Value, error)) {
 		names[name] = builtin(name, func(a arguments) (starlark.Value, error) {
@@ -67,7 +68,7 @@ func (b *body) predeclared() starlark.StringDict {
 		declare(name, f)
 	}
 	for name, f := range map[string]func(arguments) error{
-		"var": b.declareVar, "action": b.action, "ring": b.ring, "tree": b.tree, "require": require, "initial": b.initial,
+		"var": b.declareVar, "action": b.action, "ring": b.ring, "path": b.path, "tree": b.tree, "require": require, "initial": b.initial,
 		"legitimate": b.legitimate, "silent": b.silent, "invariant": b.invariant, "step_rule": b.stepRule, "infinitely_often": b.infinitelyOften,
 	} {
 		declare(name, func(a arguments) (starlark.Value, error) { return starlark.None, f(a) })
@@ -160,15 +161,18 @@ func require(a arguments) error {
 
 func (b *body) link(a arguments, declare func() map[string]model.Var) error {
 	if b.links != nil {
-		return errors.New("a script may call only one of ring() and tree(), once")
+		return errors.New("a script may call only one of ring(), path() and tree(), once")
 	}
 	b.links = declare()
 	return a.unpack()
 }
 
-func (b *body) ring(a arguments) error {
+func (b *body) ring(a arguments) error { return b.orient(a, b.proto.OrientedRing) }
+func (b *body) path(a arguments) error { return b.orient(a, b.proto.OrientedPath) }
+
+func (b *body) orient(a arguments, declare func() (pred, succ model.Var)) error {
 	return b.link(a, func() map[string]model.Var {
-		pred, succ := b.proto.OrientedRing()
+		pred, succ := declare()
 		return map[string]model.Var{"pred": pred, "succ": succ}
 	})
 }

@@ -10,7 +10,6 @@ import (
 	"strconv"
 
 	"go.starlark.net/starlark"
-	"go.starlark.net/syntax"
 
 	"github.com/stabcheck/stabcheck/internal/textfile"
 	"github.com/stabcheck/stabcheck/internal/words"
@@ -29,8 +28,7 @@ func Load(f *textfile.File) (model.Definition, error) {
 	if len(f.Text) > maxSize {
 		return model.Definition{}, f.Errorf(0, "a script may have at most %s", words.Bytes(maxSize))
 	}
-	options := &syntax.FileOptions{Set: true, While: true, TopLevelControl: true, GlobalReassign: true, Recursion: true}
-	_, program, err := starlark.SourceProgramOptions(options, f.Name, f.Text, new(body).predeclared().Has)
+	program, literals, err := compile(f)
 	if err != nil {
 		return model.Definition{}, err
 	}
@@ -61,7 +59,7 @@ func Load(f *textfile.File) (model.Definition, error) {
 		if !b.hasLegitimacy {
 			return nil, errors.New("the script never calls legitimate(...)")
 		}
-		return &b.proto, nil
+		return &b.proto, b.checkLiterals(literals)
 	}
 	return d, nil
 }
@@ -104,7 +102,7 @@ func newThread() *starlark.Thread {
 			return nil, errors.New("a script cannot read other files")
 		},
 		OnMaxSteps: func(t *starlark.Thread) {
-			t.Cancel("it ran for more than " + words.Count(maxSteps) + " steps; is a loop endless?")
+			t.Cancel("it ran for more than " + words.Count(maxSteps) + " steps; is a loop endless, or does whole() do what all_nodes() could?")
 		},
 	}
 	thread.SetMaxExecutionSteps(maxSteps)
@@ -138,7 +136,7 @@ func truth(f *starlark.Function, args ...starlark.Value) bool {
 	result := call(f, args...)
 	answer, ok := result.(starlark.Bool)
 	if !ok {
-		panic(fmt.Errorf("%s: the function must return True or False, not %s", f.Position(), result))
+		panic(fmt.Errorf("%s: the function must return True or False, not %s; if that is meant, wrap it in bool(...)", f.Position(), result))
 	}
 	return bool(answer)
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"go.starlark.net/starlark"
-	"go.starlark.net/syntax"
 
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -100,11 +99,7 @@ func (v *node) Attr(name string) (starlark.Value, error) {
 	case "degree":
 		return starlark.MakeInt(v.view.Degree()), nil
 	case "neighbors":
-		var all []starlark.Value
-		for u := range v.view.Neighbors() {
-			all = append(all, v.neighbor(u, true))
-		}
-		return starlark.NewList(all), nil
+		return v.neighbors(model.Nil), nil
 	case "follow":
 		return v.portMethod(name, func(x model.Var) starlark.Value { return v.neighbor(v.view.Follow(x)) }), nil
 	case "id", "distance":
@@ -121,7 +116,24 @@ func (v *node) Attr(name string) (starlark.Value, error) {
 	if x, err := v.variable(name); err == nil {
 		return x.decode(v.view.Get(x.Var)), nil
 	}
+	if parent, isTree := v.links["parent"]; isTree && name == "children" {
+		return v.neighbors(v.view.Get(parent)), nil
+	}
 	return nil, nil
+}
+
+func (v *node) neighbors(exceptPort int) *starlark.List {
+	var all []starlark.Value
+	for u := range v.view.Neighbors() {
+		if u.Port() != exceptPort {
+			all = append(all, v.neighbor(u, true))
+		}
+	}
+	return starlark.NewList(all)
+}
+
+func (*node) SetField(name string, _ starlark.Value) error {
+	return fmt.Errorf("a node cannot be changed in place; have the effect return dict(%s = ...)", name)
 }
 
 type neighbor struct {
@@ -135,10 +147,6 @@ func (*neighbor) Type() string     { return "neighbour" }
 
 func (u *neighbor) AttrNames() []string {
 	return u.viewer.attributes("is_root", "port", "back", "points_here")
-}
-
-func (u *neighbor) CompareSameType(op syntax.Token, other starlark.Value, depth int) (bool, error) {
-	return starlark.CompareDepth(op, starlark.MakeInt(u.Port()), starlark.MakeInt(other.(*neighbor).Port()), depth)
 }
 
 func (u *neighbor) Attr(name string) (starlark.Value, error) {

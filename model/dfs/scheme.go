@@ -47,21 +47,22 @@ func Verifier(version, order string) (func(nodes int) *model.Scheme, error) {
 
 // implied are consequences of the predicates that are quicker to refute.
 func (f verifier) implied() []model.Check {
-	width := func(v model.View) int { return v.Get(f.out) - v.Get(f.in) }
-	// By "all 3" a wider node has children, and by "all 4" they touch both its ends.
-	touches := func(end model.Var, offset int) func(model.View) bool {
-		return func(v model.View) bool {
-			want := v.Get(end) + offset
-			return width(v) == 1 || v.Any(func(u model.Neighbor) bool { return u.Get(end) == want })
-		}
-	}
 	return []model.Check{
 		// By "all 3" a leaf's width is 1. By "all 4" and "all 7" a node with k
 		// children has their widths and k+1 more, so by induction all are odd.
-		{Name: "odd width", Node: func(v model.View) bool { return width(v)%2 == 1 }},
-		{Name: "a first child", Node: touches(f.in, 1)},
-		{Name: "a last child", Node: touches(f.out, -1)},
+		{Name: "odd width", Node: func(v model.View) bool { return (v.Get(f.out)-v.Get(f.in))%2 == 1 }},
+		// By the same three, neighbours' intervals fill the node's, end to end.
+		{Name: "filled", Node: func(v model.View) bool { return f.fills(v, v.Get(f.in)+1, v.Get(f.out)) }},
 	}
+}
+
+func (f verifier) fills(v model.View, from, to int) bool {
+	for port := 0; port < v.Degree() && from < to; port++ {
+		if u := v.Neighbor(port); u.Get(f.in) == from && u.Get(f.out) > from && f.fills(v, u.Get(f.out)+1, to) {
+			return true
+		}
+	}
+	return from == to
 }
 
 func (f verifier) mark(c *model.Config) {
