@@ -112,6 +112,9 @@ func (b *builder) findEdges(rows []textfile.Row) (skip int, columns [2]int, err 
 		return slices.ContainsFunc(rows[after+1:], func(r textfile.Row) bool { return slices.Contains(r.Cells[:min(len(r.Cells), 2)], name) })
 	}
 	leading := rows[:max(min(len(rows)-1, mostLeading), 0)]
+	if len(rows) == 1 && len(rows[0].Cells) > 1 && len(rows[0].Cells[0]) > 2 && slices.Contains(headings, [2]string{heading(rows[0].Cells[0]), heading(rows[0].Cells[1])}) {
+		return 0, columns, b.Errorf(rows[0].Line, "there is a header, and no edge")
+	}
 	for i, row := range leading {
 		if len(row.Cells) == 2 && slices.Contains([]string{"neighbors", "neighbours"}, heading(row.Cells[1])) {
 			return 0, columns, b.Errorf(row.Line, adjacencyList)

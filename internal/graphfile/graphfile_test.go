@@ -33,6 +33,7 @@ func savings(text string) map[string]string {
 		"no last newline": strings.TrimSuffix(text, "\n"),
 		"blank rows":      "\n" + strings.ReplaceAll(text, "\n", "\n\n"),
 		"stray spaces":    " " + strings.ReplaceAll(text, "\n", "  \n "),
+		"two encodings":   strings.Replace(text, "é", "\xe9", 1),
 		"decomposed":      strings.ReplaceAll(text, "é", "e\u0301"),
 		"Windows-1252":    encode(charmap.Windows1252, windows),
 		"UTF-16LE":        encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), windows),
@@ -113,6 +114,7 @@ var refused = map[string]string{
 	"a,b,c\nb,a,c\nc,a,b\n":                  "net:1: this looks like an adjacency list",
 	"0 1 2\n1 0 2\n2 0 1\n":                  "net:1: this looks like an adjacency list",
 	"node,neighbors\na,b c\nb,a\nc,a\n":      "net:1: this looks like an adjacency list",
+	"source,target\n":                        "net:1: there is a header, and no edge",
 	"a -- b\n":                               "net:1: \"--\" is no node name",
 	"digraph {\na -> b\n}":                   "net:2: the arc from \"a\" to \"b\" has none back",
 	"graph {\na -> b }":                      "net:2: -> is a one-way arc",
@@ -147,6 +149,7 @@ func parseLabels(data string) (*model.Config, error) {
 var labelForms = []string{
 	"node,parent,in,out,neighbors\na,,1,6,é c\né,a,2,5,c a\nc,é,3,4,a é\n",
 	"Labels\nNode;In;Out;Parent;Neighbours\na;1;6;-;é;c\né;2;5;a;c;a\nc;3.0;4;é;a;é\n",
+	"neighbors,node,parent,in,out,note\né c,a,,1,6,x\nc a,é,a,2,5,y\na é,c,é,3,4,z\n",
 	"node parent in out neighbors\na nil 1 6 é c\né a 2 5 c a\nc é 3 4 a é\n",
 }
 

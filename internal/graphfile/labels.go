@@ -11,7 +11,7 @@ import (
 
 // ParseLabels reads a table with a row for each node: its name, a cell for each
 // of the scheme's variables, and then its neighbours in port order. A header
-// row may put the columns before the neighbours in another order.
+// row may put the columns in another order.
 func ParseLabels(f *textfile.File, root string, scheme func(nodes int) *model.Scheme) (*model.Config, error) {
 	rows, _, err := f.Table()
 	if err != nil {
@@ -48,6 +48,7 @@ type labelTable struct {
 	wanted  []string
 	columns []int // of each wanted name
 	rows    []textfile.Row
+	spills  bool // the neighbours are the last column, and may run on past it
 }
 
 func (t *labelTable) findColumns(rows []textfile.Row) error {
@@ -61,9 +62,7 @@ func (t *labelTable) findColumns(rows []textfile.Row) error {
 			t.columns = append(t.columns, slices.Index(headings, heading(name)))
 		}
 		if !slices.Contains(t.columns, -1) {
-			if slices.Max(t.columns) != t.columns[len(t.columns)-1] {
-				return t.Errorf(row.Line, "the neighbors must be the last of the columns")
-			}
+			t.spills = t.columns[len(t.columns)-1] == len(headings)-1
 			t.rows = rows[i+1:]
 			return nil
 		}
@@ -93,6 +92,9 @@ func (t *labelTable) readNetwork() error {
 	ports := make([][]int, len(t.rows))
 	for node, row := range t.rows {
 		names := row.Cells[min(t.columns[len(t.columns)-1], len(row.Cells)):]
+		if !t.spills {
+			names = names[:min(len(names), 1)]
+		}
 		if len(names) == 1 && !t.has(names[0]) {
 			names = strings.FieldsFunc(names[0], func(r rune) bool { return strings.ContainsRune(" \u00a0,;", r) })
 		}

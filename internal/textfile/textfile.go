@@ -73,7 +73,7 @@ func Decode(name string, data []byte) (*File, error) {
 	f := &File{Name: name}
 	enc := wideEncoding(data)
 	if enc == nil && !utf8.Valid(data) {
-		data, enc = bytes.TrimPrefix(data, []byte("\ufeff")), charmap.Windows1252
+		data = mend(data)
 		f.Notes = append(f.Notes, name+" is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8")
 	}
 	if enc != nil {
@@ -112,4 +112,20 @@ func wideEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
+}
+
+// mend reads each byte that is not UTF-8 as Windows-1252. A name is then the same
+// in both parts of a file that two programs wrote.
+func mend(data []byte) (text []byte) {
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 && r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		if r == utf8.RuneError && size == 1 { // the code page lacks five bytes, which must stay distinct
+			r = rune(data[0])
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	return text
 }
