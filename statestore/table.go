@@ -37,10 +37,7 @@ func (s *shape) holds(record, state []uint64) bool {
 }
 
 func (s *shape) appendState(buf, record []uint64) []uint64 {
-	for _, word := range record[:s.words-1] {
-		buf = append(buf, word)
-	}
-	return append(buf, record[s.words-1]&s.lastMask)
+	return append(append(buf, record[:s.words-1]...), record[s.words-1]&s.lastMask)
 }
 
 func edgesInto(record []uint64) uint32 { return uint32(record[len(record)-1] >> 32) }
@@ -100,9 +97,7 @@ func (t *table) find(hash uint64, state []uint64) (record []uint64, id, slot uin
 func (t *table) add(hash uint64, state []uint64, slot uint32) []uint64 {
 	record := t.record(t.n)
 	record[t.stride-1] = 0
-	for i, word := range state {
-		record[i] = word
-	}
+	copy(record, state)
 	t.n++
 	t.slots[slot] = home(hash)&^uint32(len(t.slots)-1) | t.n
 	return record

@@ -25,7 +25,8 @@ func looksLikeDOT(f *textfile.File) bool {
 	if t.is("strict") {
 		t = lex.next()
 	}
-	return (t.is("graph") || t.is("digraph")) && (lex.next().is("{") || lex.next().is("{"))
+	name, after := lex.next(), lex.next()
+	return (t.is("graph") || t.is("digraph")) && (name.is("{") || after.is("{"))
 }
 
 func (b *builder) readDOT() error {
