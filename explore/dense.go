@@ -37,9 +37,7 @@ func (s *Search) sweep(ctx context.Context) (err error) {
 			s.workers = nil // with the counts of the abandoned epoch
 			err := s.sweep(ctx)
 			if _, tight := errors.AsType[*mem.Exceeded](err); tight && s.saved.Dense && s.options.Store == "auto" {
-				s.distances.Free(s.budget)
-				s.saved, s.workers = checkpoint{Phase: seeding, Tally: newTally(s.sys.Protocol())}, nil
-				return s.traverse(ctx)
+				return s.restart(ctx)
 			}
 			return err
 		case err != nil:

@@ -109,7 +109,9 @@ func (g *graph) within(inside func(id uint32) bool) edges {
 		g.out = g.out[:0]
 		for i, movers := range g.steps.movers {
 			to, ok := g.Find(g.steps.states[i*len(g.state):][:len(g.state)])
-			if !ok {
+			if !ok && g.partial {
+				continue // it is not Left, and so on no cycle
+			} else if !ok {
 				return nil, 0, cmp.Or(g.err, fault.Internal(errors.New("a successor is missing from the store")))
 			}
 			g.out = append(g.out, edge{to: to, movers: movers})

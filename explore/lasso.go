@@ -57,7 +57,7 @@ func (s *Search) Avoiding(ctx context.Context, fairness model.Fairness, what str
 	return s.PathTo(ctx, end)
 }
 
-// lasso returns a shortest way to a fair component of a region, and a loop in it.
+// lasso returns a short way to a fair component of a region, and a loop in it.
 func (g *graph) lasso(fairness model.Fairness, isRoot func(uint32) bool, inside func(uint32) bool) (*Path, error) {
 	out := g.within(inside)
 	entry, members, err := g.nearestFair(out, fairness, isRoot)

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -22,6 +23,9 @@ func (s *Search) traverse(ctx context.Context) (err error) {
 	}
 	lanes := make([]lane, s.options.Workers)
 	for s.saved.Phase != surveyed {
+		if s.saved.Reduced && s.saved.Tally.needsEveryStep() {
+			return s.restart(ctx)
+		}
 		s.savable = false
 		if s.saved.Phase == seeding {
 			err = s.seed(ctx)
@@ -36,6 +40,21 @@ func (s *Search) traverse(ctx context.Context) (err error) {
 		}
 	}
 	return nil
+}
+
+// restart drops all that was done, and takes the hashed path with every step.
+func (s *Search) restart(ctx context.Context) (err error) {
+	if s.set != nil {
+		err = s.set.Close()
+	}
+	s.distances.Free(s.budget)
+	s.set, s.workers, s.savable = nil, nil, true
+	s.saved = checkpoint{Phase: seeding, Tally: newTally(s.sys.Protocol())}
+	// The last checkpoint must go before its files do.
+	if err := cmp.Or(err, s.Suspend()); err != nil {
+		return err
+	}
+	return s.traverse(ctx)
 }
 
 // A lane is one worker's buffers.
@@ -146,7 +165,11 @@ func (s *Search) expand(ctx context.Context, v *surveyor, l *lane, level statest
 			if legitimate && (level.Peeling || s.options.Cut) {
 				continue
 			}
-			v.successors(state, &l.steps)
+			if s.saved.Reduced {
+				v.reduced(state, &l.steps)
+			} else {
+				v.successors(state, &l.steps)
+			}
 			if err := l.writer.Put(l.steps.states, !legitimate); err != nil {
 				return 0, err
 			}

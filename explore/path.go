@@ -42,7 +42,7 @@ type hop struct {
 
 var errNoPath = fault.Internal(errors.New("a path that must exist was not found"))
 
-// PathTo returns a shortest execution from a start to a witness.
+// PathTo returns a shortest execution from a start to a witness of the survey.
 func (s *Search) PathTo(ctx context.Context, w *Witness) (*Path, error) {
 	hops, err := s.stem(ctx, w)
 	if err != nil {

@@ -52,7 +52,8 @@ type checkpoint struct {
 	CellBits int    `json:"cell_bits,omitempty"`
 	Cyclic   bool   `json:"cyclic,omitempty"`
 
-	Offsets [statestore.Parts]int `json:"offsets"` // how much of the level is done
+	Reduced bool                  `json:"reduced,omitempty"` // see reduce.go
+	Offsets [statestore.Parts]int `json:"offsets"`           // how much of the level is done
 	Peeled  uint64                `json:"peeled,omitempty"`
 	Set     *statestore.Snapshot  `json:"set,omitempty"`
 }
@@ -122,6 +123,7 @@ func prepare(sys *model.System, options Options) (_ *Search, err error) {
 	if s.saved.Dense, err = s.chooseStore(o.Memory - caches); err != nil {
 		return nil, err
 	}
+	s.saved.Reduced = !s.saved.Dense && s.mayReduce()
 	return s, s.budget.Reserve(caches)
 }
 

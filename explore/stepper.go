@@ -30,8 +30,10 @@ type stepper struct {
 
 	legitimate *predicate
 
-	nodes  []recall
-	leaves [][lookupBatch]uint64 // by node, for the preloaded states
+	nodes    []recall
+	adjacent []uint64              // by node, its neighbours
+	after    []uint64              // scratch space for a state
+	leaves   [][lookupBatch]uint64 // by node, for the preloaded states
 
 	// The loaded state.
 	active []*outcome // of the nodes that have a move
@@ -69,6 +71,12 @@ func newStepper(sys *model.System, l *layout, daemon model.Daemon, ranked bool, 
 		daemon: daemon, central: daemon == model.Central, synchronous: daemon == model.Synchronous,
 		outcomes: []*outcome{{}}, known: map[string]uint32{}, fired: make([]uint64, len(sys.Protocol().Actions)),
 		nodes: make([]recall, n),
+	}
+	s.adjacent = make([]uint64, n)
+	for node := range n {
+		for port := range sys.Network().Degree(node) {
+			s.adjacent[node] |= 1 << sys.Network().Neighbor(node, port)
+		}
 	}
 	s.plant(n)
 	s.legitimate = s.compile("legitimacy", sys.Protocol().Legitimate)
@@ -255,9 +263,9 @@ func (s *stepper) listed() int {
 
 // steps are the daemon's choices from one state.
 type steps struct {
-	states []uint64 // end to end
-	movers []uint64 // a set of nodes for each, if detailed
-	buffer []uint64
+	states          []uint64 // end to end
+	movers          []uint64 // a set of nodes for each, if detailed
+	buffer, reduced []uint64
 	// detailed asks for movers, and onlySure leaves out an abstraction's may-moves.
 	detailed, onlySure bool
 }

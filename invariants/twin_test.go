@@ -162,3 +162,21 @@ func TestFairnessAndRoundsAgreeWithTheNaiveChecker(t *testing.T) {
 		outcomes.add(needs)
 	})
 }
+
+// The hashed path leaves out steps of the distributed daemon, so that pair gets more seeds, and more nodes.
+func TestTheReducedSearchAgreesWithTheNaiveChecker(t *testing.T) {
+	outcomes := newCensus(t, map[string]int{"true": 40, "false": 40})
+	eachSeed(t, 200, func(t *testing.T, seed uint64) {
+		s := randomSpec(seed+9000, 3+int(seed%2))
+		s.claims, s.forever = false, false
+		o := invariants.Options{Daemon: model.Distributed, Fairness: []model.Fairness{model.Unfair, model.Weak}[seed/6%2], From: []string{"faults:1", "all", "initial"}[seed/2%3]}
+		if o.From == "initial" {
+			s.scale = 1<<24 + 1
+		}
+		machines := []invariants.Resources{{Store: "memory", Workers: 1}, {Store: "memory", Workers: 8}}
+		if seed%5 == 0 {
+			machines[1].Store = "disk"
+		}
+		outcomes.add(fmt.Sprint(agree(t, newNaive(s, "distributed"), o, machines...).Holds["convergence"]))
+	})
+}
