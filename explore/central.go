@@ -38,7 +38,8 @@ func (d *descent) visitRun(state []uint64, most uint64) uint64 {
 			return length
 		}
 	}
-	d.visit(state, 0)
+	d.load(state, 1)
+	d.record(state, 0, d.legitimate.holds(state, len(d.active)))
 	return 1
 }
 

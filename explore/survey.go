@@ -130,14 +130,6 @@ func (s *Search) newSurveyor() *surveyor {
 	return v
 }
 
-// visit loads a state and counts it.
-func (v *surveyor) visit(state []uint64, depth int) (legitimate bool) {
-	v.load(state, 1)
-	legitimate = v.legitimate.holds(state, len(v.active))
-	v.record(state, depth, legitimate)
-	return legitimate
-}
-
 // record counts the loaded state.
 func (v *surveyor) record(state []uint64, depth int, legitimate bool) {
 	v.States++

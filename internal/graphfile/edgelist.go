@@ -71,7 +71,10 @@ const adjacencyList = "this looks like an adjacency list; write an edge list, wi
 // the cells that would be ignored all name nodes. Weights can too, by chance, so
 // numbers must also list each other.
 func (b *builder) isAdjacencyList(rows []textfile.Row) bool {
-	heads, listed, extra := map[string]bool{}, map[[2]string]bool{}, false
+	if !slices.ContainsFunc(rows, func(row textfile.Row) bool { return len(row.Cells) > 2 }) {
+		return false
+	}
+	heads, listed := map[string]bool{}, map[[2]string]bool{}
 	for _, row := range rows {
 		if heads[row.Cells[0]] {
 			return false
@@ -79,7 +82,6 @@ func (b *builder) isAdjacencyList(rows []textfile.Row) bool {
 		heads[row.Cells[0]] = true
 	}
 	for _, row := range rows {
-		extra = extra || len(row.Cells) > 2
 		for _, cell := range row.Cells[1:] {
 			if _, isNode := b.numbers[cell]; !isNode && !heads[cell] {
 				return false
@@ -92,7 +94,7 @@ func (b *builder) isAdjacencyList(rows []textfile.Row) bool {
 			return false
 		}
 	}
-	return extra
+	return true
 }
 
 // wholeNumber undoes a spreadsheet's or NumPy's way of writing 3 as 3.0.

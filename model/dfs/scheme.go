@@ -127,9 +127,9 @@ func (f verifier) blindSpot(c *model.Config) string {
 	g := c.Network()
 	for node := range g.Nodes() {
 		v := c.View(node)
+		children := f.children(v, new(room))
 		for u := range v.Neighbors() {
 			hides := func(child interval) bool { return child.includes(f.of(u)) }
-			children := f.children(v, new(room))
 			if i := slices.IndexFunc(children, hides); i >= 0 && u.PointsHere(f.parent) {
 				return fmt.Sprintf(". Node %s has %s as its parent, but %[2]s sees that interval inside %s's, and does not count %[1]s as a child",
 					g.Name(g.Neighbor(node, u.Port())), g.Name(node), g.Name(g.Neighbor(node, children[i].port)))
