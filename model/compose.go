@@ -32,6 +32,7 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		Compiles:   lower.Compiles || upper.Compiles,
 		Bounds:     upper.Bounds,
 		Stale:      upper.Stale,
+		Warnings:   slices.Concat(lower.Warnings, upper.Warnings),
 		vars:       upper.vars,
 		layer:      upper.layer,
 	}

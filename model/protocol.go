@@ -36,6 +36,10 @@ type Protocol struct {
 	// has read one of them may from then on write only them.
 	Stale []Var
 
+	// Warnings are for the protocol's author, and go into every report on it: they
+	// say which of two possible readings of a script was taken, for example.
+	Warnings []string
+
 	vars  []declaration
 	layer int // the layer that new declarations join; see Compose
 
