@@ -11,7 +11,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -23,7 +25,7 @@ import (
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
-var record = flag.String("record", "", "a release's binary, from which TestReleasedCommandLines fills in the commands that have no answer yet")
+var record = flag.String("record", "", "a release's binary, from which TestReleasedCommandLines fills in the missing answers")
 
 // enterRelease moves to a copy of a release's folder, with its archive unpacked.
 func enterRelease(t *testing.T, folder string) {
@@ -38,9 +40,10 @@ func enterRelease(t *testing.T, folder string) {
 // figures are the keys whose values are promised too. Wording, times, and the
 // choice of a store or of a counterexample are not.
 var figures = strings.Fields(`schema kind verdict met expect name states transitions legitimate worst_steps worst_moves
-	worst_rounds networks rooted_graphs skipped accepted wrong_trees converged first_tree script_hash`)
+	worst_rounds networks rooted_graphs skipped accepted wrong_trees converged first_tree script_hash
+	assignments worst_expected_steps expected_steps_infinite planned attained count`)
 
-// addKeys adds a line for each key under a JSON value, with the figure that it has or else its type.
+// addKeys adds a line for each key under a JSON value, with its type, and another if it is a figure.
 func addKeys(lines map[string]bool, path, key string, value json.RawMessage) {
 	var object map[string]json.RawMessage
 	var list []json.RawMessage
@@ -53,11 +56,24 @@ func addKeys(lines map[string]bool, path, key string, value json.RawMessage) {
 		for _, item := range list {
 			addKeys(lines, path+"[]", key, item)
 		}
-	case slices.Contains(figures, key) && !strings.Contains(path, "trace"):
-		lines[fmt.Sprintf("%s = %s", path, value)] = true
 	default:
-		lines[path+" "+cmp.Or(map[byte]string{'"': "string", 't': "bool", 'f': "bool", 'n': "null"}[value[0]], "number")] = true
+		lines[path+" "+typeOf(value)] = true
+		if slices.Contains(figures, key) && !strings.Contains(path, "trace") {
+			lines[fmt.Sprintf("%s = %s", path, value)] = true
+		}
 	}
+}
+
+func typeOf(scalar json.RawMessage) string {
+	switch scalar[0] {
+	case '"':
+		return "string"
+	case 't', 'f':
+		return "bool"
+	case 'n':
+		return "null"
+	}
+	return "number"
 }
 
 // answer returns the exit code of a command line and, if it prints JSON, the keys.
@@ -88,37 +104,83 @@ func TestReleasedCommandLines(t *testing.T) {
 				continue
 			}
 			want := strings.Split(strings.TrimSpace(string(c.Data)), "\n")
-			if lost := slices.DeleteFunc(want, func(line string) bool { return slices.Contains(got, line) }); len(lost) > 0 {
+			lost := slices.DeleteFunc(want, func(line string) bool { return slices.Contains(got, line) })
+			if len(lost) > 0 {
 				t.Errorf("check %s gives %s, and lacks\n%s\n%s", c.Name, got[0], strings.Join(lost[:min(len(lost), 10)], "\n"), problems)
 			}
 		}
 	}
 }
 
+// firstProgress does some work until measure finds a figure above 0 in a report, and returns that figure.
+func firstProgress(t *testing.T, do work, res invariants.Resources, measure func(invariants.Progress) uint64) (first uint64) {
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	var once sync.Once
+	res.Workers = 1
+	res.Progress = func(now invariants.Progress) {
+		if figure := measure(now); figure > 0 {
+			once.Do(func() { first = figure })
+			stop()
+		}
+	}
+	checktest.Must(do(ctx, res, scenarios.Shard{}))
+	return first
+}
+
+// doneIn measures the progress of one phase.
+func doneIn(phase string) func(invariants.Progress) uint64 {
+	return func(p invariants.Progress) uint64 {
+		if p.Phase != phase {
+			return 0
+		}
+		return p.Done
+	}
+}
+
+var passNumber = regexp.MustCompile(`pass (\d+)`)
+
+// passOf measures the progress of a fixpoint.
+func passOf(p invariants.Progress) uint64 {
+	m := passNumber.FindStringSubmatch(p.Phase)
+	if m == nil {
+		return 0
+	}
+	return checktest.Must(strconv.ParseUint(m[1], 10, 64))
+}
+
 // Starting afresh would give the right answers too, and lose the user's hours.
 func TestReleasedStateDirectoriesKeepTheirWork(t *testing.T) {
-	enterRelease(t, checkout+"/testdata/v1")
-	for dir, do := range map[string]work{
-		"dense":  scenarios.Job{Protocol: "examples/kstate.star", Graph: "ring:7", Daemon: "central"}.Run,
-		"disk":   scenarios.Job{Protocol: "kstate", Graph: "ring:6", From: "faults:1"}.Run,
-		"sweep":  scenarios.Job{Kind: "sweep", Protocol: "token-tree", Nodes: "2..5"}.Run,
-		"verify": scenarios.Job{Kind: "verify", Nodes: "5"}.Run,
-		"suite":  suiteWork(checktest.Must(scenarios.LoadSuite("resume.toml"))),
+	type job = scenarios.Job
+	anyUnit := func(p invariants.Progress) uint64 { return p.Done }
+	resumeSuite := func(ctx context.Context, res invariants.Resources, shard scenarios.Shard) (scenarios.Result, error) {
+		return checktest.Must(scenarios.LoadSuite("resume.toml")).Run(ctx, res, shard)
+	}
+	for _, c := range []struct {
+		release, dir, store string
+		do                  work
+		measure             func(invariants.Progress) uint64
+	}{
+		{"v1", "dense", "dense", job{Protocol: "examples/kstate.star", Graph: "ring:7", Daemon: "central"}.Run, doneIn("exploring")},
+		{"v1", "disk", "", job{Protocol: "kstate", Graph: "ring:6", From: "faults:1"}.Run, doneIn("exploring")},
+		{"v1", "sweep", "", job{Kind: "sweep", Protocol: "token-tree", Nodes: "2..5"}.Run, anyUnit},
+		{"v1", "verify", "", job{Kind: "verify", Nodes: "5"}.Run, anyUnit},
+		{"v1", "suite", "", resumeSuite, anyUnit},
+		{"v2", "symbolic", "symbolic", job{Protocol: "kstate", Graph: "ring:7"}.Run, passOf},
+		{"v2", "symbolic-script", "symbolic", job{Protocol: "scripts/tree-mutex.star", Graph: "path:3", Fairness: "weak"}.Run, passOf},
+		{"v2", "symbolic-constants", "symbolic", job{Protocol: "scripts/turau.star", Graph: "ring:5"}.Run, passOf},
+		{"v2", "coins-faults", "", job{Protocol: "random-coloring", Graph: "ring:7", From: "faults:2"}.Run, doneIn("exploring")},
+		{"v2", "assignments", "", job{Protocol: "scripts/turau.star", Graph: "ring:4", Rounds: true}.Run, doneIn("checking")},
+		{"v2", "sweep", "", job{Kind: "sweep", Protocol: "random-coloring", Nodes: "2..4"}.Run, doneIn("checking")},
+		{"v2", "sweep-orders", "", job{Kind: "sweep", Protocol: "coloring", Nodes: "2..4", Daemon: "central"}.Run, doneIn("checking")},
 	} {
-		first := func(res invariants.Resources) (p invariants.Progress) {
-			ctx, stop := context.WithCancel(t.Context())
-			defer stop()
-			var once sync.Once
-			res.Workers, res.Progress = 1, func(now invariants.Progress) {
-				if now.Done > 0 {
-					once.Do(func() { p = now; stop() })
-				}
+		t.Run(c.release+"/"+c.dir, func(t *testing.T) {
+			enterRelease(t, checkout+"/testdata/"+c.release)
+			fresh := firstProgress(t, c.do, invariants.Resources{Store: c.store}, c.measure)
+			resumed := firstProgress(t, c.do, invariants.Resources{Store: c.store, StateDir: "stored/" + c.dir, Resume: true}, c.measure)
+			if fresh == 0 || resumed <= fresh {
+				t.Errorf("it goes on from %d, and a fresh run from %d", resumed, fresh)
 			}
-			checktest.Must(do(ctx, res, scenarios.Shard{}))
-			return p
-		}
-		if fresh, resumed := first(invariants.Resources{}), first(invariants.Resources{StateDir: "stored/" + dir, Resume: true}); resumed.Done <= fresh.Done {
-			t.Errorf("%s goes on from %+v, and a fresh run from %+v", dir, resumed, fresh)
-		}
+		})
 	}
 }
