@@ -109,36 +109,12 @@ func (e *Evaluator) addReads(c *Config, node int) {
 		for original, x := range e.sys.proto.copies[port] {
 			if x >= 0 && e.sys.exists(neighbor, Var(original)) {
 				value := c.Get(neighbor, Var(original))
-				u.writes, differs = append(u.writes, Write{x, value}), differs || value != c.Get(node, x)
+				u.writes = append(u.writes, Write{x, value})
+				differs = differs || value != c.Get(node, x)
 			}
 		}
 		if differs {
 			e.moves = append(e.moves, Move{Actions: 1 << (len(e.sys.proto.Actions) - 1), Writes: slices.Clip(u.writes[from:]), Read: port + 1})
 		}
-	}
-}
-
-// Processes returns the number of processes, which are what fairness and rounds
-// are about: the nodes and, under [ReadWrite], the read of each port.
-func (s *System) Processes() int {
-	if s.reads == nil {
-		return s.net.Nodes()
-	}
-	return s.reads[s.net.Nodes()]
-}
-
-// Process returns the number of the process that makes a node's move, given the
-// move's Read. A node's own process has the node's number.
-func (s *System) Process(node, read int) int {
-	if read == 0 {
-		return node
-	}
-	return s.reads[node] + read - 1
-}
-
-func (s *System) numberReads() {
-	s.reads = []int{s.net.Nodes()}
-	for node, neighbors := range s.net.ports {
-		s.reads = append(s.reads, s.reads[node]+len(neighbors))
 	}
 }

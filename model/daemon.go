@@ -3,6 +3,7 @@ package model
 import (
 	"slices"
 
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
 )
 
@@ -10,7 +11,7 @@ import (
 // configuration.
 type Daemon string
 
-// The daemons.
+// The daemons. Package internal/schedule defines what each may pick.
 const (
 	Distributed Daemon = "distributed" // any non-empty subset
 	Central     Daemon = "central"     // any one
@@ -21,7 +22,8 @@ const (
 
 // ParseDaemon reads a daemon's name. The empty name is [Distributed].
 func ParseDaemon(name string) (Daemon, error) {
-	return choose("daemon", name, Distributed, Central, LocallyCentral, Synchronous)
+	d, err := schedule.Named(name)
+	return Daemon(d.Name), err
 }
 
 // Fairness says which infinite executions count.
