@@ -5,6 +5,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 )
 
 // rounds is a graph whose vertices are pairs of a state and the processes that the
@@ -42,15 +43,17 @@ func (r *rounds) edges(id uint32) ([]Edge, uint64, error) {
 	for i := range out {
 		e := &out[i]
 		e.Weight = weight
-		if still := awaited &^ e.Movers; still != 0 {
-			after, err := r.EnabledAfter(i)
+		if schedule.StillAwaited(awaited, e.Movers, ^uint64(0)) == 0 {
+			continue // whatever is enabled after it
+		}
+		after, err := r.EnabledAfter(i)
+		if err != nil {
+			return nil, 0, err
+		}
+		if still := schedule.StillAwaited(awaited, e.Movers, after); still != 0 {
+			e.To, err = r.number(still<<32 | uint64(e.To))
 			if err != nil {
 				return nil, 0, err
-			}
-			if still &= after; still != 0 {
-				if e.To, err = r.number(still<<32 | uint64(e.To)); err != nil {
-					return nil, 0, err
-				}
 			}
 		}
 	}

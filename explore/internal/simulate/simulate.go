@@ -4,12 +4,10 @@ package simulate
 import (
 	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
-	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -41,43 +39,66 @@ type Run struct {
 	Final  *model.Config `json:"-"`
 }
 
-// settleRounds times the number of nodes is how many rounds an Eventually
-// predicate must hold before a run counts as having converged where it began to.
-const settleRounds = 10
+// stream is the half of the generator's seed that is the same in every run.
+const stream = 0x5eed
 
 // Simulate makes one run. The same options give the same run.
 func Simulate(ctx context.Context, sys *model.System, o Simulation) (Run, error) {
-	o.Daemon, o.From = cmp.Or(o.Daemon, "random"), cmp.Or(o.From, "all")
-	if daemons := []string{"random", "distributed", "central", "locally-central", "synchronous", "starving"}; !slices.Contains(daemons, o.Daemon) {
-		return Run{}, words.Unknown("daemon", o.Daemon, daemons...)
-	}
-	faults, err := engine.Faults(o.From)
+	who, err := schedulerNamed(cmp.Or(o.Daemon, randomName))
 	if err != nil {
 		return Run{}, err
 	}
-	random := rand.New(rand.NewPCG(o.Seed, 0x5eed))
-	if sys, err = sys.Under(o.Atomicity); err != nil {
+	return simulate(ctx, sys, who, o)
+}
+
+// simulate is Simulate with a scheduler in place of o.Daemon.
+func simulate(ctx context.Context, sys *model.System, who scheduler, o Simulation) (Run, error) {
+	from := cmp.Or(o.From, "all")
+	faults, err := engine.Faults(from)
+	if err != nil {
 		return Run{}, err
 	}
+	sys, err = sys.Under(o.Atomicity)
+	if err != nil {
+		return Run{}, err
+	}
+	random := rand.New(rand.NewPCG(o.Seed, stream))
 	sys = sys.Draw(random)
+
+	hasFaults := faults >= 0
 	c := sys.NewConfig()
-	if o.From == "initial" || faults >= 0 && sys.Protocol().Initial != nil {
-		if c, err = sys.Initial(); err != nil {
+	if from == "initial" || hasFaults && sys.Protocol().Initial != nil {
+		c, err = sys.Initial()
+		if err != nil {
 			return Run{}, err
 		}
 	} else {
 		sys.Scramble(c, sys.Vars(), random)
 	}
-	if faults >= 0 {
-		// The legitimate configuration to strike comes from a run of its own.
-		if run, err := newSimulator(sys, c, "random", random).run(ctx, o.MaxMoves); err != nil {
+	if hasFaults {
+		if err := makeLegitimate(ctx, sys, c, random, o.MaxMoves); err != nil {
 			return Run{}, err
-		} else if run.Ending != Converged {
-			return Run{}, errors.New("no legitimate configuration was reached for the faults to strike: " + string(run.Ending))
 		}
-		for _, node := range random.Perm(sys.Network().Nodes())[:min(faults, sys.Network().Nodes())] {
+		nodes := random.Perm(sys.Network().Nodes())
+		for _, node := range nodes[:min(faults, len(nodes))] {
 			sys.Scramble(c, sys.Vars(), random, node)
 		}
 	}
-	return newSimulator(sys, c, o.Daemon, random).run(ctx, o.MaxMoves)
+	return newSimulator(sys, c, who, random).run(ctx, o.MaxMoves)
+}
+
+// makeLegitimate prepares a configuration for faults to strike, by a run of its own.
+func makeLegitimate(ctx context.Context, sys *model.System, c *model.Config, random *rand.Rand, maxMoves int) error {
+	who, err := schedulerNamed(randomName)
+	if err != nil {
+		return err
+	}
+	run, err := newSimulator(sys, c, who, random).run(ctx, maxMoves)
+	if err != nil {
+		return err
+	}
+	if run.Ending != Converged {
+		return fmt.Errorf("no legitimate configuration was reached for the faults to strike: %s", run.Ending)
+	}
+	return nil
 }

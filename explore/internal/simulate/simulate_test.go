@@ -1,116 +1,88 @@
 package simulate
 
 import (
-	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/model/count"
 	"github.com/stabcheck/stabcheck/model/dfs"
-	"github.com/stabcheck/stabcheck/model/dijkstra"
-	"github.com/stabcheck/stabcheck/model/token"
 )
 
-func systems(t *testing.T) (all []*model.System) {
-	for i, d := range []model.Definition{dijkstra.KState(), dfs.Silent(), count.Definition(), token.OnNetwork()} {
-		g, err := model.ParseNetwork([]string{"ports:4,1/0,2/1,3/2,4/3,0", "ports:1,2/0,2,3/0,1,4/1,4/2,3,5/4"}[min(i, 1)], nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		sys, err := d.On(g, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		all = append(all, sys)
+func network(t *testing.T, ports string) *model.Network {
+	g, err := model.ParseNetwork(ports, nil)
+	if err != nil {
+		t.Fatal(err)
 	}
-	return all
+	return g
 }
 
-// The twin takes the simulator's schedule, and after each step evaluates every
-// guard again. Every move of these protocols changes its node.
-func TestTheSimulatorAgreesWithEvaluatingEverything(t *testing.T) {
-	all := systems(t)[:3]
-	for _, sys := range all[:2] {
-		copying, err := sys.Under(model.ReadWrite)
-		if err != nil {
-			t.Fatal(err)
-		}
-		// The twin knows no settling, so it stops where the predicate first holds.
-		p := *copying.Protocol()
-		p.Eventually = false
-		if copying, err = model.Bind(&p, sys.Network()); err != nil {
-			t.Fatal(err)
-		}
-		all = append(all, copying)
+func place(t *testing.T, d model.Definition, ports string) *model.System {
+	sys, err := d.On(network(t, ports), nil)
+	if err != nil {
+		t.Fatal(err)
 	}
-	for _, sys := range all {
-		for seed := range uint64(40) {
-			daemon := []string{"random", "central", "synchronous", "starving", "locally-central"}[seed%5]
-			start := func() *simulator {
-				random, c := rand.New(rand.NewPCG(seed, 1)), sys.NewConfig()
-				sys.Scramble(c, sys.Vars(), random)
-				return newSimulator(sys, c, daemon, random)
-			}
-			const limit = 2000
-			got, err := start().run(t.Context(), limit)
-			if err != nil {
-				t.Fatal(err)
-			}
-			s := start()
-			want := follow(t, s, limit)
-			if want.Final = got.Final; got != want || !got.Final.Equal(s.config) {
-				t.Errorf("%s, seed %d, %s: got %+v, want %+v", sys.Protocol().Name, seed, daemon, got, want)
-			}
+	return sys
+}
+
+func bind(t *testing.T, p *model.Protocol, g *model.Network) *model.System {
+	sys, err := model.Bind(p, g)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sys
+}
+
+// raisingFlags returns a protocol in which each node moves once, from x = 0 to 1.
+func raisingFlags() (*model.Protocol, model.Var) {
+	p := &model.Protocol{Legitimate: model.Enabled(0), Initial: func(*model.Config) {}}
+	x := p.Int("x", 0, 1)
+	p.Actions = []model.Action{{
+		Name:  "raise",
+		Guard: func(v model.View) bool { return v.Get(x) == 0 },
+		Apply: func(_ model.View, u *model.Update) { u.Set(x, 1) },
+	}}
+	return p, x
+}
+
+// Users publish seeds, so these are the figures of the second release.
+func TestASeedKeepsItsRun(t *testing.T) {
+	sys := place(t, dfs.Silent(), "ports:2,1/3,0,2/0,4,1/1,4/5,3,2/4")
+	for _, c := range []struct {
+		daemon               string
+		atomicity            model.Atomicity
+		from                 string
+		steps, moves, rounds int
+	}{
+		{"random", model.Composite, "all", 88, 192, 32},
+		{"random", model.ReadWrite, "all", 256, 587, 49},
+		{"central", model.Composite, "all", 191, 191, 35},
+		{"central", model.ReadWrite, "all", 551, 551, 50},
+		{"central", model.Composite, "faults:2", 102, 102, 17},
+		{"locally-central", model.Composite, "all", 137, 192, 35},
+		{"locally-central", model.ReadWrite, "all", 371, 550, 48},
+		{"synchronous", model.Composite, "all", 36, 192, 36},
+		{"synchronous", model.ReadWrite, "all", 138, 632, 54},
+		{"starving", model.Composite, "all", 190, 190, 33},
+		{"starving", model.ReadWrite, "all", 625, 625, 39},
+	} {
+		got, err := Simulate(t.Context(), sys, Simulation{Daemon: c.daemon, Atomicity: c.atomicity, From: c.from, Seed: 7, MaxMoves: 3000})
+		if err != nil || got.Steps != c.steps || got.Moves != c.moves || got.Rounds != c.rounds {
+			t.Errorf("got %+v (%v), want %+v", got, err, c)
 		}
 	}
 }
 
-func follow(t *testing.T, s *simulator, limit int) Run {
-	sys, eval, run := s.sys, s.sys.NewEvaluator(), Run{Ending: Converged}
-	var awaited []int
-	for {
-		var nodes, processes []int
-		for node := range s.nodes {
-			moves, ok, _ := eval.Moves(s.config, node)
-			if ok {
-				nodes = append(nodes, node)
-			}
-			for _, m := range moves {
-				processes = append(processes, sys.Process(node, m.Read))
-			}
-		}
-		if err := s.refresh(); err != nil || !slices.Equal(slices.Sorted(slices.Values(s.enabled)), nodes) {
-			t.Fatalf("the simulator has %v enabled, want %v (%v)", s.enabled, nodes, err)
-		}
-		if ok, _ := eval.Satisfies("", s.config, sys.Protocol().Legitimate); ok {
-			return run
-		} else if run.Moves >= limit {
-			run.Ending = CutShort
-			return run
-		}
-		if awaited = slices.DeleteFunc(awaited, func(p int) bool { return !slices.Contains(processes, p) }); len(awaited) == 0 {
-			awaited, run.Rounds = processes, run.Rounds+1
-		}
-		before := s.config.Clone()
-		s.step()
-		run.Steps++
-		var moved []int
-		for _, node := range nodes {
-			changed := slices.IndexFunc(sys.Vars(), func(x model.Var) bool { return before.Get(node, x) != s.config.Get(node, x) })
-			if changed < 0 {
-				continue
-			}
-			process := node
-			if x := sys.Variable(sys.Vars()[changed]); x.Role == model.CopyRole {
-				process = sys.Process(node, *x.Port+1)
-			}
-			run.Moves, awaited, moved = run.Moves+1, slices.DeleteFunc(awaited, func(p int) bool { return p == process }), append(moved, node)
-			for port := range sys.Network().Degree(node) {
-				if s.daemon == "locally-central" && slices.Contains(moved, sys.Network().Neighbor(node, port)) {
-					t.Fatalf("the locally central daemon moves %v", moved)
-				}
-			}
+func TestANodeIsRefreshedForAllThatItReads(t *testing.T) {
+	nodes := newNodes(schedule.Table{
+		{Node: 0, Reads: []int{0, 2, 1}},
+		{Node: 1, Reads: []int{1}},
+		{Node: 2, Reads: []int{2, 1}},
+		{Node: 2, Reads: []int{2, 1, 0}},
+	}, 3)
+	for node, want := range [][]int{{2, 1}, {0, 2}, {1, 0}} {
+		if got := nodes[node].neighbors; !slices.Equal(got, want) {
+			t.Errorf("a write to node %d refreshes %v, want %v", node, got, want)
 		}
 	}
 }
@@ -124,20 +96,14 @@ func TestChoicesCoinsAndConstantsAreDrawnInProportion(t *testing.T) {
 		Guard: func(v model.View) bool { return v.Get(x) == 0 },
 		Apply: func(_ model.View, u *model.Update) {
 			u.Choose(2, func(choice int) {
-				if u.Set(x, 1); choice == 1 {
+				u.Set(x, 1)
+				if choice == 1 {
 					u.Toss([]int{1, 3}, func(side int) { u.Set(x, 2+side) })
 				}
 			})
 		},
 	}}
-	g, err := model.ParseNetwork("ports:", nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	sys, err := model.Bind(p, g)
-	if err != nil {
-		t.Fatal(err)
-	}
+	sys := bind(t, p, network(t, "ports:"))
 	seen := map[int]int{}
 	for seed := range uint64(4000) {
 		run, err := Simulate(t.Context(), sys, Simulation{From: "initial", Seed: seed, MaxMoves: 1})

@@ -1,0 +1,111 @@
+package simulate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/stabcheck/stabcheck/internal/schedule"
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// A scheduler is a daemon, which says what a step may be, and a policy for picking one.
+type scheduler struct {
+	daemon schedule.Daemon
+	// starves offers each step only to the last of the enabled nodes, in place of leaving it to chance.
+	starves bool
+}
+
+// The simulator has two names of its own, beside those of the daemons.
+const (
+	randomName   = "random"
+	starvingName = "starving"
+)
+
+func schedulerNamed(name string) (scheduler, error) {
+	daemonName := model.Daemon(name)
+	switch name {
+	case randomName:
+		daemonName = model.Distributed
+	case starvingName:
+		daemonName = model.Central
+	}
+	daemon, err := schedule.Named(daemonName)
+	if err != nil {
+		names := slices.Concat([]string{randomName}, schedule.Names(), []string{starvingName})
+		return scheduler{}, words.Unknown("daemon", name, names...)
+	}
+	return scheduler{daemon: daemon, starves: name == starvingName}, nil
+}
+
+// step makes one step, and returns the number of its moves. Of several candidates,
+// each that may rest does so with probability one half, and they toss again if all rest.
+func (s *simulator) step() (moves int) {
+	s.steps++
+	candidates := s.candidates()
+	for moves == 0 {
+		for _, node := range candidates {
+			n := &s.nodes[node]
+			mayRest := len(candidates) > 1 && s.daemon.MayRest(n.isSure)
+			if mayRest && s.tossesTails() {
+				continue
+			}
+			if s.daemon.MayJoin(moves, n.besideMoverIn == s.steps) {
+				s.move(node)
+				moves++
+			}
+		}
+	}
+	return moves
+}
+
+func (s *simulator) tossesTails() bool { return s.random.IntN(2) == 0 }
+
+// candidates returns the enabled nodes to which a step is offered, in turn.
+func (s *simulator) candidates() []int {
+	if s.starves {
+		return s.enabled[len(s.enabled)-1:]
+	}
+	if s.daemon.MayJoin(math.MaxInt, false) {
+		return s.enabled
+	}
+	// The first of the list would take all the room, so as many as fit are drawn by lot.
+	s.drawn = s.drawn[:0]
+	for len(s.drawn) < len(s.enabled) && s.daemon.MayJoin(len(s.drawn), false) {
+		node := s.enabled[s.random.IntN(len(s.enabled))]
+		if !slices.Contains(s.drawn, node) {
+			s.drawn = append(s.drawn, node)
+		}
+	}
+	return s.drawn
+}
+
+// move has a node make one of its moves. All were worked out before the step, so
+// the moves of a step can be applied one by one.
+func (s *simulator) move(node int) {
+	m := s.pick(&s.nodes[node])
+	s.config.Apply(node, *m)
+	process := s.sys.Process(node, m.Read)
+	s.rounds.Moved(process)
+	for _, written := range s.processes[process].Writes {
+		s.markStale(written)
+		for _, neighbor := range s.nodes[written].neighbors {
+			s.markStale(neighbor)
+			s.nodes[neighbor].besideMoverIn = s.steps
+		}
+	}
+}
+
+// pick takes one of a node's choices, each as likely as any other, and tosses its coin.
+func (s *simulator) pick(n *nodeState) *model.Move {
+	at := n.choices[s.random.IntN(len(n.choices))]
+	if n.moves[at].Total == 0 {
+		return &n.moves[at]
+	}
+	luck := s.random.IntN(n.moves[at].Total)
+	for luck >= n.moves[at].Weight {
+		luck -= n.moves[at].Weight
+		at++
+	}
+	return &n.moves[at]
+}
