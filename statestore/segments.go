@@ -7,15 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/dgraph-io/badger/v4"
-	"github.com/dgraph-io/badger/v4/options"
 
 	"github.com/stabcheck/stabcheck/internal/fault"
-	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/internal/words"
 )
@@ -52,44 +49,52 @@ func (s *segments) segmentDir(i int) string {
 }
 
 // makeRoom makes sure that there is a directory, with space for n more bytes.
-func (s *segments) makeRoom(n int) (err error) {
+func (s *segments) makeRoom(n int) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.made {
-		if s.dir != "" {
-			err = os.MkdirAll(s.dir, 0o777)
-		} else if s.scratch, err = statedir.NewScratch(s.tempDir); err == nil {
-			s.dir = s.scratch.Path
-		}
-		if err != nil {
+		if err := s.makeDir(); err != nil {
 			return fault.Machine(fmt.Errorf("cannot make a directory for the disk store: %w", err))
 		}
 		s.made = true
 	}
 	free, err := freeSpace(s.dir)
-	if err == nil && free < margin+int64(n) {
-		advice := "free some space, and continue with --resume"
-		if s.scratch != nil && s.tempDir == "" {
-			advice = "free some space, or name a larger disk with --state-dir"
-		}
-		err = fault.Machine(fmt.Errorf("the disk under %s is nearly full (%s free); %s", s.dir, words.Bytes(free), advice))
+	if err != nil || free >= margin+int64(n) {
+		return err
+	}
+	advice := "free some space, and continue with --resume"
+	if s.isTemporary() {
+		advice = "free some space, or name a larger disk with --state-dir"
+	}
+	return fault.Machine(fmt.Errorf("the disk under %s is nearly full (%s free); %s", s.dir, words.Bytes(free), advice))
+}
+
+func (s *segments) makeDir() error {
+	if s.dir != "" {
+		return os.MkdirAll(s.dir, 0o777)
+	}
+	scratch, err := statedir.NewScratch(s.tempDir)
+	if err == nil {
+		s.scratch, s.dir = scratch, scratch.Path
 	}
 	return err
 }
 
+// isTemporary reports whether the segments lie under no state directory.
+func (s *segments) isTemporary() bool { return s.scratch != nil && s.tempDir == "" }
+
+// db returns a segment's database, which stays open.
 func (s *segments) db(i int) (*badger.DB, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if db := s.open[i]; db != nil {
 		return db, nil
 	}
-	// Badger has no cap on its memory, so every part of it is set small. Values
-	// go to its log, which is mapped, at twice its size, and never compacted.
-	db, err := badger.Open(badger.DefaultOptions(s.segmentDir(i)).WithReadOnly(i < len(s.seals)).
-		WithLogger(nil).WithMetricsEnabled(false).WithDetectConflicts(false).
-		WithMemTableSize(2 << 20).WithNumMemtables(2).WithNumCompactors(2).WithBaseTableSize(2 << 20).
-		WithCompression(options.None).WithBlockCacheSize(0).
-		WithValueThreshold(256).WithValueLogFileSize(min(max(mem.AddressSpace()/32, 8<<20), 256<<20)))
+	dir := s.segmentDir(i)
+	if err := mayMap(sizeOfFiles(dir)); err != nil {
+		return nil, err
+	}
+	db, err := badger.Open(badgerOptions(dir).WithReadOnly(i < len(s.seals)))
 	if err != nil {
 		return nil, fault.Machine(fmt.Errorf("cannot open the disk store: %w", err))
 	}
@@ -105,28 +110,15 @@ func (s *segments) set(key, value []byte) (segment int, err error) {
 	if err := s.makeRoom(len(value)); err != nil {
 		return 0, err
 	}
-	db, err := s.db(len(s.seals))
+	if err := mayMap(int64(len(value))); err != nil {
+		return 0, err
+	}
+	last := len(s.seals)
+	db, err := s.db(last)
 	if err != nil {
 		return 0, err
 	}
-	return len(s.seals), fault.Machine(db.Update(func(txn *badger.Txn) error { return txn.Set(key, value) }))
-}
-
-// get fills value, and reports whether the stored one was there and as long.
-func get(db *badger.DB, key, value []byte) (ok bool) {
-	// A file that is cut short while it is mapped faults when it is read.
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() { ok = recover() == nil && ok }()
-	return db.View(func(txn *badger.Txn) error {
-		item, err := txn.Get(key)
-		if err != nil {
-			return err
-		}
-		return item.Value(func(stored []byte) error {
-			ok = copy(value, stored) == len(value) && len(stored) == len(value)
-			return nil
-		})
-	}) == nil && ok
+	return last, fault.Machine(db.Update(func(txn *badger.Txn) error { return txn.Set(key, value) }))
 }
 
 func (s *segments) sealSegment() error {

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stabcheck/stabcheck/internal/fault"
@@ -195,6 +196,26 @@ func TestAFullDiskStopsTheSetAndLosesNothing(t *testing.T) {
 	d.finish(t, plenty, -1)
 }
 
+func TestALackOfAddressesStopsTheSetAndLosesNothing(t *testing.T) {
+	d := newDriver(t, Config{Words: 1, OnDisk: true})
+	if _, err := d.run(1<<30, 10); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { addressSpace = mem.AddressSpace }()
+	var calls atomic.Int32
+	addressSpace = func() int64 {
+		if calls.Add(1) < 100 { // a few writes still succeed
+			return mem.AddressSpace()
+		}
+		return mem.HeapArena
+	}
+	if _, err := d.run(1<<30, -1); !fault.Is(err) || !strings.Contains(err.Error(), "ulimit -v") {
+		t.Fatalf("with few addresses: %v", err)
+	}
+	addressSpace = mem.AddressSpace
+	d.finish(t, plenty, -1)
+}
+
 func TestEveryDamagedFileIsNoticed(t *testing.T) {
 	d := newDriver(t, Config{Words: 1})
 	if _, err := d.run(1<<30, 12); err != nil {
@@ -210,7 +231,8 @@ func TestEveryDamagedFileIsNoticed(t *testing.T) {
 		altered := slices.Clone(whole)
 		altered[len(altered)/2] ^= 1
 		for _, damage := range [][]byte{whole[:len(whole)/2], altered, nil} {
-			if os.Remove(path); damage != nil {
+			os.Remove(path)
+			if damage != nil {
 				os.WriteFile(path, damage, 0o666)
 			}
 			if _, err := d.run(1<<30, -1); !fault.Is(err) || !strings.Contains(err.Error(), "is damaged") {

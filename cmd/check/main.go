@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/stabcheck/stabcheck/cmd/check/internal/addresses"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/version"
 	"github.com/stabcheck/stabcheck/internal/words"
@@ -19,6 +20,7 @@ import (
 )
 
 func main() {
+	addresses.Restore()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	verdict, err := execute(ctx, os.Args)

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
@@ -44,6 +45,24 @@ func TestASweepKeepsItsBudget(t *testing.T) {
 	for light, heavy := range map[string]string{stream(500): stream(5000), faults + "1": faults + "16"} {
 		if base, got := peak(t, light), peak(t, heavy); got > base*7/4 {
 			t.Errorf("%s holds %d KiB, and %s only %d", heavy, got, light, base)
+		}
+	}
+}
+
+// Starlark's 4 GiB of addresses just fit under the greater of these limits, and would leave little.
+func TestChecksRunUnderALimitOnAddresses(t *testing.T) {
+	for _, kib := range []int{3_000_000, 5_500_000, 6_000_000} {
+		for _, store := range []string{"disk", "memory", "dense", "symbolic"} {
+			line := fmt.Sprintf("ulimit -v %d || exit 77; check run examples/kstate.star --graph ring:5 --memory 1GiB --store %s", kib, store)
+			cmd := exec.Command("sh", "-c", line)
+			cmd.Dir = checkout
+			output, err := cmd.CombinedOutput()
+			if codeOf(err) == 77 {
+				t.Skip("the limit is lower already")
+			}
+			if err != nil || strings.Contains(string(output), "Starlark") {
+				t.Errorf("%s: %v\n%.500s", line, err, output)
+			}
 		}
 	}
 }

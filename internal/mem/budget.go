@@ -9,12 +9,14 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/words"
 )
 
 // smallest is the size below which an array comes from Go's heap.
 const smallest = 128 << 10
+
+// leastGrown is the least capacity that Grow gives.
+const leastGrown = 16
 
 // A Budget counts the bytes in use. Goroutines may share it.
 type Budget struct {
@@ -81,10 +83,10 @@ func Make[T Word](b *Budget, n int) ([]T, error) {
 	if size < smallest {
 		return make([]T, n), nil
 	}
-	region, err := unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	region, err := mapZeros(size, 0)
 	if err != nil {
 		b.Release(size)
-		return nil, fault.Machine(fmt.Errorf("the machine would not give %s of memory; try a smaller --memory: %w", words.Bytes(size), err))
+		return nil, err
 	}
 	adviseHugePages(region)
 	start := unsafe.Pointer(&region[0])
@@ -112,7 +114,7 @@ func Grow[T Word](b *Budget, array *[]T, n int) error {
 	if len(old)+n <= cap(old) {
 		return nil
 	}
-	larger, err := Make[T](b, max(len(old)+n, cap(old)+cap(old)/2, 16))
+	larger, err := Make[T](b, max(len(old)+n, cap(old)+cap(old)/2, leastGrown))
 	if err != nil {
 		return err
 	}

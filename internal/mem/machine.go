@@ -1,10 +1,49 @@
 package mem
 
-import "sync"
+import (
+	"fmt"
+	"math"
+	"sync"
 
-// fallback stands in for the size of a machine that will not tell it.
-const fallback = 2 << 30
+	"golang.org/x/sys/unix"
+
+	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/words"
+)
+
+const (
+	// fallback stands in for the size of a machine that will not tell it.
+	fallback = 2 << 30
+	// unlimited is what is left under no limit.
+	unlimited = math.MaxInt64
+
+	leastDefault = 1 << 20
+	// HeapArena is the step by which Go's heap takes addresses.
+	HeapArena = 64 << 20
+)
 
 // DefaultLimit returns 60% of the memory that the process may use, which
 // leaves room for the runtime, the page cache and other programs.
-var DefaultLimit = sync.OnceValue(func() int64 { return max(available()/5*3, 1<<20) })
+var DefaultLimit = sync.OnceValue(func() int64 {
+	usable := min(physical(), mappable()-Headroom())
+	return max(usable/5*3, leastDefault)
+})
+
+// Headroom returns how much of a ulimit is kept for Go's heap, since the runtime
+// ends the process when that cannot grow. Under a tight limit it is less, so that
+// small checks still run.
+var Headroom = sync.OnceValue(func() int64 { return min(3*HeapArena, mappable()/2) })
+
+// mapZeros maps memory of the process's own, unless that would take the headroom.
+func mapZeros(size int64, flags int) (region []byte, err error) {
+	headroom := Headroom()
+	if mappable()-size < headroom {
+		err = fmt.Errorf("ulimit leaves %s", words.Bytes(max(mappable()-headroom, 0)))
+	} else {
+		region, err = unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE|flags)
+	}
+	if err != nil {
+		return nil, fault.Machine(fmt.Errorf("the machine would not give %s of memory; try a smaller --memory: %w", words.Bytes(size), err))
+	}
+	return region, nil
+}

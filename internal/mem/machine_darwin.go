@@ -1,17 +1,15 @@
 package mem
 
-import (
-	"math"
-
-	"golang.org/x/sys/unix"
-)
+import "golang.org/x/sys/unix"
 
 func adviseHugePages([]byte) {}
 
 // AddressSpace returns how much more the process may map, files included.
-func AddressSpace() int64 { return math.MaxInt64 }
+func AddressSpace() int64 { return unlimited }
 
-func available() int64 {
+func mappable() int64 { return unlimited }
+
+func physical() int64 {
 	size, err := unix.SysctlUint64("hw.memsize")
 	if err != nil {
 		return fallback

@@ -13,15 +13,17 @@ import (
 // The advice is only a hint, so a kernel without huge pages may refuse it.
 func adviseHugePages(region []byte) { _ = unix.Madvise(region, unix.MADV_HUGEPAGE) }
 
-// available returns the least of the machine's memory, its cgroups' limits, and
-// what the process may still map.
-func available() int64 {
+// physical returns the least of the machine's memory and its cgroups' limits.
+func physical() int64 {
 	var info unix.Sysinfo_t
 	if unix.Sysinfo(&info) != nil {
 		return fallback
 	}
-	return min(int64(info.Totalram)*int64(info.Unit), cgroupLimit("/"), AddressSpace(), unmapped(unix.RLIMIT_DATA, statmData))
+	return min(int64(info.Totalram)*int64(info.Unit), cgroupLimit("/"))
 }
+
+// mappable returns how much more memory of its own the process may map.
+func mappable() int64 { return min(AddressSpace(), unmapped(unix.RLIMIT_DATA, statmData)) }
 
 // AddressSpace returns how much more the process may map, files included.
 func AddressSpace() int64 { return unmapped(unix.RLIMIT_AS, statmSize) }
@@ -50,7 +52,7 @@ func statm() (sizes [statmData + 1]int64) {
 func unmapped(resource, used int) int64 {
 	var limit unix.Rlimit
 	if unix.Getrlimit(resource, &limit) != nil || limit.Cur > math.MaxInt64 {
-		return math.MaxInt64
+		return unlimited
 	}
 	return int64(limit.Cur) - statm()[used]
 }
@@ -58,7 +60,7 @@ func unmapped(resource, used int) int64 {
 // cgroupLimit reads the tightest limit on this process or any group above it,
 // in either version of cgroups, from the file system mounted at root.
 func cgroupLimit(root string) int64 {
-	limit := int64(math.MaxInt64)
+	limit := int64(unlimited)
 	groups, _ := os.ReadFile(path.Join(root, "proc/self/cgroup")) // none means no limit
 	for line := range strings.Lines(string(groups)) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
@@ -68,7 +70,8 @@ func cgroupLimit(root string) int64 {
 		for dir := path.Clean("/" + fields[2]); ; dir = path.Dir(dir) {
 			for _, name := range []string{"memory.max", "memory.high", "memory.limit_in_bytes"} {
 				text, _ := os.ReadFile(path.Join(root, "sys/fs/cgroup", fields[1], dir, name))
-				if n, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
+				n, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64)
+				if err == nil {
 					limit = min(limit, n)
 				}
 			}

@@ -10,7 +10,10 @@ import (
 
 func TestTheTightestCgroupLimitCounts(t *testing.T) {
 	for want, files := range map[int64]map[string]string{
-		500: {"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "max\n", "sys/fs/cgroup/a/memory.max": "500\n", "sys/fs/cgroup/memory.max": "900\n"},
+		500: {
+			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "max\n",
+			"sys/fs/cgroup/a/memory.max": "500\n", "sys/fs/cgroup/memory.max": "900\n",
+		},
 		400: {"proc/self/cgroup": "0::/a\n", "sys/fs/cgroup/a/memory.max": "800\n", "sys/fs/cgroup/a/memory.high": "400\n"},
 		300: {"proc/self/cgroup": "3:cpu:/x\n2:memory:/job\n", "sys/fs/cgroup/memory/job/memory.limit_in_bytes": "300\n"},
 	} {
@@ -37,7 +40,17 @@ func TestALimitOnTheAddressSpaceCounts(t *testing.T) {
 		t.Skip("the limit is lower already: ", err)
 	}
 	defer unix.Setrlimit(unix.RLIMIT_AS, &old)
-	if got := available(); got > room || got <= 0 {
+	if got := mappable(); got > room || got <= 0 {
 		t.Errorf("%d bytes are available, under a limit that leaves %d", got, room)
+	}
+
+	// An array that fits, but would leave the heap no arena, is refused.
+	budget := NewBudget(2 * room)
+	defer budget.Close()
+	if _, err := Make[uint8](budget, int(mappable()-HeapArena/2)); err == nil {
+		t.Error("an array took the last of the addresses")
+	}
+	if _, err := Make[uint8](budget, room/4); err != nil {
+		t.Error(err)
 	}
 }

@@ -1,13 +1,9 @@
 package mem
 
 import (
-	"fmt"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/stabcheck/stabcheck/internal/fault"
-	"github.com/stabcheck/stabcheck/internal/words"
 )
 
 // A Region is an array that never moves. It takes its addresses at once, and is
@@ -23,9 +19,9 @@ type Region[T Word] struct {
 // NewRegion returns a region of n elements. Huge pages back all but the first
 // small, so that a region that stays small stays cheap.
 func NewRegion[T Word](b *Budget, n, small int) (*Region[T], error) {
-	mapped, err := unix.Mmap(-1, 0, int(sizeOf[T](n)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE|unix.MAP_NORESERVE)
+	mapped, err := mapZeros(sizeOf[T](n), unix.MAP_NORESERVE)
 	if err != nil {
-		return nil, fault.Machine(fmt.Errorf("the machine would not give %s of memory; try a smaller --memory: %w", words.Bytes(sizeOf[T](n)), err))
+		return nil, err
 	}
 	if small < n {
 		adviseHugePages(mapped[sizeOf[T](small):])
