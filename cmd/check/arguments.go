@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -15,18 +16,18 @@ type arguments struct {
 	// flags are as the parser is to get them.
 	flags      []string
 	positional []string
-	// values has those of each flag, under its long name.
-	values map[string][]string
+	// values has the last value of each flag, under its long name. For a flag that
+	// takes NAME=VALUE, the key is as in "set NAME".
+	values map[string]string
 	help   bool
+	// warnings say where the line could have meant something else.
+	warnings []string
 	// err is the first mistake. The other fields are filled in regardless.
 	err error
 }
 
-// leadingZeros would make the parser read a number as octal.
-var leadingZeros = regexp.MustCompile(`^([-+]?)[0_]+(\d)`)
-
 func readArguments(known []cli.Flag, args []string) arguments {
-	a := arguments{values: map[string][]string{}}
+	a := arguments{values: map[string]string{}}
 	for i := 0; i < len(args); i++ {
 		arg := args[i]
 		name, value, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
@@ -57,24 +58,47 @@ func readArguments(known []cli.Flag, args []string) arguments {
 }
 
 func flagNamed(flags []cli.Flag, name string) cli.Flag {
-	if i := slices.IndexFunc(flags, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) }); i >= 0 {
-		return flags[i]
+	for _, flag := range flags {
+		if slices.Contains(flag.Names(), name) {
+			return flag
+		}
 	}
 	return nil
 }
 
 func (a *arguments) set(flag cli.Flag, value string) {
-	name, isList := flag.Names()[0], false
+	name := flag.Names()[0]
+	key := name
 	switch flag.(type) {
 	case *cli.IntFlag, *cli.Int64Flag, *cli.UintFlag, *cli.Uint64Flag:
-		value = leadingZeros.ReplaceAllString(value, "$1$2")
+		value = a.decimal(name, value)
 	case *cli.StringSliceFlag:
-		isList = true
+		subject, _, _ := strings.Cut(value, "=")
+		key += " " + subject
 	}
-	if earlier := a.values[name]; !isList && earlier != nil && earlier[0] != value {
-		a.err = cmp.Or(a.err, fmt.Errorf("--%s is given twice, as %q and as %q; it takes one value", name, earlier[0], value))
+	if earlier, ok := a.values[key]; ok && earlier != value {
+		a.warn("--%s is given as %q and then as %q; the last counts", name, earlier, value)
 	}
-	a.values[name], a.flags = append(a.values[name], value), append(a.flags, "--"+name+"="+value)
+	a.values[key] = value
+	a.flags = append(a.flags, "--"+name+"="+value)
+}
+
+// leadingZeros would make the parser read a number as octal.
+var leadingZeros = regexp.MustCompile(`^([-+]?)[0_]+(\d)`)
+
+// decimal returns a flag's number without its leading zeros.
+func (a *arguments) decimal(name, number string) string {
+	plain := leadingZeros.ReplaceAllString(number, "$1$2")
+	asOctal, notOctal := strconv.ParseUint(strings.TrimPrefix(number, "+"), 0, 64)
+	asDecimal, _ := strconv.ParseUint(strings.TrimPrefix(plain, "+"), 0, 64) // the parser reports a mistake
+	if notOctal == nil && asOctal != asDecimal {
+		a.warn("--%s %s is read as %s; for the octal number, write --%[1]s %[4]d", name, number, plain, asOctal)
+	}
+	return plain
+}
+
+func (a *arguments) warn(format string, args ...any) {
+	a.warnings = append(a.warnings, fmt.Sprintf(format, args...))
 }
 
 // flagsFirst returns the arguments in the only order that the parser reads.

@@ -14,6 +14,7 @@ func cleanCommand() *command {
 		Name: "clean", ArgsUsage: "DIR...",
 		Usage: "remove what --out wrote, and nothing else",
 		Description: `For a job that may never start, whose earlier result must not pass for a new one.
+A result that a failed command moved aside is removed too.
 
 Example:
    check clean results/shard-* results/merged`,

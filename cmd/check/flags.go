@@ -36,7 +36,10 @@ func setFlag() cli.Flag {
 }
 
 func givenFlag() cli.Flag {
-	return &cli.StringSliceFlag{Category: what, Name: "given", Usage: "pin a constant, in the order of the nodes or the edges, as `NAME=V1,V2,...`"}
+	return &cli.StringSliceFlag{
+		Category: what, Name: "given",
+		Usage: "pin a constant, in the order of the nodes or the edges, as `NAME=V1,V2,...`",
+	}
 }
 
 func atomicityFlag() cli.Flag {
@@ -46,7 +49,8 @@ func atomicityFlag() cli.Flag {
 func networkFlags() []cli.Flag {
 	return []cli.Flag{
 		text(what, "graph", "the network `G`: a family such as ring:5, ports:1,2/0,2/0,1, a file, or - for the standard input", ""),
-		text(what, "graph-format", "the `FORMAT` of the network's file, such as edgelist, adjlist, dot, graphml, gml or node-link", "what the file shows"),
+		text(what, "graph-format",
+			"the `FORMAT` of the network's file, such as edgelist, adjlist, dot, graphml, gml or node-link", "what the file shows"),
 		toggle(what, "undirected", "take each one-way arc in the network's file as an edge"),
 		text(what, "root", "the `NODE` that is the root", "a node marked or named root, else the first"),
 		seedFlag(),
@@ -89,7 +93,10 @@ func searchFlags() []cli.Flag {
 		text(machine, "store", "the `STORE` for states: auto, symbolic, dense, memory or disk", "auto"),
 		text(machine, "state-dir", "keep checkpoints, and the disk store, in `DIR`", ""),
 		toggle(machine, "resume", "continue from the state directory, or start if it is new"),
-		&cli.DurationFlag{Category: machine, Name: "checkpoint-every", Usage: "the `TIME` between checkpoints", DefaultText: "a minute, or a twentieth of the time so far"},
+		&cli.DurationFlag{
+			Category: machine, Name: "checkpoint-every",
+			Usage: "the `TIME` between checkpoints", DefaultText: "a minute, or a twentieth of the time so far",
+		},
 	})
 }
 
@@ -99,9 +106,6 @@ func settings(c *cli.Context) (map[string]string, error) {
 		name, value, _ := strings.Cut(pair, "=")
 		if name == "" || value == "" {
 			return nil, fmt.Errorf("--set takes NAME=VALUE, not %q", pair)
-		}
-		if old, ok := set[name]; ok && old != value {
-			return nil, fmt.Errorf("--set gives %s two values, %s and %s", name, old, value)
 		}
 		set[name] = value
 	}
@@ -113,11 +117,9 @@ func givens(c *cli.Context) (map[string]scenarios.List, error) {
 	for _, pair := range c.StringSlice("given") {
 		var list scenarios.List
 		name, values, _ := strings.Cut(pair, "=")
-		if name == "" || values == "" || list.UnmarshalText([]byte(values)) != nil {
+		err := list.UnmarshalText([]byte(values))
+		if name == "" || values == "" || err != nil {
 			return nil, fmt.Errorf("--given takes NAME=V1,V2,..., not %q", pair)
-		}
-		if old, ok := given[name]; ok && !slices.Equal(old, list) {
-			return nil, fmt.Errorf("--given gives %s two lists of values, %s and %s", name, old, list)
 		}
 		given[name] = list
 	}
@@ -150,10 +152,11 @@ func resourcesOf(c *cli.Context) (invariants.Resources, error) {
 	if c.Duration("timeout") < 0 || res.CheckpointEvery < 0 {
 		return res, errors.New("--timeout and --checkpoint-every must not be negative")
 	}
-	var err error
-	if res.Memory, err = words.ParseBytes(c.String("memory")); err != nil {
+	memory, err := words.ParseBytes(c.String("memory"))
+	if err != nil {
 		return res, err
 	}
+	res.Memory = memory
 	return res.Resolved()
 }
 

@@ -36,6 +36,7 @@ type entry struct {
 	Problem  string         `json:"problem,omitempty"`
 	Daemon   model.Daemon   `json:"daemon,omitempty"`
 	Fairness model.Fairness `json:"fairness,omitempty"`
+	place    int            // in the library
 }
 
 type catalogue struct {
@@ -45,57 +46,82 @@ type catalogue struct {
 	Suites    []entry `json:"suites"`
 }
 
+// listingOf returns a built-in protocol's row in the library and its place there, which is -1 for any other.
+func listingOf(name string) (_ scenarios.Listing, place int) {
+	for i, l := range scenarios.Library() {
+		if l.Name == name {
+			return l, i
+		}
+	}
+	return scenarios.Listing{}, -1
+}
+
 func list(c *cli.Context) (invariants.Verdict, error) {
-	all, protocols := catalogue{Schema: invariants.Schema}, scenarios.Protocols()
+	protocols, err := protocolEntries(c.Args().Slice())
+	if err != nil {
+		return "", err
+	}
+	suites, err := suiteEntries()
+	if err != nil {
+		return "", err
+	}
+	all := catalogue{Schema: invariants.Schema, Protocols: protocols, Families: familyEntries(), Suites: suites}
 	if c.NArg() > 0 {
-		protocols = make([]model.Definition, c.NArg())
+		return invariants.Holds, show(c, all, protocolSection(protocols))
 	}
-	for i, name := range c.Args().Slice() {
-		var err error
-		if protocols[i], err = scenarios.Protocol(name); err != nil {
-			return "", err
+	byProblem := slices.SortedFunc(slices.Values(protocols), func(a, b entry) int { return a.place - b.place })
+	sections := []string{protocolSection(byProblem), section("Networks, for --graph", all.Families), section("Suites", suites)}
+	return invariants.Holds, show(c, all, strings.Join(sections, "\n"))
+}
+
+// protocolEntries describes the named protocols or, with no names, the built-in ones.
+func protocolEntries(names []string) (entries []entry, _ error) {
+	if len(names) == 0 {
+		for _, d := range scenarios.Protocols() {
+			entries = append(entries, protocolEntry(d))
 		}
 	}
-	library := scenarios.Library()
-	place := func(name string) int {
-		return slices.IndexFunc(library, func(l scenarios.Listing) bool { return l.Name == name })
-	}
-	for _, d := range protocols {
-		e := entry{Name: d.Name, Summary: d.Summary}
-		if i := place(d.Name); i >= 0 {
-			e.Problem, e.Daemon, e.Fairness = library[i].Problem, library[i].Daemon, library[i].Fairness
+	for _, name := range names {
+		d, err := scenarios.Protocol(name)
+		if err != nil {
+			return nil, err
 		}
-		for _, p := range d.Params {
-			fallback := p.DefaultText
-			if len(p.Choices) > 0 {
-				fallback = p.Choices[0]
-			}
-			e.Params = append(e.Params, entry{Name: p.Name, Summary: p.Doc, Choices: p.Choices, Default: fallback})
-		}
-		all.Protocols = append(all.Protocols, e)
+		entries = append(entries, protocolEntry(d))
 	}
+	return entries, nil
+}
+
+func protocolEntry(d model.Definition) entry {
+	l, place := listingOf(d.Name)
+	e := entry{Name: d.Name, Summary: d.Summary, Problem: l.Problem, Daemon: l.Daemon, Fairness: l.Fairness, place: place}
+	for _, p := range d.Params {
+		fallback := p.DefaultText
+		if len(p.Choices) > 0 {
+			fallback = p.Choices[0]
+		}
+		e.Params = append(e.Params, entry{Name: p.Name, Summary: p.Doc, Choices: p.Choices, Default: fallback})
+	}
+	return e
+}
+
+func familyEntries() (entries []entry) {
 	for _, f := range scenarios.Families() {
-		all.Families = append(all.Families, entry{Name: f.Usage, Summary: f.Summary})
+		entries = append(entries, entry{Name: f.Usage, Summary: f.Summary})
 	}
-	all.Families = append(all.Families,
+	return append(entries,
 		entry{Name: "ports:1,2/0,2/0,1", Summary: "the neighbours of node 0, 1, 2 and so on, in port order"},
 		entry{Name: "FILE", Summary: "an edge list, DOT, GraphML, GML, graph6 and more (see --graph-format); - is the standard input"})
+}
+
+func suiteEntries() (entries []entry, _ error) {
 	for _, name := range scenarios.Suites() {
 		s, err := scenarios.LoadSuite(name)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
-		all.Suites = append(all.Suites, entry{Name: name, Summary: s.Title})
+		entries = append(entries, entry{Name: name, Summary: s.Title})
 	}
-	shown := slices.Clone(all.Protocols)
-	if c.NArg() == 0 {
-		slices.SortFunc(shown, func(a, b entry) int { return place(a.Name) - place(b.Name) })
-	}
-	text := protocolSection(shown)
-	if c.NArg() == 0 {
-		text += "\n" + section("Networks, for --graph", all.Families) + "\n" + section("Suites", all.Suites)
-	}
-	return invariants.Holds, show(c, all, text)
+	return entries, nil
 }
 
 func section(title string, entries []entry) string {

@@ -32,19 +32,27 @@ func main() {
 	os.Exit(exitCode(verdict, err))
 }
 
-// exitCode is the only place that knows the exit codes.
+const (
+	exitHolds = iota
+	exitViolated
+	exitBadInput
+	exitInconclusive
+	exitMachine
+)
+
+// exitCode is the only place that gives an exit code.
 func exitCode(verdict invariants.Verdict, err error) int {
 	switch {
 	case fault.Is(err):
-		return 4
+		return exitMachine
 	case err != nil:
-		return 2
+		return exitBadInput
 	case verdict == invariants.Holds:
-		return 0
+		return exitHolds
 	case verdict == invariants.Violated:
-		return 1
+		return exitViolated
 	}
-	return 3
+	return exitInconclusive
 }
 
 // A command is a subcommand whose action ends in a verdict.
@@ -57,9 +65,15 @@ type command struct {
 
 const many = 1 << 30
 
-func execute(ctx context.Context, args []string) (verdict invariants.Verdict, err error) {
-	defer fault.Recover(&err)
-	verdict = invariants.Holds // for help
+func commands() []*command {
+	return []*command{
+		listCommand(), showCommand(), runCommand(), sweepCommand(), verifyCommand(), suiteCommand(),
+		mergeCommand(), traceCommand(), replayCommand(), simulateCommand(), cleanCommand(),
+	}
+}
+
+// newApp returns the parser. A command that it runs sets the verdict.
+func newApp(verdict *invariants.Verdict) *cli.App {
 	app := &cli.App{
 		Name:      "check",
 		Usage:     "does a protocol recover from every fault, under every schedule?",
@@ -79,17 +93,9 @@ Exit codes:
 		OnUsageError:              usageError,
 	}
 	var names []string
-	for _, c := range []*command{listCommand(), showCommand(), runCommand(), sweepCommand(), verifyCommand(), suiteCommand(), mergeCommand(), traceCommand(), replayCommand(), simulateCommand(), cleanCommand()} {
-		c.OnUsageError, c.HideHelpCommand = usageError, true
-		c.UsageText = strings.Join(strings.Fields(fmt.Sprintf("check %s %s [FLAGS]", c.Name, c.ArgsUsage)), " ")
-		c.Action = func(call *cli.Context) (err error) {
-			if call.NArg() < c.least || call.NArg() > c.most {
-				return usageError(call, fmt.Errorf("usage: %s; got %s", c.UsageText, words.Plural(call.NArg(), "argument")), true)
-			}
-			verdict, err = c.do(call)
-			return err
-		}
-		app.Commands, names = append(app.Commands, &c.Command), append(names, c.Name)
+	for _, c := range commands() {
+		app.Commands = append(app.Commands, c.forParser(verdict))
+		names = append(names, c.Name)
 	}
 	app.Action = func(call *cli.Context) error {
 		if call.NArg() > 0 {
@@ -97,23 +103,62 @@ Exit codes:
 		}
 		return fmt.Errorf("no command is given; the choices are %s\n  check --help has examples", strings.Join(names, ", "))
 	}
-	// A line with a misspelt command has an --out too.
-	a, parsed := readArguments(outputFlags(), args[1:]), args
-	if len(args) > 1 {
-		a.help = a.help || args[1] == "help" || args[1] == "h"
-		if c := app.Command(args[1]); c != nil {
-			a = readArguments(c.Flags, args[2:])
-			parsed = slices.Concat(args[:2], a.flagsFirst())
+	return app
+}
+
+func (c *command) forParser(verdict *invariants.Verdict) *cli.Command {
+	c.OnUsageError = usageError
+	c.HideHelpCommand = true
+	c.UsageText = strings.TrimSpace("check "+c.Name+" "+c.ArgsUsage) + " [FLAGS]"
+	c.Action = func(call *cli.Context) (err error) {
+		if call.NArg() < c.least || call.NArg() > c.most {
+			return usageError(call, fmt.Errorf("usage: %s; got %s", c.UsageText, words.Plural(call.NArg(), "argument")), true)
 		}
+		for _, warning := range lineWarnings(call) {
+			warn(warning)
+		}
+		*verdict, err = c.do(call)
+		return err
 	}
-	err = withdrawing(args, a, func() (err error) {
+	return &c.Command
+}
+
+// warningsKey finds the warnings about the command line in a context.
+type warningsKey struct{}
+
+func lineWarnings(c *cli.Context) []string {
+	warnings, _ := c.Context.Value(warningsKey{}).([]string)
+	return warnings
+}
+
+func execute(ctx context.Context, line []string) (verdict invariants.Verdict, err error) {
+	defer fault.Recover(&err)
+	verdict = invariants.Holds // for help
+	app := newApp(&verdict)
+	a, forParser := readLine(app, line)
+	err = withdrawing(line, a, func() (err error) {
 		defer fault.Recover(&err)
 		if a.err != nil && !a.help {
 			return a.err
 		}
-		return app.RunContext(ctx, parsed)
+		return app.RunContext(context.WithValue(ctx, warningsKey{}, a.warnings), forParser)
 	})
 	return verdict, err
+}
+
+// readLine sorts out a command line, and returns it as the parser is to get it.
+func readLine(app *cli.App, line []string) (a arguments, forParser []string) {
+	if len(line) < 2 {
+		return a, line
+	}
+	name := line[1]
+	if c := app.Command(name); c != nil {
+		a = readArguments(c.Flags, line[2:])
+		return a, slices.Concat(line[:2], a.flagsFirst())
+	}
+	a = readArguments(outputFlags(), line[1:]) // a line with a misspelt command has an --out too
+	a.help = a.help || name == "help" || name == "h"
+	return a, line
 }
 
 func usageError(call *cli.Context, err error, isSubcommand bool) error {

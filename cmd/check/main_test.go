@@ -39,7 +39,10 @@ func check(t *testing.T, want int, args ...string) string {
 	if code := codeOf(err); code != want {
 		t.Fatalf("%s exits with %d, want %d:\n%s%s", cmd, code, want, output, &problems)
 	}
-	return string(output) + map[bool]string{true: problems.String()}[want == 2 || want == 4]
+	if want == exitBadInput || want == exitMachine {
+		return string(output) + problems.String()
+	}
+	return string(output)
 }
 
 // In the scripts, "exit N ARGS" runs check and wants that exit code, and

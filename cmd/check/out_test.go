@@ -7,7 +7,9 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
@@ -37,11 +39,44 @@ func TestTheFirstReleasesOutputIsToldFromUsersFiles(t *testing.T) {
 	os.Remove("stored/suite-0/result.json")
 	write(t, "stored/violated/trace-7.json", read("stored/violated/trace-1.json"))
 	write(t, "stored/holds/summary.md", read("stored/holds/summary.md")+"\nMy notes.\n")
-	for dir, left := range map[string]string{"sweep-0": "", "suite-0": "", "verify-0": "", "violated": "trace-7.json", "holds": "summary.md"} {
-		check(t, map[bool]int{true: 2}[left != ""], "clean", "stored/"+dir)
+	for dir, left := range map[string]string{
+		"sweep-0": "", "suite-0": "", "verify-0": "", "violated": "trace-7.json", "holds": "summary.md",
+	} {
+		code := exitHolds
+		if left != "" {
+			code = exitBadInput
+		}
+		check(t, code, "clean", "stored/"+dir)
 		if got := namesIn("stored/" + dir); got != left {
 			t.Errorf("%s is left with %q, want %q", dir, got, left)
 		}
+	}
+}
+
+func TestAKilledCommandKeepsTheEarlierResult(t *testing.T) {
+	t.Chdir(t.TempDir())
+	first := check(t, 0, "run", "kstate", "--graph", "ring:3", "--rounds", "--out", "out", "--json")
+	for _, state := range []string{"first", "second"} {
+		cmd, exited := start(t, strings.Fields("run dfs --graph complete:4 --from faults:1 --out out --state-dir "+state))
+		for !exists(state) {
+			time.Sleep(time.Millisecond)
+		}
+		cmd.Process.Kill()
+		<-exited
+		if left := namesIn("out"); left != statedir.Earlier || read("out/"+left+"/result.json") != first {
+			t.Fatalf("the %s kill leaves %s", state, left)
+		}
+		check(t, 0, "replay", "out/"+statedir.Earlier)
+	}
+}
+
+// The first release wrote its result over a run's record, and could then not resume.
+func TestAStateDirectoryThatOutWroteOverResumes(t *testing.T) {
+	enterRelease(t, checkout+"/testdata/v1")
+	write(t, "stored/disk/result.json", read("stored/violated/result.json"))
+	output := check(t, 0, strings.Fields("run kstate --graph ring:6 --from faults:1 --state-dir stored/disk --resume")...)
+	if !strings.Contains(output, "ring:6") {
+		t.Error(output)
 	}
 }
 
@@ -79,12 +114,14 @@ func TestTheSlurmScript(t *testing.T) {
 	t.Setenv("MERGE_FLAGS", "--mem=1G")
 	submit := func(protocol string) {
 		t.Helper()
-		if output, err := exec.Command(checkout+"/examples/slurm/submit", "job", "2", "sweep", protocol, "--nodes", "2..3").CombinedOutput(); err != nil {
+		output, err := exec.Command(checkout+"/examples/slurm/submit", "job", "2", "sweep", protocol, "--nodes", "2..3").CombinedOutput()
+		if err != nil {
 			t.Fatalf("%v: %s", err, output)
 		}
 	}
 	submit("token-tree")
-	if summary, log := read("job/merged/summary.md"), read("sbatch.log"); !strings.Contains(summary, "HOLDS") || !strings.Contains(log, "merge --account=lab --mem=64G --mem=1G") {
+	summary, log := read("job/merged/summary.md"), read("sbatch.log")
+	if !strings.Contains(summary, "HOLDS") || !strings.Contains(log, "merge --account=lab --mem=64G --mem=1G") {
 		t.Errorf("after\n%sthe summary is\n%s", log, summary)
 	}
 

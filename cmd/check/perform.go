@@ -15,7 +15,6 @@ import (
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
-	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios"
 )
 
@@ -71,23 +70,18 @@ func attempt(c *cli.Context, do work) (scenarios.Result, error) {
 // present writes a result's files, and prints it as JSON or else as the given
 // text. A failure of one does not stop the other.
 func present(c *cli.Context, result scenarios.Result, text string) (invariants.Verdict, error) {
-	var unwritten error
-	dir := c.String("out")
-	if dir != "" {
-		var files outdir.Files
-		if files, unwritten = report.Files(result); unwritten == nil {
-			unwritten = outdir.Replace(dir, files)
-		}
-	}
 	for _, warning := range report.Warnings(result) {
 		warn(warning)
 	}
+	addWarnings(result, lineWarnings(c)) // which were printed at the start
+	dir := c.String("out")
+	unwritten := writeFiles(dir, result)
+
 	text += unmetAssumptions(result)
-	hasCounterexample := slices.ContainsFunc(result.Traces(), func(t *invariants.Trace) bool { return t.Kind != invariants.WorstCase && t.Kind != invariants.Start })
 	switch {
 	case dir != "" && unwritten == nil && len(result.Traces()) > 0:
 		text += "For the pictures, open " + words.Plain(filepath.Join(dir, "index.html")) + "\n"
-	case dir == "" && hasCounterexample:
+	case dir == "" && slices.ContainsFunc(result.Traces(), isCounterexample):
 		text += "For a picture of each counterexample, add --out DIR and open DIR/index.html\n"
 	}
 	if result.Outcome() == invariants.Inconclusive && c.String("state-dir") != "" {
@@ -96,41 +90,51 @@ func present(c *cli.Context, result scenarios.Result, text string) (invariants.V
 	return result.Outcome(), cmp.Or(show(c, result, text), unwritten)
 }
 
-// unmetAssumptions is a line for a built-in protocol that fails under a daemon
-// or a fairness for which it claims nothing. Otherwise it is empty.
-func unmetAssumptions(result scenarios.Result) string {
-	var used scenarios.Listing
+func isCounterexample(t *invariants.Trace) bool {
+	return t.Kind != invariants.WorstCase && t.Kind != invariants.Start
+}
+
+func addWarnings(result scenarios.Result, warnings []string) {
+	var list *[]string
 	switch r := result.(type) {
 	case *scenarios.RunResult:
-		used = scenarios.Listing{Name: r.Protocol, Daemon: r.Daemon, Fairness: r.Fairness}
+		list = &r.Warnings
 	case *scenarios.SweepResult:
-		used = scenarios.Listing{Name: r.Protocol, Daemon: r.Daemon, Fairness: r.Fairness}
+		list = &r.Warnings
+	case *scenarios.VerifyResult:
+		list = &r.Warnings
+	case *scenarios.LabelsResult:
+		list = &r.Warnings
+	case *scenarios.SimulateResult:
+		list = &r.Warnings
+	case *scenarios.SuiteResult:
+		list = &r.Notes // a suite has no warnings of its own
+	default:
+		return
 	}
-	library := scenarios.Library()
-	i := slices.IndexFunc(library, func(l scenarios.Listing) bool { return l.Name == used.Name })
-	if i < 0 || result.Outcome() != invariants.Violated {
-		return ""
+	*list = append(*list, warnings...)
+}
+
+// writeFiles does what --out asks for, if dir is not empty.
+func writeFiles(dir string, result scenarios.Result) error {
+	if dir == "" {
+		return nil
 	}
-	needs, flags := library[i], ""
-	if d := needs.Daemon; d != used.Daemon && d != model.Distributed && (d != model.LocallyCentral || used.Daemon != model.Central) {
-		flags += fmt.Sprintf(" --daemon %s", d)
+	files, err := report.Files(result)
+	if err != nil {
+		return err
 	}
-	if needs.Fairness != model.Unfair && used.Fairness == model.Unfair && used.Daemon != model.Synchronous {
-		flags += fmt.Sprintf(" --fairness %s", needs.Fairness)
-	}
-	if flags == "" {
-		return ""
-	}
-	return fmt.Sprintf("%s is meant for%s\n", needs.Name, flags)
+	return outdir.Replace(dir, files)
 }
 
 // show prints a value as JSON if that was asked for, and else the text.
-func show[T any](c *cli.Context, value T, text string) (err error) {
-	data := []byte(text)
-	if c.Bool("json") {
-		if data, err = report.JSON(value); err != nil {
-			return err
-		}
+func show[T any](c *cli.Context, value T, text string) error {
+	if !c.Bool("json") {
+		return emit("-", []byte(text))
+	}
+	data, err := report.JSON(value)
+	if err != nil {
+		return err
 	}
 	return emit("-", data)
 }

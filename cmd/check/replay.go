@@ -29,7 +29,10 @@ A script is looked for here, where the check ran, and from RESULT's directory up
 Example:
    check run kstate --graph ring:5 --set k=3 --json > result.json
    check replay result.json`,
-		Flags: []cli.Flag{text(what, "protocol", "replay against this `PROTOCOL`, such as a script that has moved", "the one that the trace names"), jsonFlag()},
+		Flags: []cli.Flag{
+			text(what, "protocol", "replay against this `PROTOCOL`, such as a script that has moved", "the one that the trace names"),
+			jsonFlag(),
+		},
 	}}
 }
 
@@ -49,7 +52,8 @@ func replay(c *cli.Context) (invariants.Verdict, error) {
 	for _, t := range traces {
 		protocol := c.String("protocol")
 		if protocol == "" {
-			if protocol, err = findScript(t, c.Args().First()); err != nil {
+			protocol, err = findScript(t, c.Args().First())
+			if err != nil {
 				return "", err
 			}
 		}
@@ -60,7 +64,8 @@ func replay(c *cli.Context) (invariants.Verdict, error) {
 		if r.Warning != "" {
 			warn(r.Warning)
 		}
-		all.Verdict, all.Traces = all.Verdict.And(r.Verdict), append(all.Traces, r)
+		all.Verdict = all.Verdict.And(r.Verdict)
+		all.Traces = append(all.Traces, r)
 		rows = append(rows, []string{r.Protocol, r.Property, words.Count(r.Steps), cmp.Or(r.Problem, "a real execution")})
 	}
 	return all.Verdict, show(c, all, report.Table([]string{"protocol", "trace", "steps", "replay"}, rows))
@@ -81,11 +86,13 @@ func findScript(t *invariants.Trace, result string) (string, error) {
 		if origin := outdir.Origin(dir); origin != "" {
 			places = append(places, filepath.Join(origin, t.Protocol))
 		}
-		for below := ""; dir != below; dir, below = filepath.Dir(dir), dir {
+		places = append(places, filepath.Join(dir, t.Protocol))
+		for dir != filepath.Dir(dir) {
+			dir = filepath.Dir(dir)
 			places = append(places, filepath.Join(dir, t.Protocol))
 		}
 	}
-	i := slices.IndexFunc(places, func(path string) bool { _, err := os.Stat(path); return err == nil })
+	i := slices.IndexFunc(places, exists)
 	if i < 0 {
 		return "", fmt.Errorf("cannot find the script %s that the trace names; give its path with --protocol", t.Protocol)
 	}

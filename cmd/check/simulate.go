@@ -39,31 +39,39 @@ Examples:
 	}}
 }
 
-func simulate(c *cli.Context) (invariants.Verdict, error) {
-	set, err := settings(c)
+// simulationOf reads the flags that say what to simulate.
+func simulationOf(c *cli.Context) (scenarios.SimulateOptions, error) {
+	set, badSet := settings(c)
 	given, badGiven := givens(c)
-	if err := errors.Join(err, badGiven); err != nil {
+	return scenarios.SimulateOptions{
+		Protocols: c.Args().Slice(), Graph: c.String("graph"), Nodes: c.String("nodes"), Root: c.String("root"), Set: set,
+		GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given,
+		Runs: c.Int("runs"), KeepLabels: c.IsSet("labels"),
+		Simulation: explore.Simulation{
+			Daemon: c.String("daemon"), Atomicity: model.Atomicity(c.String("atomicity")), From: c.String("from"),
+			Seed: c.Uint64("seed"), MaxMoves: c.Int("max-moves"),
+		},
+	}, errors.Join(badSet, badGiven)
+}
+
+func simulate(c *cli.Context) (invariants.Verdict, error) {
+	options, err := simulationOf(c)
+	if err != nil {
 		return "", err
 	}
 	printed := []bool{c.Bool("json"), c.Bool("csv"), c.String("labels") == "-", c.String("plot") == "-"}
-	if len(slices.DeleteFunc(printed, func(asked bool) bool { return !asked })) > 1 {
+	printed = slices.DeleteFunc(printed, func(asked bool) bool { return !asked })
+	if len(printed) > 1 {
 		return "", errors.New("only one of --json, --csv, --labels - and --plot - can have the standard output")
 	}
-	var r *scenarios.SimulateResult
-	if _, err := attempt(c, func(ctx context.Context, res invariants.Resources, _ scenarios.Shard) (_ scenarios.Result, err error) {
-		r, err = scenarios.Simulate(ctx, scenarios.SimulateOptions{
-			Protocols: c.Args().Slice(), Graph: c.String("graph"), Nodes: c.String("nodes"), Root: c.String("root"), Set: set,
-			GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given,
-			Runs: c.Int("runs"), KeepLabels: c.IsSet("labels"), Resources: res,
-			Simulation: explore.Simulation{
-				Daemon: c.String("daemon"), Atomicity: model.Atomicity(c.String("atomicity")), From: c.String("from"),
-				Seed: c.Uint64("seed"), MaxMoves: c.Int("max-moves"),
-			},
-		})
-		return r, err
-	}); err != nil {
+	result, err := attempt(c, func(ctx context.Context, res invariants.Resources, _ scenarios.Shard) (scenarios.Result, error) {
+		options.Resources = res
+		return scenarios.Simulate(ctx, options)
+	})
+	if err != nil {
 		return "", err
 	}
+	r := result.(*scenarios.SimulateResult)
 
 	text := report.Text(r)
 	if c.Bool("csv") {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/stabcheck/stabcheck/cmd/check/internal/outdir"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/report"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
 	"github.com/stabcheck/stabcheck/internal/words"
@@ -36,6 +37,9 @@ Examples:
 }
 
 func tracesIn(path string) ([]*invariants.Trace, error) {
+	if err := outdir.Withdrawn(path); err != nil {
+		return nil, err
+	}
 	result, err := scenarios.ReadResult(path)
 	if err != nil {
 		return nil, err
@@ -46,14 +50,24 @@ func tracesIn(path string) ([]*invariants.Trace, error) {
 	return result.Traces(), nil
 }
 
+func renderer(format string) (func(viewer.Trace) ([]byte, error), error) {
+	switch format {
+	case "text", "":
+		return func(t viewer.Trace) ([]byte, error) { return []byte(report.Steps(t.Trace)), nil }, nil
+	case "html":
+		return viewer.Trace.HTML, nil
+	case "dot":
+		return viewer.Trace.DOT, nil
+	case "itf":
+		return viewer.Trace.ITF, nil
+	}
+	return nil, words.Unknown("format", format, "text", "html", "dot", "itf")
+}
+
 func trace(c *cli.Context) (invariants.Verdict, error) {
-	format := cmp.Or(c.String("format"), "text")
-	render, ok := map[string]func(viewer.Trace) ([]byte, error){
-		"text": func(t viewer.Trace) ([]byte, error) { return []byte(report.Steps(t.Trace)), nil },
-		"html": viewer.Trace.HTML, "dot": viewer.Trace.DOT, "itf": viewer.Trace.ITF,
-	}[format]
-	if !ok {
-		return "", words.Unknown("format", format, "text", "html", "dot", "itf")
+	render, err := renderer(c.String("format"))
+	if err != nil {
+		return "", err
 	}
 	traces, err := tracesIn(c.Args().First())
 	if err != nil {

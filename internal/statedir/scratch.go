@@ -36,12 +36,13 @@ func NewScratch(parent string) (*Scratch, error) {
 		return nil, err
 	}
 	s := &Scratch{Path: path}
-	if s.lock, err = os.Create(filepath.Join(path, partial(scratchLock()))); err != nil {
+	s.lock, err = os.Create(filepath.Join(path, partial(scratchLock())))
+	if err != nil {
 		return nil, errors.Join(err, os.Remove(path))
 	}
 	// The file gets its name once it is locked. Without that name the directory is
 	// of as much use, and nobody takes it for abandoned.
-	if tryLock(s.lock) == nil {
+	if err := tryLock(s.lock); err == nil {
 		_ = os.Rename(s.lock.Name(), filepath.Join(path, scratchLock()))
 	}
 	return s, nil
@@ -55,13 +56,20 @@ func removeAbandoned(parent string) {
 			continue
 		}
 		path := filepath.Join(parent, entry.Name())
-		if lock, err := os.OpenFile(filepath.Join(path, scratchLock()), os.O_RDWR, 0); err == nil {
-			abandoned := tryLock(lock) == nil
-			if lock.Close(); abandoned {
-				_ = removeScratch(path)
-			}
+		if isAbandoned(path) {
+			_ = removeScratch(path)
 		}
 	}
+}
+
+// isAbandoned reports whether a directory has a lock that no process holds.
+func isAbandoned(path string) bool {
+	lock, err := os.OpenFile(filepath.Join(path, scratchLock()), os.O_RDWR, 0)
+	if err != nil {
+		return false
+	}
+	defer lock.Close()
+	return tryLock(lock) == nil
 }
 
 // Remove deletes the directory and all that is in it.

@@ -2,24 +2,20 @@
 package statedir
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/cespare/xxhash/v2"
 	"golang.org/x/sys/unix"
 
 	"github.com/stabcheck/stabcheck/internal/fault"
 )
 
 const (
-	format   = 1
 	marker   = "stabcheck"
 	lockName = "stabcheck.lock"
 )
@@ -72,7 +68,7 @@ func Open(path string, job Job, resume bool) (*Dir, error) {
 	}
 	d := &Dir{path: path}
 	var err error
-	if _, unmarked := os.Lstat(d.Path(lockName)); unmarked != nil {
+	if !exists(d.Path(lockName)) {
 		_, err = d.inspect(job, resume) // a directory that is refused gets no lock file
 	}
 	if err == nil {
@@ -94,7 +90,8 @@ func (d *Dir) lock() error {
 	// The first release locks the directory itself, and may still be at work in it.
 	if dir, err := os.Open(d.path); err == nil {
 		d.locks = append(d.locks, dir)
-		if errors.Is(unix.Flock(int(dir.Fd()), unix.LOCK_SH|unix.LOCK_NB), unix.EWOULDBLOCK) {
+		err := unix.Flock(int(dir.Fd()), unix.LOCK_SH|unix.LOCK_NB)
+		if errors.Is(err, unix.EWOULDBLOCK) {
 			return inUse
 		}
 	}
@@ -103,9 +100,11 @@ func (d *Dir) lock() error {
 		return fault.Machine(fmt.Errorf("cannot write to state directory %s: %w", d.path, errors.Unwrap(err)))
 	}
 	d.locks = append(d.locks, file)
-	if err := tryLock(file); errors.Is(err, unix.EWOULDBLOCK) {
+	err = tryLock(file)
+	if errors.Is(err, unix.EWOULDBLOCK) {
 		return inUse
-	} else if err != nil {
+	}
+	if err != nil {
 		return fault.Machine(fmt.Errorf("cannot lock state directory %s: %w", d.path, err))
 	}
 	return nil
@@ -125,7 +124,7 @@ func (d *Dir) inspect(job Job, resume bool) (empty bool, err error) {
 			return false, fault.Machine(err)
 		}
 		for _, entry := range entries {
-			if entry.Name() != partial(marker+".json") && entry.Name() != lockName {
+			if !slices.Contains([]string{partial(marker + ".json"), lockName, Earlier}, entry.Name()) {
 				return false, fmt.Errorf("state directory %s holds something else (%s); name an empty or new directory", d.path, entry.Name())
 			}
 		}
@@ -133,27 +132,24 @@ func (d *Dir) inspect(job Job, resume bool) (empty bool, err error) {
 	case held.Differences(job) != "":
 		return false, fmt.Errorf("state directory %s belongs to another check: %s", d.path, held.Differences(job))
 	case !resume:
-		return false, fmt.Errorf("state directory %s already holds this check; add --resume to continue it, or name another directory", d.path)
+		const advice = "add --resume to continue it, or name another directory"
+		return false, fmt.Errorf("state directory %s already holds this check; %s", d.path, advice)
 	}
 	return false, nil
 }
 
 func (d *Dir) claim(job Job, resume bool) error {
-	if empty, err := d.inspect(job, resume); err != nil {
+	empty, err := d.inspect(job, resume)
+	if err != nil {
 		return err
-	} else if empty {
+	}
+	if empty {
 		return Save(d, marker, job)
 	}
 	if err := unix.Access(d.path, unix.W_OK); err != nil {
 		return fault.Machine(fmt.Errorf("cannot write to state directory %s: %w", d.path, err))
 	}
 	return nil
-}
-
-// IsAt reports whether a job has claimed a directory.
-func IsAt(path string) bool {
-	_, err := os.Lstat(filepath.Join(path, marker+".json"))
-	return err == nil
 }
 
 // JobAt returns the job that has claimed a directory. It is nil if there is
@@ -185,56 +181,4 @@ func (d *Dir) Close() {
 	for _, file := range d.locks {
 		file.Close()
 	}
-}
-
-type record struct {
-	Format int             `json:"format"`
-	Sum    string          `json:"xxhash"`
-	Data   json.RawMessage `json:"data"`
-}
-
-func checksum(data []byte) string { return fmt.Sprintf("%016x", xxhash.Sum64(data)) }
-
-// Save replaces a named record, all or nothing.
-func Save[T any](d *Dir, name string, value T) error {
-	if d == nil {
-		return nil
-	}
-	data, err := json.Marshal(value)
-	if err == nil {
-		data, err = json.Marshal(record{format, checksum(data), data})
-	}
-	if err != nil {
-		return fault.Internal(err)
-	}
-	return WriteFile(d.Path(name+".json"), data)
-}
-
-// Load returns a named record, or nil if there is none.
-func Load[T any](d *Dir, name string) (*T, error) {
-	if d == nil {
-		return nil, nil
-	}
-	path := d.Path(name + ".json")
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, fault.Machine(err)
-	}
-	var r record
-	var value T
-	err = json.Unmarshal(data, &r)
-	if err == nil && r.Format > format {
-		return nil, fmt.Errorf("%s has format %d, and this version reads format %d; use a newer version", path, r.Format, format)
-	}
-	if err != nil || r.Format != format || r.Sum != checksum(r.Data) || json.Unmarshal(r.Data, &value) != nil {
-		return nil, Damaged(path)
-	}
-	return &value, nil
-}
-
-// Damaged is the error for a stored file that is not as it was written.
-func Damaged(path string) error {
-	return fault.Machine(fmt.Errorf("%s is damaged: it is missing, cut short or altered; restore it, or start again in an empty directory", path))
 }
