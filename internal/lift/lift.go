@@ -80,48 +80,66 @@ type Compiler struct {
 	Locate func(read func()) Variable
 }
 
+// A Compilation is the work on one function, whose results are of type T.
+type Compilation[T any] interface {
+	// Compile returns the function's diagram and what each leaf stands for. If it
+	// cannot, its error names the line and the construct.
+	Compile() (diagram.Node, func(leaf diagram.Node) T, error)
+	// TooLarge returns such an error for a diagram that has outgrown its work.
+	TooLarge() error
+}
+
 // Call returns a function's result for the running call. If ok is false, the
 // caller must work it out in the ordinary way, by reading variables.
 //
-// The first call at a site runs compile, which returns the function's diagram and
-// what each leaf stands for. If it cannot, its error names the line and the
-// construct; tooLarge is asked for such an error if the diagram outgrows its work.
-// A leaf may stand for a failure, at which the caller panics as it always does. The
-// words of that panic are not shown: the store runs the function again, on a real
-// configuration.
-func Call[T any](s Site, f *Function[T], compile func(Compiler) (diagram.Node, func(leaf diagram.Node) T, error), tooLarge func() error) (result T, ok bool) {
+// The first call at a site starts a compilation. A leaf may stand for a failure,
+// at which the caller panics as it always does. The words of that panic are not
+// shown: the store runs the function again, on a real configuration.
+func Call[T any](s Site, f *Function[T], start func(Compiler) Compilation[T]) (result T, ok bool) {
 	c := s.context
 	if c == nil || c.Failure != nil {
 		return result, false
 	}
-	t, known := c.tables[call{&f.identity, s.node}]
+	key := call{&f.identity, s.node}
+	t, known := c.tables[key]
 	if !known {
-		var leaves func(diagram.Node) T
-		var unfit error
-		if c.Failure = diagram.Shield(func() {
-			if err := c.Diagrams.Try(c.Work, func() { t.diagram, leaves, unfit = compile(Compiler{c.Diagrams, c.Locate}) }); errors.Is(err, diagram.ErrWork) {
-				unfit = tooLarge()
-			} else if err != nil {
-				diagram.Abort(err)
-			}
-		}); c.Failure != nil {
-			if errors.Is(c.Failure, diagram.ErrWork) {
-				c.Fallbacks = append(c.Fallbacks, tooLarge())
-			}
-			return result, false
-		}
-		if unfit != nil {
-			c.Fallbacks = append(c.Fallbacks, unfit)
-		} else {
-			t.leaves, c.Compiled = leaves, c.Compiled+1
-		}
+		t = compile(c, start(Compiler{c.Diagrams, c.Locate}))
 		if c.tables == nil {
 			c.tables = map[call]table{}
 		}
-		c.tables[call{&f.identity, s.node}] = t
+		if c.Failure == nil {
+			c.tables[key] = t
+		}
 	}
 	if t.leaves == nil {
 		return result, false
 	}
-	return t.leaves.(func(diagram.Node) T)(c.Pick(t.diagram)), true
+	valueOf := t.leaves.(func(diagram.Node) T)
+	return valueOf(c.Pick(t.diagram)), true
+}
+
+// compile notes in the context how the work went. Unless it went well, the table has no leaves.
+func compile[T any](c *Context, work Compilation[T]) table {
+	var root diagram.Node
+	var leaves func(diagram.Node) T
+	var unfit error
+	c.Failure = diagram.Shield(func() {
+		err := c.Diagrams.Try(c.Work, func() { root, leaves, unfit = work.Compile() })
+		if errors.Is(err, diagram.ErrWork) {
+			unfit = work.TooLarge()
+		} else if err != nil {
+			diagram.Abort(err)
+		}
+	})
+	if errors.Is(c.Failure, diagram.ErrWork) {
+		unfit = work.TooLarge()
+	}
+	if unfit != nil {
+		c.Fallbacks = append(c.Fallbacks, unfit)
+	}
+	if unfit != nil || c.Failure != nil {
+		return table{}
+	}
+	c.Compiled++
+	return table{root, leaves}
 }

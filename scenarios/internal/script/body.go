@@ -1,15 +1,16 @@
 package script
 
 import (
-	"errors"
 	"fmt"
-	"maps"
+	"slices"
+	"strings"
 
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
 
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // A body is one run of a script's top level, and the protocol that it declares.
@@ -28,8 +29,11 @@ type body struct {
 	predicates     []*predicate
 	standsOn       *base
 	lower          *model.Protocol
+	initialValues  *starlark.Function
+	initialAt      syntax.Position
+	warnings       []string
 
-	hasDeclared, hasShape, hasLegitimacy bool
+	hasDeclared, hasShape, hasLegitimacy, isMisspelt bool
 }
 
 func (b *body) run() error {
@@ -38,18 +42,48 @@ func (b *body) run() error {
 	if b.program.Mentions("diameter") {
 		names["diameter"] = starlark.MakeInt(b.setting.Diameter())
 	}
-	b.top = b.program.NewRun(names, b)
+	b.top = b.program.NewRun(names)
 	if err := b.top.Execute(); err != nil {
 		return err
 	}
+	strays, err := b.spelling.Check(b, b.top.Globals)
+	if err != nil {
+		b.isMisspelt = true
+		return err
+	}
+	b.warnings = slices.Concat(b.textWarnings, b.warnings, b.top.Warnings, strays)
 	return b.checkPredicateUse()
+}
+
+func (b *body) warn(at syntax.Position, text string) {
+	b.warnings = append(b.warnings, fmt.Sprintf("%s: %s", at, text))
+}
+
+// protocol returns what a finished body has declared.
+func (b *body) protocol() *model.Protocol {
+	b.proto.Randomized = b.program.Mentions("uniform") || b.program.Mentions("weighted")
+	b.proto.Compiles = true
+	b.warnOfUnsaidStarts()
+	b.proto.Warnings = onePerPlace(b.warnings)
+	return b.composed()
+}
+
+// onePerPlace drops the repeats that come of a loop, which may differ in the values that they name.
+func onePerPlace(warnings []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(warnings, func(warning string) bool {
+		subject, _, _ := strings.Cut(warning, ", ")
+		isRepeat := seen[subject]
+		seen[subject] = true
+		return isRepeat
+	})
 }
 
 // arguments are those of one call of a built-in.
 type arguments struct {
 	name       string
 	at         syntax.Position
-	meter      *dialect.Meter
+	meter      *meter.Meter
 	positional starlark.Tuple
 	named      []starlark.Tuple
 }
@@ -59,8 +93,8 @@ func (a arguments) unpack(pairs ...any) error {
 }
 
 func builtin(name string, f func(arguments) (starlark.Value, error)) *starlark.Builtin {
-	return starlark.NewBuiltin(name, func(t *starlark.Thread, _ *starlark.Builtin, positional starlark.Tuple, named []starlark.Tuple) (starlark.Value, error) {
-		a := arguments{name: name, meter: dialect.MeterOf(t)}
+	call := func(t *starlark.Thread, _ *starlark.Builtin, positional starlark.Tuple, named []starlark.Tuple) (starlark.Value, error) {
+		a := arguments{name: name, meter: meter.Of(t)}
 		if t.CallStackDepth() > 1 {
 			a.at = t.CallFrame(1).Pos
 		}
@@ -71,16 +105,20 @@ func builtin(name string, f func(arguments) (starlark.Value, error)) *starlark.B
 			a.named = append(a.named, starlark.Tuple{pair[0], dialect.Plain(pair[1])})
 		}
 		return f(a)
-	})
+	}
+	return starlark.NewBuiltin(name, call)
 }
 
 func (b *body) predeclared() starlark.StringDict {
 	names := starlark.StringDict{
-		"n": starlark.MakeInt(b.setting.Nodes), "max_degree": starlark.MakeInt(b.setting.MaxDegree), "diameter": starlark.None,
-		"edges":   starlark.MakeInt(b.setting.Edges()),
-		"uniform": builtin("uniform", uniform), "weighted": builtin("weighted", weighted),
+		"n":          starlark.MakeInt(b.setting.Nodes),
+		"edges":      starlark.MakeInt(b.setting.Edges()),
+		"max_degree": starlark.MakeInt(b.setting.MaxDegree),
+		"diameter":   starlark.None, // which is costly, and worked out only for a script that mentions it
+		"uniform":    builtin("uniform", uniform),
+		"weighted":   builtin("weighted", weighted),
 	}
-	declare := func(name string, f func(arguments) (starlark.Value, error)) {
+	atTopLevel := func(name string, f func(arguments) (starlark.Value, error)) {
 		names[name] = builtin(name, func(a arguments) (starlark.Value, error) {
 			if b.top.Finished() {
 				return nil, fmt.Errorf("%s belongs at the top level of the script, not in a guard, effect or predicate", name)
@@ -88,64 +126,37 @@ func (b *body) predeclared() starlark.StringDict {
 			return f(a)
 		})
 	}
-	for name, f := range map[string]func(arguments) (starlark.Value, error){
-		"param": b.declareParam, "port": portDomain,
-		"all_nodes": b.allNodes, "exactly": b.exactly, "enabled": b.enabled, "terminal": b.terminal, "whole": b.whole,
-	} {
-		declare(name, f)
-	}
-	for name, f := range map[string]func(arguments) error{
-		"var": b.declareVar, "port_var": b.declarePortVar, "const": b.declareConst, "edge_const": b.declareEdgeConst,
-		"action": b.action, "ring": b.ring, "path": b.path, "tree": b.tree, "initial": b.initial, "on_top_of": b.onTopOf, "bound": b.bound,
-		"legitimate": b.legitimate, "silent": b.silent, "invariant": b.invariant, "step_rule": b.stepRule, "infinitely_often": b.infinitelyOften,
-	} {
-		declare(name, func(a arguments) (starlark.Value, error) {
+	atTopLevel("param", b.declareParam)
+	atTopLevel("require", func(a arguments) (starlark.Value, error) { return starlark.None, b.require(a) })
+	atTopLevel("port", portDomain)
+	atTopLevel("all_nodes", b.allNodes)
+	atTopLevel("exactly", b.exactly)
+	atTopLevel("enabled", b.enabled)
+	atTopLevel("terminal", b.terminal)
+	atTopLevel("whole", b.whole)
+
+	declares := func(name string, f func(arguments) error) {
+		atTopLevel(name, func(a arguments) (starlark.Value, error) {
 			err := f(a)
 			b.hasDeclared = true
 			return starlark.None, err
 		})
 	}
-	declare("require", func(a arguments) (starlark.Value, error) { return starlark.None, b.require(a) })
+	declares("on_top_of", b.onTopOf)
+	declares("ring", b.ring)
+	declares("path", b.path)
+	declares("tree", b.tree)
+	declares("var", b.declareVar)
+	declares("port_var", b.declarePortVar)
+	declares("const", b.declareConst)
+	declares("edge_const", b.declareEdgeConst)
+	declares("action", b.action)
+	declares("initial", b.initial)
+	declares("legitimate", b.legitimate)
+	declares("silent", b.silent)
+	declares("invariant", b.invariant)
+	declares("step_rule", b.stepRule)
+	declares("infinitely_often", b.infinitelyOften)
+	declares("bound", b.bound)
 	return names
-}
-
-func (b *body) require(a arguments) error {
-	var ok bool
-	var why string
-	if err := a.unpack("condition", &ok, "reason", &why); err != nil || ok {
-		return err
-	}
-	if b.rehearsal && b.standsOn == nil && b.program.Mentions("on_top_of") {
-		return nil // the base is needed whatever the size
-	}
-	return fmt.Errorf("%w: %s", model.ErrNotApplicable, why)
-}
-
-func (b *body) link(a arguments, declare func() map[string]model.Var) error {
-	if b.hasShape {
-		return errors.New("a script may call only one of ring(), path() and tree(), once")
-	}
-	links := declare()
-	for name := range links {
-		if b.lookup(name) != nil {
-			return fmt.Errorf("%s() gives each node a .%s, and there is a variable of that name", a.name, name)
-		}
-	}
-	maps.Copy(b.links, links)
-	b.hasShape = true
-	return a.unpack()
-}
-
-func (b *body) ring(a arguments) error { return b.orient(a, b.proto.OrientedRing) }
-func (b *body) path(a arguments) error { return b.orient(a, b.proto.OrientedPath) }
-
-func (b *body) orient(a arguments, declare func() (pred, succ model.Var)) error {
-	return b.link(a, func() map[string]model.Var {
-		pred, succ := declare()
-		return map[string]model.Var{"pred": pred, "succ": succ}
-	})
-}
-
-func (b *body) tree(a arguments) error {
-	return b.link(a, func() map[string]model.Var { return map[string]model.Var{"parent": b.proto.RootedTree()} })
 }

@@ -8,7 +8,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 func (b *body) legitimate(a arguments) (err error) {
@@ -16,7 +16,8 @@ func (b *body) legitimate(a arguments) (err error) {
 		return errors.New("legitimate is called twice; give one call all the predicates")
 	}
 	b.hasLegitimacy = true
-	if b.proto.Legitimate, a, err = conjunction(a, 0); err != nil {
+	b.proto.Legitimate, a, err = conjunction(a, 0)
+	if err != nil {
 		return err
 	}
 	return a.unpack("eventually?", &b.proto.Eventually)
@@ -29,7 +30,8 @@ func (b *body) silent(a arguments) error {
 
 func (b *body) invariant(a arguments) (err error) {
 	var claim model.Invariant
-	if claim.Holds, a, err = conjunction(a, 1); err != nil {
+	claim.Holds, a, err = conjunction(a, 1)
+	if err != nil {
 		return err
 	}
 	err = a.unpack("name", &claim.Name, "from_start?", &claim.FromStart)
@@ -50,17 +52,27 @@ func (b *body) stepRule(a arguments) error {
 }
 
 func (b *body) infinitelyOften(a arguments) (err error) {
-	var claim model.Recurrence
-	var f *starlark.Function
-	if len(a.positional) > 1 {
-		if claim.Holds, a, err = conjunction(a, 1); err == nil {
-			err = a.unpack("name", &claim.Name)
-		}
-	} else if err = a.unpack("name", &claim.Name, "each_node", &f); err == nil {
-		claim.EachNode, err = b.local(f), b.keep(f, "a condition", 1)
+	if len(a.positional) <= 1 {
+		return b.infinitelyOftenAtEachNode(a)
 	}
+	var claim model.Recurrence
+	claim.Holds, a, err = conjunction(a, 1)
+	if err != nil {
+		return err
+	}
+	err = a.unpack("name", &claim.Name)
 	b.proto.Recurrences = append(b.proto.Recurrences, claim)
 	return err
+}
+
+func (b *body) infinitelyOftenAtEachNode(a arguments) error {
+	var name string
+	var f *starlark.Function
+	if err := a.unpack("name", &name, "each_node", &f); err != nil {
+		return err
+	}
+	b.proto.Recurrences = append(b.proto.Recurrences, model.Recurrence{Name: name, EachNode: b.local(f)})
+	return b.keep(f, "a condition", 1)
 }
 
 // maxBound is as far as a float counts exactly.
@@ -89,7 +101,7 @@ func setBound[T int | float64](name string, value starlark.Value, bound **T) err
 	}
 	number, ok := starlark.AsFloat(value)
 	if !ok || number < 0 || math.IsNaN(number) {
-		return fmt.Errorf("the bound on %s must be a number that is not negative, not %s", name, dialect.Describe(value))
+		return fmt.Errorf("the bound on %s must be a number that is not negative, not %s", name, meter.Describe(value))
 	}
 	*bound = new(T(min(number, maxBound)))
 	return nil

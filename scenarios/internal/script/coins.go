@@ -6,7 +6,7 @@ import (
 
 	"go.starlark.net/starlark"
 
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // maxOutcomes is the most that the model lets one effect offer.
@@ -32,16 +32,20 @@ func weighted(a arguments) (starlark.Value, error) {
 	return newCoin(a, "(weight, dict) pairs", func(item starlark.Value) (weight int, outcome starlark.Value, err error) {
 		pair, ok := asSequence(item)
 		if !ok || pair.Len() != 2 {
-			return 0, nil, fmt.Errorf("weighted takes a list of (weight, dict) pairs, and %s is not one", dialect.Describe(item))
+			return 0, nil, fmt.Errorf("weighted takes a list of (weight, dict) pairs, and %s is not one", meter.Describe(item))
 		}
-		if starlark.AsInt(pair.Index(0), &weight) != nil || weight < 1 {
-			return 0, nil, fmt.Errorf("a weight must be a positive integer, not %s", dialect.Describe(pair.Index(0)))
+		err = starlark.AsInt(pair.Index(0), &weight)
+		if err != nil || weight < 1 {
+			return 0, nil, fmt.Errorf("a weight must be a positive integer, not %s", meter.Describe(pair.Index(0)))
 		}
 		return weight, pair.Index(1), nil
 	})
 }
 
-func newCoin(a arguments, wanted string, read func(starlark.Value) (weight int, outcome starlark.Value, err error)) (starlark.Value, error) {
+// An outcomeReader takes apart one item of the list that a coin is made from.
+type outcomeReader func(item starlark.Value) (weight int, outcome starlark.Value, err error)
+
+func newCoin(a arguments, wanted string, read outcomeReader) (starlark.Value, error) {
 	var list starlark.Value
 	if err := a.unpack("outcomes", &list); err != nil {
 		return nil, err
@@ -49,7 +53,7 @@ func newCoin(a arguments, wanted string, read func(starlark.Value) (weight int, 
 	items, ok := asSequence(list)
 	switch {
 	case !ok:
-		return nil, fmt.Errorf("%s takes a list of %s, not %s", a.name, wanted, dialect.Describe(list))
+		return nil, fmt.Errorf("%s takes a list of %s, not %s", a.name, wanted, meter.Describe(list))
 	case items.Len() == 0:
 		return nil, fmt.Errorf("%s has no outcomes; make the guard false instead", a.name)
 	case items.Len() > maxOutcomes:
@@ -63,11 +67,12 @@ func newCoin(a arguments, wanted string, read func(starlark.Value) (weight int, 
 		}
 		switch outcome.(type) {
 		case *starlark.Dict:
-			c.weights, c.outcomes = append(c.weights, weight), append(c.outcomes, outcome)
+			c.weights = append(c.weights, weight)
+			c.outcomes = append(c.outcomes, outcome)
 		case *coin:
 			return nil, errors.New("there is a coin inside a coin; list all the outcomes in one")
 		default:
-			return nil, fmt.Errorf("a coin's outcome must be the new values, such as dict(x = 1), not %s", dialect.Describe(outcome))
+			return nil, fmt.Errorf("a coin's outcome must be the new values, such as dict(x = 1), not %s", meter.Describe(outcome))
 		}
 	}
 	return c, a.meter.Hold(items.Len())

@@ -249,8 +249,9 @@ func TestRareConstructsCompile(t *testing.T) {
 		"r = 1\n  if v.x == 0:\n    v.x = 1\n  if v.x == 1:\n    (1, 2)[0] = 1",
 		"f = lambda: 1\n  r = int(f == f) + int([f] == [g]) + (1 if [f, None][v.x % 2] else 0)",
 		"r = int([[v.x], 1] < [[1], 2]) + [v.x, 1, v.x].index(1, 1) + len([v.x] * (v.x or None))",
-		"r = int(v.s in [w for w in ['idle', 'idel', 'busy'] if len(w) == v.x + 2])",
+		"r = int(v.s in [w for w in ['idle', 'none', 'busy'] if len(w) == v.x + 2])",
 		"a = [1]\n  b = [a, [2]]\n  b[v.x % 2].append(3)\n  r = len(a) + len(b[1]) * 3",
+		"r = len({0: 1, v.x: 1}) + len({1: 0, v.x == 2: v.x % 2}) + len({2: 0, v.x: 1})",
 		"r = int(v.follow('p').x + v.follow('p').x == v.follow('p').port)",
 	} {
 		text := helpers + "var('p', port())\ndef f(v):\n  " + body + "\n  return dict(x = r % 3)\n" + effect("f")

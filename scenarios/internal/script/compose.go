@@ -20,13 +20,10 @@ func IsPath(name string) bool { return strings.HasSuffix(strings.ToLower(name), 
 
 // A base is the protocol that a script stands on.
 type base struct {
-	model.Definition
+	loaded
 	name string // as the script gives it
 	at   syntax.Position
 }
-
-// identity is what the script's hash covers of its base.
-func (b *base) identity() string { return cmp.Or(b.Hash, b.Name) }
 
 var errSameBase = errors.New("on_top_of must name the same protocol for every n and every parameter, so put it first")
 
@@ -36,9 +33,9 @@ type loader struct {
 }
 
 // beneath loads the protocol that a script names.
-func (l loader) beneath(f *textfile.File, name string) (model.Definition, error) {
+func (l loader) beneath(f *textfile.File, name string) (loaded, error) {
 	if !IsPath(name) {
-		return l.builtIn(name)
+		return loadBuiltIn(l.builtIn, name)
 	}
 	if !filepath.IsAbs(name) {
 		dir, _ := filepath.Split(f.Name) // not cleaned, since ".." after a link is not the folder before it
@@ -46,7 +43,7 @@ func (l loader) beneath(f *textfile.File, name string) (model.Definition, error)
 	}
 	l.above = append(slices.Clip(l.above), f.Name)
 	if i := slices.IndexFunc(l.above, func(path string) bool { return sameFile(path, name) }); i >= 0 {
-		return model.Definition{}, fmt.Errorf("the scripts stand on each other in a circle: %s", strings.Join(append(l.above[i:], name), " on "))
+		return loaded{}, fmt.Errorf("the scripts stand on each other in a circle: %s", strings.Join(append(l.above[i:], name), " on "))
 	}
 	lower, err := textfile.Read(name)
 	if err != nil {
@@ -54,7 +51,7 @@ func (l loader) beneath(f *textfile.File, name string) (model.Definition, error)
 		if _, unknown := l.builtIn(stem); unknown == nil {
 			err = fmt.Errorf("%w; for the built-in protocol, write %q", err, stem)
 		}
-		return model.Definition{}, fmt.Errorf("cannot read the script: %w", err)
+		return loaded{}, fmt.Errorf("cannot read the script: %w", err)
 	}
 	return l.load(lower)
 }
@@ -76,7 +73,7 @@ func mergeParams(upper, lower []model.Param) ([]model.Param, error) {
 			continue
 		}
 		own := &all[i]
-		if len(own.Choices) == 0 != (len(p.Choices) == 0) || slices.ContainsFunc(own.Choices, func(c string) bool { return !slices.Contains(p.Choices, c) }) {
+		if !takesValuesOf(p, *own) {
 			return nil, fmt.Errorf("both protocols have a parameter %s, and the one beneath cannot take this one's values; rename it", p.Name)
 		}
 		own.Min, own.Doc = max(own.Min, p.Min), cmp.Or(own.Doc, p.Doc)
@@ -84,26 +81,36 @@ func mergeParams(upper, lower []model.Param) ([]model.Param, error) {
 	return all, nil
 }
 
+func takesValuesOf(lower, upper model.Param) bool {
+	if len(upper.Choices) == 0 {
+		return len(lower.Choices) == 0
+	}
+	return !slices.ContainsFunc(upper.Choices, func(c string) bool { return !slices.Contains(lower.Choices, c) })
+}
+
 func (b *body) onTopOf(a arguments) error {
 	var name string
-	switch err := a.unpack("protocol", &name); {
-	case err != nil:
+	if err := a.unpack("protocol", &name); err != nil {
 		return err
+	}
+	switch {
 	case b.standsOn != nil:
 		return errors.New("on_top_of is called twice; have the one protocol stand on the other")
 	case b.hasDeclared:
 		return errors.New("on_top_of must come before the variables, actions and claims")
 	}
-	if b.standsOn = (&base{name: name, at: a.at}); b.rehearsal {
+	b.standsOn = &base{name: name, at: a.at}
+	if b.rehearsal {
 		return nil
 	}
 	if b.base == nil || b.base.name != name {
 		return errors.Join(errSameBase, b.probeErr)
 	}
-	var err error
-	if b.lower, err = b.base.Build(b.setting); err != nil {
+	lower, err := b.base.Build(b.setting)
+	if err != nil {
 		return fmt.Errorf("protocol %s: %w", b.base.Name, err)
 	}
+	b.lower = lower
 	// The upper layer is declared a call at a time, and composed at the end.
 	model.Compose("", b.lower, func(upper *model.Protocol) { b.proto = *upper })
 	for i, x := range b.lower.Variables() {
@@ -116,10 +123,13 @@ func (b *body) onTopOf(a arguments) error {
 	return nil
 }
 
-// protocol returns what a finished body has declared.
-func (b *body) protocol() *model.Protocol {
-	b.proto.Randomized = b.program.Mentions("uniform") || b.program.Mentions("weighted")
-	b.proto.Compiles = true
+// isBeneath reports whether a variable belongs to the lower layer.
+func (b *body) isBeneath(x model.Var) bool {
+	return b.lower != nil && int(x) < len(b.lower.Variables())
+}
+
+// composed returns the script's own protocol on top of the lower layer, if it has one.
+func (b *body) composed() *model.Protocol {
 	if b.lower == nil {
 		return &b.proto
 	}

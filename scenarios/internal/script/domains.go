@@ -9,7 +9,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // ports is what port(...) returns.
@@ -57,7 +57,8 @@ func (b *body) declarePortVar(a arguments) error {
 
 func (b *body) declareConst(a arguments) error {
 	var distinct bool
-	switch x, err := b.declare(a, model.ConstantRole, "distinct?", &distinct); {
+	x, err := b.declare(a, model.ConstantRole, "distinct?", &distinct)
+	switch {
 	case err != nil:
 		return err
 	case !distinct:
@@ -65,7 +66,8 @@ func (b *body) declareConst(a arguments) error {
 	case x.size == 0:
 		return fmt.Errorf("%s is distinct, so its domain must be the same at every node", x.Name)
 	case x.size < b.setting.Nodes && !b.rehearsal:
-		return fmt.Errorf("the constant %s has %s, which is too few for %s to be distinct", x.Name, words.Plural(x.size, "value"), words.Plural(b.setting.Nodes, "node"))
+		return fmt.Errorf("the constant %s has %s, which is too few for %s to be distinct",
+			x.Name, words.Plural(x.size, "value"), words.Plural(b.setting.Nodes, "node"))
 	default:
 		b.proto.Distinct(x.Var)
 	}
@@ -98,7 +100,7 @@ func (b *body) objectionTo(name string) string {
 		return "that name is reserved for what a node sees of the network"
 	case b.lookup(name) == nil:
 		return ""
-	case b.lower != nil && int(b.lookup(name).Var) < len(b.lower.Variables()):
+	case b.isBeneath(b.lookup(name).Var):
 		return "the protocol beneath has one of that name"
 	}
 	return "it is declared already"
@@ -125,65 +127,83 @@ func (b *body) declare(a arguments, role model.Role, options ...any) (x declarat
 const rangeDiscount = 4
 
 func (b *body) declareDomain(x *declaration) error {
-	list, _ := x.domain.(starlark.Iterable)
-	if lo, hi, ok := boundsOf(x.domain); ok {
-		x.Var, x.size = b.proto.Int(x.Name, lo, hi), hi-lo+1
-	} else if values, ok := integersOf(orEmpty(list)); ok {
-		x.Var, x.size = b.proto.IntOf(x.Name, values...), len(values)
-	} else if p, ok := x.domain.(*ports); ok {
-		x.Var, x.Kind, x.Symbols = b.proto.PortOr(x.Name, p.symbols...), model.PortKind, p.symbols
-	} else if f, ok := x.domain.(*starlark.Function); ok {
-		x.Var = b.proto.IntAt(x.Name, func(s model.Site) (int, int) {
-			result := call(f, site{Site: s})
-			lo, hi, ok := boundsOf(result)
-			if !ok {
-				panic(fmt.Errorf("%s: the domain of %s must be a range that is not empty, not %s", f.Position(), x.Name, dialect.Describe(result)))
-			}
-			return lo, hi
-		})
-		return b.keep(f, "a domain function", 1)
-	} else if f, ok := x.domain.(*starlark.Builtin); ok && f.Name() == "bool" {
-		x.Var, x.Kind, x.size = b.proto.Bool(x.Name), model.BoolKind, 2
-	} else if x.Symbols, ok = stringsOf(orEmpty(list)); ok {
-		x.Var, x.Kind, x.size = b.proto.Enum(x.Name, x.Symbols...), model.EnumKind, len(x.Symbols)
-	} else {
-		return fmt.Errorf("the domain of %s must be a range that is not empty, a list of different integers or of different names, bool, port(), or a function that returns a range; not %s", x.Name, dialect.Describe(x.domain))
+	switch domain := x.domain.(type) {
+	case *ports:
+		x.Kind, x.Symbols = model.PortKind, domain.symbols
+		x.Var = b.proto.PortOr(x.Name, x.Symbols...)
+		return nil
+	case *starlark.Function:
+		x.Var = b.proto.IntAt(x.Name, boundsBy(domain, x.Name))
+		return b.keep(domain, "a domain function", 1)
+	case *starlark.Builtin:
+		if domain.Name() == "bool" {
+			x.Kind, x.size = model.BoolKind, 2
+			x.Var = b.proto.Bool(x.Name)
+			return nil
+		}
+	case starlark.Iterable:
+		if lo, hi, ok := boundsOf(domain); ok {
+			x.Var, x.size = b.proto.Int(x.Name, lo, hi), hi-lo+1
+			return nil
+		}
+		if values, ok := integersOf(domain); ok {
+			x.Var, x.size = b.proto.IntOf(x.Name, values...), len(values)
+			return nil
+		}
+		if names, ok := stringsOf(domain); ok {
+			x.Kind, x.Symbols, x.size = model.EnumKind, names, len(names)
+			x.Var = b.proto.Enum(x.Name, names...)
+			return nil
+		}
 	}
-	return nil
+	return fmt.Errorf("the domain of %s must be a range that is not empty, a list of different integers or of different names, "+
+		"bool, port(), or a function that returns a range; not %s", x.Name, meter.Describe(x.domain))
 }
 
-func orEmpty(list starlark.Iterable) starlark.Iterable {
-	if list == nil {
-		return starlark.Tuple{}
+// boundsBy asks a script's function for a variable's domain at each node.
+func boundsBy(f *starlark.Function, name string) func(model.Site) (lo, hi int) {
+	return func(s model.Site) (int, int) {
+		result := call(f, site{Site: s})
+		lo, hi, ok := boundsOf(result)
+		if !ok {
+			panic(fmt.Errorf("%s: the domain of %s must be a range that is not empty, not %s", f.Position(), name, meter.Describe(result)))
+		}
+		return lo, hi
 	}
-	return list
+}
+
+func integerOf(v starlark.Value) (value int, ok bool) {
+	err := starlark.AsInt(v, &value)
+	return value, err == nil
 }
 
 // boundsOf reads a range, or a list, of consecutive integers.
 func boundsOf(domain starlark.Value) (lo, hi int, ok bool) {
 	items, ok := domain.(starlark.Indexable)
-	if !ok || items.Len() == 0 || starlark.AsInt(items.Index(0), &lo) != nil {
+	if !ok || items.Len() == 0 {
 		return 0, 0, false
 	}
+	lo, _ = integerOf(items.Index(0))
 	for i := range items.Len() {
-		if starlark.AsInt(items.Index(i), &hi) != nil || hi != lo+i {
+		if value, ok := integerOf(items.Index(i)); !ok || value != lo+i {
 			return 0, 0, false
 		}
 	}
-	return lo, hi, true
+	return lo, lo + items.Len() - 1, true
 }
 
 // integersOf reads integers, of which there is at least one and no two are equal.
 func integersOf(items starlark.Iterable) (values []int, ok bool) {
 	for item := range starlark.Elements(items) {
-		var value int
-		if starlark.AsInt(item, &value) != nil {
+		value, ok := integerOf(item)
+		if !ok {
 			return nil, false
 		}
 		values = append(values, value)
 	}
 	slices.Sort(values)
-	return values, len(values) > 0 && len(slices.Compact(values)) == len(values)
+	different := slices.Compact(values)
+	return different, len(values) > 0 && len(different) == len(values)
 }
 
 // stringsOf is integersOf for strings, and keeps their order.
@@ -194,7 +214,8 @@ func stringsOf(items starlark.Iterable) (texts []string, ok bool) {
 		if !ok || seen[text] {
 			return nil, false
 		}
-		texts, seen[text] = append(texts, text), true
+		texts = append(texts, text)
+		seen[text] = true
 	}
 	return texts, len(texts) > 0
 }

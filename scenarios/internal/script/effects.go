@@ -7,7 +7,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 func (b *body) action(a arguments) error {
@@ -70,7 +70,7 @@ type writer interface {
 func (b *body) assign(result starlark.Value, degree int, w writer) {
 	changes, ok := result.(*starlark.Dict)
 	if !ok {
-		panic(fmt.Errorf("an effect must return the new values, such as dict(x = 1), not %s", dialect.Describe(result)))
+		panic(fmt.Errorf("an effect must return the new values, such as dict(x = 1), not %s", meter.Describe(result)))
 	}
 	for key, value := range changes.Entries() {
 		name, _ := starlark.AsString(key)
@@ -80,48 +80,21 @@ func (b *body) assign(result starlark.Value, degree int, w writer) {
 			panic(err)
 		case x.Role.IsConstant():
 			panic(fmt.Errorf("it writes %s, which is a constant", name))
-		case x.Role != model.PortRole:
+		case x.Role == model.PortRole:
+			assignPorts(x, value, degree, w)
+		default:
 			w.Set(x.Var, x.encode(value))
-			continue
-		}
-		values, ok := asSequence(value)
-		if !ok || values.Len() != degree {
-			panic(fmt.Errorf("it sets %s to %s; it must be a list with a value for each port, and the node has %d", name, dialect.Describe(value), degree))
-		}
-		for port := range degree {
-			w.SetAt(x.Var, port, x.encode(values.Index(port)))
 		}
 	}
 }
 
-// A start is one node of the initial configuration.
-type start struct {
-	config *model.Config
-	node   int
-}
-
-func (s start) Set(x model.Var, value int)         { s.config.Set(s.node, x, value) }
-func (s start) SetAt(x model.Var, port, value int) { s.config.SetAt(s.node, x, port, value) }
-
-func (b *body) initial(a arguments) error {
-	var values *starlark.Function
-	if err := a.unpack("values", &values); err != nil {
-		return err
+func assignPorts(x *variable, list starlark.Value, degree int, w writer) {
+	values, ok := asSequence(list)
+	if !ok || values.Len() != degree {
+		panic(fmt.Errorf("it sets %s to %s; it must be a list with a value for each port, and the node has %d",
+			x.Name, meter.Describe(list), degree))
 	}
-	if b.proto.Initial != nil {
-		return errors.New("initial is called twice; have one function return all the values")
+	for port := range degree {
+		w.SetAt(x.Var, port, x.encode(values.Index(port)))
 	}
-	set := func(result starlark.Value, s start) {
-		defer blame(values)
-		if _, ok := result.(*starlark.Dict); !ok {
-			panic(fmt.Errorf("initial's function must return one dict of values, not %s", dialect.Describe(result)))
-		}
-		b.assign(result, s.config.Network().Degree(s.node), s)
-	}
-	b.proto.Initial = func(c *model.Config) {
-		for id, v := range b.nodesOf(c.Clone(), false) {
-			set(call(values, v), start{c, id})
-		}
-	}
-	return b.keep(values, "initial's function", 1)
 }

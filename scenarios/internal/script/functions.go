@@ -6,10 +6,10 @@ import (
 
 	"go.starlark.net/starlark"
 
-	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/lift"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/partial"
 )
 
@@ -40,7 +40,8 @@ func call(f *starlark.Function, args ...starlark.Value) starlark.Value {
 func truth(f *starlark.Function, result starlark.Value) bool {
 	answer, ok := result.(starlark.Bool)
 	if !ok {
-		panic(fmt.Errorf("%s: the function must return True or False, not %s; if that is meant, wrap it in bool(...)", f.Position(), dialect.Describe(result)))
+		panic(fmt.Errorf("%s: the function must return True or False, not %s; if that is meant, wrap it in bool(...)",
+			f.Position(), meter.Describe(result)))
 	}
 	return bool(answer)
 }
@@ -59,14 +60,13 @@ var errCompiled = errors.New("the compiled function fails")
 // interpreter. The arguments are asked for with their variables deferred, or not.
 func (f *function) call(site lift.Site, args func(deferred bool) []starlark.Value) starlark.Value {
 	if site.IsLifted() {
-		var e *partial.Evaluator
-		result, ok := lift.Call(site, &f.identity, func(c lift.Compiler) (diagram.Node, func(diagram.Node) starlark.Value, error) {
-			e = partial.New(c, f.body.top)
-			return e.Compile(f.Function, args(true)...)
-		}, func() error { return e.TooLarge() })
-		if ok && result == nil {
+		result, isCompiled := lift.Call(site, &f.identity, func(c lift.Compiler) lift.Compilation[starlark.Value] {
+			return partial.New(c, f.body.top, f.Function, args(true)...)
+		})
+		if isCompiled && result == nil {
 			panic(errCompiled)
-		} else if ok {
+		}
+		if isCompiled {
 			return result
 		}
 	}
@@ -88,8 +88,8 @@ func (b *body) ofConfigs(source *starlark.Function) func(...*model.Config) bool 
 	f := &function{Function: source, body: b}
 	return func(configs ...*model.Config) bool {
 		return truth(source, f.call(configs[0].Lifted(), func(deferred bool) (args []starlark.Value) {
-			for _, c := range configs {
-				args = append(args, b.nodesOf(c, deferred))
+			for i, c := range configs {
+				args = append(args, b.nodesOf(c, i, deferred))
 			}
 			return args
 		}))

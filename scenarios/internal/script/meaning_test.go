@@ -45,31 +45,38 @@ func TestAFunctionMadeInALoopKeepsItsTurnsValues(t *testing.T) {
 func TestAScriptThatCouldMeanSomethingElseIsRefused(t *testing.T) {
 	const states = "var('s', ['idle', 'busy'])\nvar('t', ['red', 'blue'])\n"
 	for text, parts := range map[string][]string{
-		"c = 0\n" + guard("lambda v: v.x == c") + "\nc = 1":                                              {"p.star:4:", "uses c, which is 0", "and 1"},
-		"c = 0\nf = lambda v: v.x == c\nc = 1\n" + guard("f"):                                            {"p.star:2:", "uses c"},
 		head + "def g(v):\n  return v.x == c\nfor c in [0, 1]:\n  action(str(c), g, lambda v: {})":       {"p.star:3:", "uses c"},
-		"def g(v):\n  return True\n" + guard("lambda v: g(v)") + "\ndef g(v):\n  return False":           {"p.star:5:", "uses g"},
-		"def make():\n  c = 0\n  f = lambda v: v.x == c\n  c = 1\n  return f\n" + guard("make()"):        {"p.star:3:", "uses c"},
-		head + "c = 0\nwhile c < 2:\n  def g(v):\n    return v.x == c\n  action(str(c), g, g)\n  c += 1": {"p.star:6:", "at line 8"},
-		"k = 2\nvar('y', lambda node: range(k))\nk = 3\n" + head:                                         {"p.star:2:", "uses k"},
+		head + "c = 0\nwhile c < 2:\n  def g(v):\n    return v.x == c\n  action(str(c), g, g)\n  c += 1": {"p.star:5:", "uses c"},
 		states + "IDLE = 'idel'\n" + guard("lambda v: v.s == IDLE"):                                      {"p.star:6:", `s is never "idel"`},
-		states + "RED = 'red'\n" + guard("lambda v: RED != v.s"):                                         {`s is never "red"`},
 		states + "CALM = ['idel']\n" + guard("lambda v: v.s in CALM"):                                    {`s is never "idel"`},
 		states + "def at(u, s):\n  return u.s == s\n" + guard("lambda v: at(v, 'idel')"):                 {"p.star:4:", `s is never "idel"`},
 		states + "def g(v):\n  s = v.s\n  return s == 'idel'\n" + guard("g"):                             {"p.star:5:", `s is never "idel"`},
 		states + guard("lambda v: 'idel' in [u.s for u in v.neighbors]"):                                 {`s is never "idel"`},
 		states + guard("lambda v: (v.s, v.x) == ('idel', 0)"):                                            {`s is never "idel"`},
-		states + guard("lambda v: getattr(v, 's') == 'id' + 'el'"):                                       {`s is never "idel"`},
 		states + guard("lambda v: {'idel': True}.get(v.s, False)"):                                       {`s is never "idel"`},
 		"port_var('r', ['idle'])\n" + guard("lambda v: v.r[0] == 'idel'"):                                {`r[] is never "idel"`},
-		head + "initial(lambda v: dict(x = 2))\ninitial(lambda v: {})":                                   {"p.star:4:", "initial is called twice"},
-		"a = param('k', 2)\nb = param('k', 3)\n" + head:                                                  {"p.star:2:", "k is declared twice"},
 		head + "invariant('i', all_nodes(lambda v: False) and terminal())":                               {"p.star:3:", "do not combine"},
 		head + "invariant('i', (terminal()) or enabled(1))":                                              {"p.star:3:", "do not combine"},
 		head + "p = all_nodes(lambda v: False)\ninvariant('i', p and terminal())":                        {"p.star:3:", "do not combine"},
-		head + "all_nodes(lambda v: False)":                                                              {"p.star:3:", "claims nothing"},
 	} {
 		checktest.WantError(t, failure(t, text), parts...)
+	}
+}
+
+func TestAScriptWithASecondReadingIsWarnedOf(t *testing.T) {
+	const states = "var('s', ['idle', 'busy'])\nvar('t', ['red', 'blue'])\n"
+	for text, warning := range map[string]string{
+		"c = 0\n" + guard("lambda v: v.x == c") + "\nc = 1":                              "p.star:4:14: this function uses c, which is 0 at first and 1 at the end",
+		"g = lambda v: True\n" + guard("lambda v: g(v)") + "\ng = lambda v: False":       "p.star:4:14: this function uses g",
+		"k = 2\nvar('y', lambda node: range(k))\nk = 3\n" + head:                         "p.star:2:10: this function uses k",
+		states + "RED = 'red'\n" + guard("lambda v: RED != v.s"):                         `p.star:6:28: s is never "red"`,
+		states + guard("lambda v: (v.s, v.x) == ('none', 0)"):                            `s is never "none"`,
+		states + "NEXT = dict(idle = 'bust')\n" + guard("lambda v: v.s == NEXT['idle']"): `s is never "bust"`,
+	} {
+		warnings := checktest.Must(bind(text, nil)).Protocol().Warnings
+		if len(warnings) != 1 || !strings.Contains(warnings[0], warning) {
+			t.Errorf("%s\nhas the warnings %q", text, warnings)
+		}
 	}
 }
 

@@ -2,14 +2,12 @@ package script
 
 import (
 	"fmt"
-	"slices"
 
-	"go.starlark.net/resolve"
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
 
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/advice"
 )
 
 type predicate struct {
@@ -36,38 +34,15 @@ func (b *body) predicate(a arguments, holds model.Predicate) *predicate {
 	return p
 }
 
-const notLogic = "%s: and, or and not do not combine predicates; list them with commas for all to hold, or combine the conditions inside one function"
-
-// checkPredicateSyntax catches a predicate or a declaration that would be quietly dropped.
-func checkPredicateSyntax(program *dialect.Program) (err error) {
-	refuse := func(e syntax.Expr, format string) {
-		if call, ok := e.(*syntax.CallExpr); ok && err == nil {
-			f, ok := call.Fn.(*syntax.Ident)
-			if ok && f.Binding.(*resolve.Binding).Scope == resolve.Predeclared && slices.Contains([]string{"all_nodes", "exactly", "enabled", "terminal", "whole"}, f.Name) {
-				err = fmt.Errorf(format, f.NamePos)
-			}
-		}
-	}
-	syntax.Walk(program.File, func(n syntax.Node) bool {
-		switch n := n.(type) {
-		case *syntax.BinaryExpr:
-			refuse(n.X, notLogic)
-		case *syntax.ExprStmt:
-			if f, ok := n.X.(*syntax.Ident); ok && err == nil && slices.Contains([]string{"silent", "ring", "path", "tree"}, f.Name) {
-				err = fmt.Errorf("%s: %s alone declares nothing; write %[2]s()", f.NamePos, f.Name)
-			}
-			refuse(n.X, "%s: a predicate alone claims nothing; give it to legitimate, invariant or infinitely_often")
-		}
-		return true
-	})
-	return err
-}
-
 // checkPredicateUse catches "p and q", which is q, where p has a name.
 func (b *body) checkPredicateUse() error {
 	for _, p := range b.predicates {
-		if p.tested && !p.claimed {
-			return fmt.Errorf(notLogic, p.at)
+		switch {
+		case !p.tested || p.claimed:
+		case advice.JoinsPredicates(b.program.Tree):
+			return advice.NotLogic(p.at)
+		default:
+			b.warn(p.at, "this predicate is only tested, which is always true, and no claim has it; and, or and not do not combine predicates")
 		}
 	}
 	return nil
@@ -121,7 +96,8 @@ func conjunction(a arguments, skip int) (all model.Predicate, rest arguments, er
 		if !ok {
 			return all, a, fmt.Errorf("%s takes all_nodes(f), exactly(k, f), enabled(k), terminal() or whole(f), not a %s", a.name, part.Type())
 		}
-		all, p.claimed = all.And(p.Predicate), true
+		all = all.And(p.Predicate)
+		p.claimed = true
 	}
 	a.positional = a.positional[:skip]
 	return all, a, nil

@@ -2,7 +2,7 @@
 package script
 
 import (
-	"crypto/sha256"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,78 +12,117 @@ import (
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/advice"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/released"
 )
 
 const maxSize = 1 << 20 // of a script
 
+// probeSetting is that of ring:4, for which a script is first run.
+var probeSetting = model.Setting{Nodes: 4, MaxDegree: 2}
+
 // A Resolver returns the built-in protocol that a script names in on_top_of.
 type Resolver func(name string) (model.Definition, error)
 
-// A script is a compiled file, with what a first run of it has shown.
+// A script is a compiled file, with what its text and a first run of it have shown.
 type script struct {
-	program *dialect.Program
-	params  []model.Param // its own
-	base    *base         // what it stands on, if anything
+	text         string
+	program      *dialect.Program
+	spelling     *advice.Spelling
+	textWarnings []string
+
+	params []model.Param // its own
+	base   *base         // what it stands on, if anything
 	// probeErr is the first run's. It can wait for a real network, since the
 	// script may not be meant for that size.
-	probeErr  error
-	misspells bool // as far as the first run can tell
+	probeErr error
+}
+
+// A loaded protocol comes with all the hashes that work on it may be stored under.
+type loaded struct {
+	model.Definition
+	hashes released.Hashes
 }
 
 // Load compiles a script. Its body runs again for each size and each choice of parameters.
 func Load(f *textfile.File, builtIn Resolver) (model.Definition, error) {
-	return loader{builtIn: builtIn}.load(f)
+	protocol, err := loader{builtIn: builtIn}.load(f)
+	return protocol.Definition, err
 }
 
-func (l loader) load(f *textfile.File) (model.Definition, error) {
-	if len(f.Text) > maxSize {
-		return model.Definition{}, f.Errorf(0, "a script may have at most %s", words.Bytes(maxSize))
-	}
-	program, err := dialect.Compile(f.Name, f.Text, new(body).predeclared())
-	if err == nil {
-		err = checkPredicateSyntax(program)
-	}
+// Recognize reports whether a hash is one that some release gave to this very script. If so, what is
+// stored under it may be taken up, unless there is an error: that says how the release may have misread the script.
+func Recognize(f *textfile.File, builtIn Resolver, hash string) (isSameScript bool, err error) {
+	protocol, err := loader{builtIn: builtIn}.load(f)
 	if err != nil {
-		return model.Definition{}, err
+		return false, err
 	}
-	s := &script{program: program}
-	s.probe(f.Text)
+	reason, isEarlier := protocol.hashes.Earlier[hash]
+	if reason != "" {
+		return true, fmt.Errorf("%s has not changed, but the earlier release that checked it %s", f.Name, reason)
+	}
+	return isEarlier || hash == protocol.Hash, nil
+}
+
+func (l loader) load(f *textfile.File) (loaded, error) {
+	s, err := compile(f)
+	if err != nil {
+		return loaded{}, err
+	}
+	probe := s.probe()
 	d := model.Definition{Name: f.Name, Summary: "a script", Params: s.params, Build: s.build}
-	hashed := f.Text
-	if program.DeclaresInLoops() {
-		// A result that was stored when such functions saw the loop's last values is of another protocol.
-		hashed += "\x00each turn's values"
-	}
-	if program.MixesKeys() || s.misspells {
-		// So is one from when True was no key for 1, and a misspelt constant never matched.
-		hashed += "\x00equal keys, spelt strings"
+	reading := released.Script{
+		Text: f.Text, Tree: s.program.Tree, Words: probe, Globals: probe.top.Globals, IsMisspelt: probe.isMisspelt,
 	}
 	if s.base != nil {
-		if s.base.Definition, err = l.beneath(f, s.base.name); err == nil {
+		s.base.loaded, err = l.beneath(f, s.base.name)
+		if err == nil {
 			d.Params, err = mergeParams(s.params, s.base.Params)
 		}
 		if err != nil {
-			return model.Definition{}, fmt.Errorf("%s: on_top_of: %w", s.base.at, err)
+			return loaded{}, fmt.Errorf("%s: on_top_of: %w", s.base.at, err)
 		}
-		hashed += "\x00on top of " + s.base.identity()
+		reading.Beneath = &s.base.hashes
 	}
-	d.Hash = fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(hashed)))
-	return d, nil
+	hashes := reading.Hashes()
+	d.Hash = hashes.Current
+	return loaded{d, hashes}, nil
+}
+
+func loadBuiltIn(builtIn Resolver, name string) (loaded, error) {
+	d, err := builtIn(name)
+	return loaded{d, released.Unchanged(cmp.Or(d.Hash, d.Name))}, err
+}
+
+func compile(f *textfile.File) (*script, error) {
+	if len(f.Text) > maxSize {
+		return nil, f.Errorf(0, "a script may have at most %s", words.Bytes(maxSize))
+	}
+	program, err := dialect.Compile(f.Name, f.Text, new(body).predeclared())
+	if err != nil {
+		return nil, err
+	}
+	warnings, err := advice.OnText(program.Tree)
+	if err != nil {
+		return nil, err
+	}
+	return &script{text: f.Text, program: program, spelling: advice.NewSpelling(program.Tree), textWarnings: warnings}, nil
 }
 
 // probe runs the body with the defaults, to find the parameters and the base.
-func (s *script) probe(text string) {
-	b := &body{script: s, setting: model.Setting{Nodes: 4, MaxDegree: 2}, rehearsal: true}
+func (s *script) probe() *body {
+	b := &body{script: s, setting: probeSetting, rehearsal: true}
 	b.param = func(p parameter) (string, error) {
 		if !s.hasParam(p.Name) {
 			p.Default = func(setting model.Setting) int { return s.defaultOf(setting, p.Name) }
-			p.DefaultText = describeDefault(text, p, s.params)
+			p.DefaultText = s.describeDefault(p)
 			s.params = append(s.params, p.Param)
 		}
 		return p.fallback, nil
 	}
 	s.probeErr = b.run()
-	s.base, s.misspells = b.standsOn, b.top.Misspells()
+	s.base = b.standsOn
+	return b
 }
 
 func (s *script) hasParam(name string) bool {
@@ -94,13 +133,14 @@ func (s *script) hasParam(name string) bool {
 // and on the parameters before it.
 func (s *script) defaultOf(setting model.Setting, name string) (value int) {
 	errFound := errors.New("found")
-	b := &body{script: s, setting: setting, rehearsal: true, param: func(p parameter) (string, error) {
+	b := &body{script: s, setting: setting, rehearsal: true}
+	b.param = func(p parameter) (string, error) {
 		if p.Name != name {
 			return setting.Choice(p.Name), nil
 		}
 		value, _ = strconv.Atoi(p.fallback) // param has checked it
 		return "", errFound
-	}}
+	}
 	if err := b.run(); err != nil && !errors.Is(err, errFound) {
 		panic(err)
 	}
@@ -108,27 +148,21 @@ func (s *script) defaultOf(setting model.Setting, name string) (value int) {
 }
 
 func (s *script) build(setting model.Setting) (*model.Protocol, error) {
-	b, err := s.declare(setting)
-	if err != nil {
-		return nil, err
-	}
-	return b.protocol(), nil
-}
-
-func (s *script) declare(setting model.Setting) (*body, error) {
-	b := &body{script: s, setting: setting, param: func(p parameter) (string, error) {
+	b := &body{script: s, setting: setting}
+	b.param = func(p parameter) (string, error) {
 		if !s.hasParam(p.Name) {
 			return "", errors.Join(errors.New("parameters must be declared for every n, so put them first"), s.probeErr)
 		}
 		return setting.Choice(p.Name), nil
-	}}
-	switch err := b.run(); {
-	case err != nil:
+	}
+	if err := b.run(); err != nil {
 		return nil, err
+	}
+	switch {
 	case s.base != nil && b.standsOn == nil:
 		return nil, fmt.Errorf("%s: %w", s.base.at, errSameBase)
 	case !b.hasLegitimacy:
 		return nil, errors.New("the script never calls legitimate(...)")
 	}
-	return b, nil
+	return b.protocol(), nil
 }

@@ -1,6 +1,7 @@
 package script
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,7 +10,8 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
 )
 
 // A variable converts between a script's values and the model's integers.
@@ -23,7 +25,7 @@ type opaque struct{}
 
 func (opaque) Freeze()               {}
 func (opaque) Truth() starlark.Bool  { return true }
-func (opaque) Hash() (uint32, error) { return 0, fmt.Errorf("this value cannot be a key") }
+func (opaque) Hash() (uint32, error) { return 0, errors.New("this value cannot be a key") }
 
 // lookup returns the variable of that name, or nil.
 func (b *body) lookup(name string) *variable {
@@ -42,9 +44,9 @@ func (b *body) variable(name string) (*variable, error) {
 	return nil, words.Unknown("variable", name, b.attributes()...)
 }
 
-// Symbols and IsSymbol make a body the vocabulary of its script.
+// Symbols, IsSymbol and IsPointer make a body the vocabulary of its script.
 func (b *body) Symbols(name string) (symbols []string, known bool) {
-	name, indexed := strings.CutSuffix(name, dialect.Indexed)
+	name, indexed := strings.CutSuffix(name, source.Indexed)
 	if x := b.lookup(name); x != nil && (!indexed || x.Role == model.PortRole) {
 		return x.strings(), true
 	}
@@ -53,6 +55,11 @@ func (b *body) Symbols(name string) (symbols []string, known bool) {
 
 func (b *body) IsSymbol(text string) bool {
 	return slices.ContainsFunc(b.variables, func(x variable) bool { return slices.Contains(x.strings(), text) })
+}
+
+func (b *body) IsPointer(name string) bool {
+	x := b.lookup(name)
+	return x != nil && x.Kind == model.PortKind
 }
 
 // strings lists those that the variable can read as.
@@ -107,13 +114,21 @@ func (x *variable) encode(value starlark.Value) int {
 	}
 	switch {
 	case symbol >= 0 && isPort:
-		return -1 - symbol
+		return model.Nil - symbol // a pointer's names count down from below the ports
 	case symbol >= 0:
 		return symbol
 	}
-	wanted := map[model.Kind]string{
-		model.IntKind: "an integer", model.BoolKind: "True or False", model.EnumKind: fmt.Sprintf("one of %q", x.Symbols),
-		model.PortKind: fmt.Sprintf("a neighbour, a port number or %s", x.decode(-1)),
+	panic(fmt.Errorf("it sets %s to %s, outside its domain: it must be %s", x.Name, meter.Describe(value), x.wanted()))
+}
+
+func (x *variable) wanted() string {
+	switch x.Kind {
+	case model.BoolKind:
+		return "True or False"
+	case model.EnumKind:
+		return fmt.Sprintf("one of %q", x.Symbols)
+	case model.PortKind:
+		return fmt.Sprintf("a neighbour, a port number or %s", x.decode(model.Nil))
 	}
-	panic(fmt.Errorf("it sets %s to %s, outside its domain: it must be %s", x.Name, dialect.Describe(value), wanted[x.Kind]))
+	return "an integer"
 }

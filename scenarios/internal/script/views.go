@@ -9,6 +9,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/partial"
 )
 
@@ -42,11 +43,13 @@ const anonymous = -1
 type node struct {
 	opaque
 	*body
-	view     model.View
-	id       int
-	network  *model.Network
-	distance int
-	around   []*neighbor // by port
+	view model.View
+	id   int
+	// configuration is 1 for a node after a step, and otherwise 0.
+	configuration int
+	network       *model.Network
+	distance      int
+	around        []*neighbor // by port
 	// deferred makes each variable read as an unknown, for the compiler.
 	deferred bool
 }
@@ -54,7 +57,13 @@ type node struct {
 func (*node) String() string { return "node" }
 func (*node) Type() string   { return "node" }
 
-func (v *node) Identity() (int, bool) { return v.id, v.id != anonymous }
+func (*node) Hash() (uint32, error) {
+	return 0, errors.New("a node cannot be a key, nor be in a set; use its .id for its place, or its variables for their values")
+}
+
+func (v *node) Identity() (meter.Identity, bool) {
+	return meter.Identity{Configuration: v.configuration, Position: v.id}, v.id != anonymous
+}
 
 func (b *body) attributes(others ...string) []string {
 	for _, x := range b.variables {
@@ -141,36 +150,50 @@ func (v *node) Attr(name string) (starlark.Value, error) {
 		return v.neighbors(model.Nil), nil
 	case "follow":
 		return v.portMethod(name, v.follow), nil
-	case "id", "distance":
-		if v.id == anonymous {
-			return nil, onlyInWhole(name)
-		} else if name == "id" {
-			return starlark.MakeInt(v.id), nil
-		}
-		return starlark.MakeInt(v.distance), nil
+	case "id":
+		return v.inWhole(name, v.id)
+	case "distance":
+		return v.inWhole(name, v.distance)
 	}
 	if x, ok := v.links[name]; ok {
 		return v.follow(x), nil
 	}
-	switch x := v.lookup(name); {
-	case x == nil:
-	case x.Role == model.EdgeRole:
-		return nil, fmt.Errorf("%s belongs to an edge; read it from the neighbour at the other end, as u.%[1]s", name)
-	case x.Role == model.PortRole:
-		return v.readPorts(x, v.view.Degree(), v.view.GetAt), nil
-	default:
-		return v.read(func() int { return v.view.Get(x.Var) }, x.decode), nil
-	}
-	if parent, isTree := v.links["parent"]; isTree && name == "children" {
-		return v.read(func() int { return v.view.Get(parent) }, v.neighbors), nil
+	if x := v.lookup(name); x != nil {
+		return v.own(x)
 	}
 	switch name {
 	case "pred", "succ":
 		return nil, starlark.NoSuchAttrError(fmt.Sprintf("a node has no .%s unless the script calls ring() or path()", name))
 	case "children":
-		return nil, starlark.NoSuchAttrError(`a node has no .children unless the script calls tree(); with a port variable, write [u for u in v.neighbors if u.points_here("parent")]`)
+		return v.children()
 	}
 	return nil, nil
+}
+
+func (v *node) inWhole(name string, value int) (starlark.Value, error) {
+	if v.id == anonymous {
+		return nil, onlyInWhole(name)
+	}
+	return starlark.MakeInt(value), nil
+}
+
+func (v *node) own(x *variable) (starlark.Value, error) {
+	switch x.Role {
+	case model.EdgeRole:
+		return nil, fmt.Errorf("%s belongs to an edge; read it from the neighbour at the other end, as u.%[1]s", x.Name)
+	case model.PortRole:
+		return v.readPorts(x, v.view.Degree(), v.view.GetAt), nil
+	}
+	return v.read(func() int { return v.view.Get(x.Var) }, x.decode), nil
+}
+
+func (v *node) children() (starlark.Value, error) {
+	parent, isTree := v.links["parent"]
+	if !isTree {
+		return nil, starlark.NoSuchAttrError("a node has no .children unless the script calls tree(); " +
+			`with a port variable, write [u for u in v.neighbors if u.points_here("parent")]`)
+	}
+	return v.read(func() int { return v.view.Get(parent) }, v.neighbors), nil
 }
 
 func (v *node) neighbors(exceptPort int) starlark.Value {
@@ -198,11 +221,16 @@ func (*neighbor) Type() string     { return "neighbour" }
 
 func (u *neighbor) Number() int { return u.Port() }
 
-func (u *neighbor) Identity() (int, bool) {
-	if v := u.viewer; v.id != anonymous {
-		return v.network.Neighbor(v.id, u.Port()), true
+func (*neighbor) Hash() (uint32, error) {
+	return 0, errors.New("a neighbour cannot be a key, nor be in a set; use its .port or .id for its place, or its variables for their values")
+}
+
+func (u *neighbor) Identity() (meter.Identity, bool) {
+	id, known := u.viewer.Identity()
+	if known {
+		id.Position = u.viewer.network.Neighbor(id.Position, u.Port())
 	}
-	return 0, false
+	return id, known
 }
 
 func (u *neighbor) AttrNames() []string {
@@ -210,7 +238,8 @@ func (u *neighbor) AttrNames() []string {
 }
 
 func (u *neighbor) Attr(name string) (starlark.Value, error) {
-	switch v := u.viewer; name {
+	v := u.viewer
+	switch name {
 	case "is_root":
 		return starlark.Bool(u.IsRoot()), nil
 	case "port":
@@ -218,9 +247,7 @@ func (u *neighbor) Attr(name string) (starlark.Value, error) {
 	case "back":
 		return starlark.MakeInt(u.Back()), nil
 	case "points_here":
-		return v.portMethod(name, func(x model.Var) starlark.Value {
-			return v.read(func() int { return u.Get(x) }, func(port int) starlark.Value { return starlark.Bool(port == u.Back()) })
-		}), nil
+		return v.portMethod(name, u.pointsHere), nil
 	case "id":
 		if v.id == anonymous {
 			return nil, onlyInWhole(name)
@@ -229,24 +256,32 @@ func (u *neighbor) Attr(name string) (starlark.Value, error) {
 	case "degree":
 		return starlark.MakeInt(u.Degree()), nil
 	case "follow":
-		return nil, errors.New(`a node sees its neighbours' variables, but not their .follow; u.points_here("p") says whether u's p leads to this node`)
+		return nil, errors.New("a node sees its neighbours' variables, but not their .follow; " +
+			`u.points_here("p") says whether u's p leads to this node`)
 	case "neighbors":
 		return nil, fmt.Errorf("a node sees its neighbours' variables, but not their .%s", name)
 	}
-	switch x := u.viewer.lookup(name); {
+	switch x := v.lookup(name); {
 	case x == nil:
 		return nil, nil
 	case x.Role == model.PortRole:
-		return u.viewer.readPorts(x, u.Degree(), u.GetAt), nil
+		return v.readPorts(x, u.Degree(), u.GetAt), nil
 	default:
-		return u.viewer.read(func() int { return u.Get(x.Var) }, x.decode), nil
+		return v.read(func() int { return u.Get(x.Var) }, x.decode), nil
 	}
 }
 
+func (u *neighbor) pointsHere(x model.Var) starlark.Value {
+	leadsBack := func(port int) starlark.Value { return starlark.Bool(port == u.Back()) }
+	return u.viewer.read(func() int { return u.Get(x) }, leadsBack)
+}
+
 // nodesOf is a whole configuration as a script sees it: the nodes, root first.
-func (b *body) nodesOf(c *model.Config, deferred bool) (nodes starlark.Tuple) {
+func (b *body) nodesOf(c *model.Config, configuration int, deferred bool) (nodes starlark.Tuple) {
 	for id, distance := range c.Network().Distances() {
-		nodes = append(nodes, &node{body: b, view: c.View(id), id: id, network: c.Network(), distance: distance, deferred: deferred})
+		nodes = append(nodes, &node{
+			body: b, view: c.View(id), id: id, configuration: configuration, network: c.Network(), distance: distance, deferred: deferred,
+		})
 	}
 	return nodes
 }

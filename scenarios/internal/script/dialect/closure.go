@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"go.starlark.net/starlark"
+
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // A closure is a function that holds values. The interpreter's own freezes them
@@ -35,13 +38,13 @@ func Plain(v starlark.Value) starlark.Value {
 	return v
 }
 
-func (r *Run) made(_ *Meter, args starlark.Tuple) (starlark.Value, error) {
+func (r *Run) made(_ *meter.Meter, args starlark.Tuple) (starlark.Value, error) {
 	f := args[0].(*starlark.Function)
 	if r.Finished() {
 		return f, nil
 	}
-	if r.rebinds {
-		if err := r.remember(f); err != nil {
+	if r.Tree.Rebinds {
+		if err := r.noteFirst(f); err != nil {
 			return nil, err
 		}
 	}
@@ -64,7 +67,8 @@ func hasDefaults(f *starlark.Function) bool {
 func (r *Run) variables(f *starlark.Function) iter.Seq2[string, starlark.Value] {
 	return func(yield func(string, starlark.Value) bool) {
 		for i := range f.NumFreeVars() {
-			if binding, v := f.FreeVar(i); v != nil && !yield(binding.Name, v) {
+			binding, v := f.FreeVar(i)
+			if v != nil && !yield(binding.Name, Plain(v)) {
 				return
 			}
 		}
@@ -73,70 +77,13 @@ func (r *Run) variables(f *starlark.Function) iter.Seq2[string, starlark.Value] 
 			return
 		}
 		globals := f.Globals()
-		r.meter.Work += elementCost * (len(globals) + len(names))
+		_ = r.meter.Hold(len(globals) + len(names)) // the caller's next payment fails too
 		for _, name := range names {
-			if v := globals[name]; v != nil && !yield(name, v) {
+			if v := globals[name]; v != nil && !yield(name, Plain(v)) {
 				return
 			}
 		}
 	}
-}
-
-// remember notes the first value that each of a function's variables is seen with.
-func (r *Run) remember(f *starlark.Function) error {
-	for name, v := range r.variables(f) {
-		if r.captured[f] == nil {
-			r.captured[f] = map[string]starlark.Value{}
-		}
-		// A function's own name is bound once more just after it is made.
-		if _, seen := r.captured[f][name]; !seen && (name != f.Name() || Plain(v) == f) {
-			r.captured[f][name] = Plain(v)
-		}
-	}
-	return r.meter.spend(1)
-}
-
-// Keep notes a function that will be called after the top level has finished.
-func (r *Run) Keep(f *starlark.Function) error {
-	if r.kept = append(r.kept, f); !r.rebinds {
-		return nil
-	}
-	return r.reach(r.remember, f)
-}
-
-// checkCaptures refuses a function that would not see the values that it was declared with.
-func (r *Run) checkCaptures() error {
-	if !r.rebinds {
-		return nil
-	}
-	return r.reach(func(f *starlark.Function) error {
-		for name, v := range r.variables(f) {
-			if old, seen := r.captured[f][name]; seen && !r.same(old, Plain(v)) {
-				return fmt.Errorf("%s: this function uses %s, which is %s when the function is declared and %s when it is called; give the later value a name of its own, or pass %[2]s as an argument",
-					f.Position(), name, Describe(old), Describe(v))
-			}
-		}
-		return nil
-	}, r.keptValues()...)
-}
-
-func (r *Run) same(a, b starlark.Value) bool {
-	if x, ok := a.(starlark.Tuple); ok {
-		if y, ok := b.(starlark.Tuple); ok && len(x) == len(y) && (len(x) == 0 || &x[0] == &y[0]) {
-			return true
-		}
-	} else if a == b {
-		return true
-	}
-	same, _ := r.meter.equal(a, b, starlark.CompareLimit)
-	return same && a.Type() == b.Type()
-}
-
-func (r *Run) keptValues() (values []starlark.Value) {
-	for _, f := range r.kept {
-		values = append(values, f)
-	}
-	return values
 }
 
 // maxChain bounds how many values can lead from one to the next.
@@ -149,9 +96,9 @@ func (r *Run) reach(visit func(*starlark.Function) error, roots ...starlark.Valu
 	var follow func(v starlark.Value, depth int) error
 	follow = func(v starlark.Value, depth int) error {
 		if depth > maxChain {
-			return errNested
+			return meter.ErrNested
 		}
-		if err := r.meter.spend(elementCost); err != nil {
+		if err := r.meter.Hold(1); err != nil {
 			return err
 		}
 		v = Plain(v)
@@ -162,7 +109,7 @@ func (r *Run) reach(visit func(*starlark.Function) error, roots ...starlark.Valu
 			}
 			seen[v] = true
 		}
-		next, _ := contents(v)
+		next, _ := meter.Contents(v)
 		switch v := v.(type) {
 		case *starlark.Builtin:
 			next = append(next, v.Receiver())
@@ -193,17 +140,17 @@ func (r *Run) heldBy(f *starlark.Function) (values []starlark.Value) {
 }
 
 func (r *Run) freeze(globals starlark.StringDict) error {
-	values := r.keptValues()
+	values := slices.Clone(r.kept)
 	for _, name := range globals.Keys() {
 		values = append(values, globals[name])
 	}
 	r.meter.Work = 0
 	if err := r.reach(func(*starlark.Function) error { return nil }, values...); err != nil {
-		if errors.Is(err, errWork) {
+		if errors.Is(err, meter.ErrWork) {
 			err = errors.New("its values are too large")
 		}
-		return fmt.Errorf("%s: at the end of the top level: %w", r.File.Path, err)
+		return fmt.Errorf("%s: at the end of the top level: %w", r.Tree.File.Path, err)
 	}
-	starlark.Tuple(values).Freeze()
+	values.Freeze()
 	return nil
 }

@@ -3,42 +3,37 @@
 // says, or run away with the process: True equals 1, a function made in a loop
 // keeps that turn's values, and every operation is metered.
 //
-// It does so by rewriting the syntax tree into calls of built-ins whose names,
-// being in parentheses, no script can write. It knows nothing of protocols.
+// Package rewrite turns the text into calls, package meter answers them, and this one joins the two.
 package dialect
 
 import (
 	"fmt"
-	"maps"
 
 	"go.starlark.net/resolve"
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
-)
 
-// maxSourceDepth bounds what the parser does not: chains such as a + b + c + ….
-const maxSourceDepth = 2000
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/advice"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/rewrite"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
+)
 
 // A Program is a compiled script. It never changes, so goroutines may share it.
 type Program struct {
-	// File is the rewritten tree, resolved.
-	File *syntax.File
+	// Tree is the script as it was written.
+	Tree *source.Tree
 
-	code            *starlark.Program
-	functions       map[place]*function
-	literals        []literal
-	mentioned       map[string]bool
-	spellings       map[syntax.Expr]spelling // by operand
-	handedOn        []string
-	declaresInLoops bool
-	mixesKeys       bool
-	rebinds         bool // whether some function uses a variable that can be bound twice
+	code      *starlark.Program
+	functions map[place]*function
+	mentioned map[string]bool
 }
 
 type place struct{ line, column int32 }
 
 func placeOf(p syntax.Position) place { return place{p.Line, p.Col} }
 
+// A function is the rewritten syntax of one.
 type function struct {
 	*resolve.Function
 	globals []string // those that it, or a function within it, mentions
@@ -46,167 +41,65 @@ type function struct {
 
 // Compile parses a script that may use the given names besides the standard ones.
 func Compile(name, text string, names starlark.StringDict) (*Program, error) {
-	options := &syntax.FileOptions{Set: true, While: true, TopLevelControl: true, GlobalReassign: true, Recursion: true}
-	file, err := options.Parse(name, text, 0)
+	isPredeclared := func(name string) bool { return names.Has(name) || builtins.Has(name) || name == rewrite.MadeName }
+	written, err := source.Parse(name, text, isPredeclared, starlark.Universe.Has)
 	if err != nil {
-		return nil, explain(err, text)
+		return nil, advice.OnSource(err, text)
 	}
-	if err := checkSource(file); err != nil {
+	if err := checkIntegers(written.File); err != nil {
 		return nil, err
 	}
-	predeclared := func(name string) bool {
-		return names.Has(name) || builtins.Has(name) || name == MadeName || name == SpeltName
-	}
-	if err := resolve.File(file, predeclared, starlark.Universe.Has); err != nil {
-		return nil, explainUndefined(err)
-	}
-	r, mixesKeys, handedOn := newRewriter(file), mixesKeys(file), stringsHandedOn(file)
-	if file.Stmts = r.statements(file.Stmts); r.err != nil {
-		return nil, r.err
-	}
-	p := &Program{File: file, functions: map[place]*function{}, literals: r.literals, mentioned: map[string]bool{}, rebinds: r.rebinds, declaresInLoops: r.declaresInLoops}
-	p.mixesKeys, p.spellings, p.handedOn = mixesKeys, r.spellings, handedOn
-	if p.code, err = starlark.FileProgram(file, predeclared); err != nil {
+	spare, err := source.Parse(name, text, isPredeclared, starlark.Universe.Has) // since rewriting uses one up
+	if err != nil {
 		return nil, err
 	}
-	p.index()
+	file := rewrite.File(spare)
+	code, err := starlark.FileProgram(file, isPredeclared)
+	if err != nil {
+		return nil, err
+	}
+	p := &Program{Tree: written, code: code, functions: map[place]*function{}, mentioned: map[string]bool{}}
+	source.Walk(file, p.index)
 	return p, nil
 }
 
-// walk visits every node of a tree with its ancestors, outermost first.
-func walk(root syntax.Node, visit func(n syntax.Node, ancestors []syntax.Node) bool) {
-	var ancestors []syntax.Node
-	syntax.Walk(root, func(n syntax.Node) bool {
-		if n == nil {
-			ancestors = ancestors[:len(ancestors)-1]
-			return true
+func checkIntegers(file *syntax.File) error {
+	for _, l := range source.All[*syntax.Literal](file) {
+		if l.Token != syntax.INT {
+			continue
 		}
-		if !visit(n, ancestors) {
-			return false
+		if err := meter.CheckLiteral(l.Raw); err != nil {
+			return fmt.Errorf("%s: %w", l.TokenPos, err)
 		}
-		ancestors = append(ancestors, n)
+	}
+	return nil
+}
+
+func (p *Program) index(n syntax.Node, ancestors []syntax.Node) bool {
+	if f := source.FunctionOf(n); f != nil {
+		p.functions[placeOf(f.Pos)] = &function{Function: f}
+	}
+	id, ok := n.(*syntax.Ident)
+	if !ok {
 		return true
-	})
-}
-
-func checkSource(file *syntax.File) (err error) {
-	walk(file, func(n syntax.Node, ancestors []syntax.Node) bool {
-		if err != nil {
-			return false
-		}
-		if c, ok := n.(*syntax.Comprehension); len(ancestors) > maxSourceDepth || ok && len(c.Clauses) > maxSourceDepth {
-			err = fmt.Errorf("%s: the code is nested more than %d deep; split it up", syntax.Start(n), maxSourceDepth)
-		} else if l, ok := n.(*syntax.Literal); ok && l.Token == syntax.INT && len(l.Raw) > maxBits/4 {
-			err = fmt.Errorf("%s: %w", l.TokenPos, errHugeInteger)
-		}
-		return err == nil
-	})
-	return err
-}
-
-func functionOf(n syntax.Node) *resolve.Function {
-	var f *resolve.Function
-	switch n := n.(type) {
-	case *syntax.DefStmt:
-		f, _ = n.Function.(*resolve.Function)
-	case *syntax.LambdaExpr:
-		f, _ = n.Function.(*resolve.Function)
 	}
-	return f
-}
-
-func bindingOf(id *syntax.Ident) *resolve.Binding {
-	if b, ok := id.Binding.(*resolve.Binding); ok {
-		return b
+	switch source.ScopeOf(id) {
+	case resolve.Predeclared:
+		p.mentioned[id.Name] = true
+	case resolve.Global:
+		for _, i := range source.Enclosing(id, ancestors) {
+			f := p.functions[placeOf(source.FunctionOf(ancestors[i]).Pos)]
+			f.globals = append(f.globals, id.Name)
+		}
 	}
-	return &resolve.Binding{} // the name of an attribute or of an argument
-}
-
-func (p *Program) index() {
-	walk(p.File, func(n syntax.Node, ancestors []syntax.Node) bool {
-		if f := functionOf(n); f != nil {
-			p.functions[placeOf(f.Pos)] = &function{Function: f}
-		}
-		id, ok := n.(*syntax.Ident)
-		if !ok {
-			return true
-		}
-		switch bindingOf(id).Scope {
-		case resolve.Predeclared:
-			p.mentioned[id.Name] = true
-		case resolve.Global:
-			for i, outer := range ancestors {
-				if f := functionOf(outer); f != nil && inBody(outer, append(ancestors, n)[i+1]) {
-					entry := p.functions[placeOf(f.Pos)]
-					entry.globals = append(entry.globals, id.Name)
-				}
-			}
-		}
-		return true
-	})
-}
-
-// inBody tells a function's body from its name and its parameters' defaults.
-func inBody(function, child syntax.Node) bool {
-	if lambda, ok := function.(*syntax.LambdaExpr); ok {
-		return child == lambda.Body
-	}
-	_, ok := child.(syntax.Stmt)
-	return ok
+	return true
 }
 
 // Mentions reports whether the script uses a predeclared name, and not a
 // variable of its own that hides it.
 func (p *Program) Mentions(name string) bool { return p.mentioned[name] }
 
-// DeclaresInLoops reports whether a function that is made in a loop keeps some of
-// its turn's values, and so may mean something else than in standard Starlark.
-func (p *Program) DeclaresInLoops() bool { return p.declaresInLoops }
-
-// Source returns the syntax of one of the program's functions.
+// Source returns the rewritten syntax of one of the program's functions.
 func (p *Program) Source(f *starlark.Function) *resolve.Function {
 	return p.functions[placeOf(f.Position())].Function
-}
-
-// A Run is one execution of a program's top level.
-type Run struct {
-	*Program
-	// Names are all the predeclared values.
-	Names starlark.StringDict
-	// Globals are set, and frozen, once the top level has finished.
-	Globals starlark.StringDict
-
-	vocabulary Vocabulary
-	kept       []*starlark.Function
-	captured   map[*starlark.Function]map[string]starlark.Value
-	meter      *Meter
-}
-
-// NewRun prepares an execution, with the values of the names given to [Compile].
-func (p *Program) NewRun(names starlark.StringDict, vocabulary Vocabulary) *Run {
-	r := &Run{Program: p, Names: names, vocabulary: vocabulary, captured: map[*starlark.Function]map[string]starlark.Value{}}
-	maps.Copy(names, builtins)
-	names[MadeName], names[SpeltName] = hidden(MadeName, r.made), hidden(SpeltName, r.spelt)
-	return r
-}
-
-// Finished reports whether the top level has run to its end.
-func (r *Run) Finished() bool { return r.Globals != nil }
-
-// Execute runs the top level. After it nothing can change, so calls keep no
-// state and may run at once.
-func (r *Run) Execute() error {
-	r.meter = NewMeter()
-	globals, err := r.code.Init(r.meter.Thread, r.Names)
-	if err != nil {
-		return locate(err)
-	}
-	if err := r.checkCaptures(); err != nil {
-		return err
-	}
-	if err := r.freeze(globals); err != nil {
-		return err
-	}
-	r.Globals, r.captured, r.meter = globals, nil, nil
-	return r.checkLiterals()
 }

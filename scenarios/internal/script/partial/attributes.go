@@ -6,7 +6,7 @@ import (
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
 
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/rewrite"
 )
 
 var errNoAttribute = errors.New("no such attribute")
@@ -40,7 +40,7 @@ func operationOf(x syntax.Expr) (operation syntax.BinaryExpr, ok bool) {
 		return *x, x.Op != syntax.AND && x.Op != syntax.OR
 	case *syntax.CallExpr:
 		if f, isName := x.Fn.(*syntax.Ident); isName {
-			if op, ok := dialect.Operators[f.Name]; ok {
+			if op, ok := rewrite.Operators[f.Name]; ok {
 				return syntax.BinaryExpr{X: x.Args[0], OpPos: x.Lparen, Op: op, Y: x.Args[1]}, true
 			}
 		}

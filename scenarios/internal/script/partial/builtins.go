@@ -6,22 +6,19 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/rewrite"
 )
 
 func (e *Evaluator) callBuiltin(f value, known *starlark.Builtin, args arguments) value {
 	name := known.Name()
 	switch name {
-	case dialect.KeyedName, dialect.MadeName:
+	case rewrite.KeyedName, rewrite.MadeName:
 		return args.positional[0]
-	case dialect.DictName:
+	case rewrite.DictName:
 		return e.table(dict, e.pairs(args.positional[0]))
-	case dialect.LiteralName:
+	case rewrite.LiteralName:
 		return e.dictLiteral(args.positional[0])
-	case dialect.SpeltName:
-		e.checkSpelling(f, args.positional[0], args.positional[1:], 0)
-		return args.positional[0]
-	case dialect.MethodName, dialect.SizedName:
+	case rewrite.MethodName, rewrite.SizedName:
 		return e.merge(e.parts(args.positional[0]), func(part value) value {
 			if e.leafOf(part).kind == scalar {
 				return e.interpretCall(f, arguments{positional: []value{part}})
@@ -36,30 +33,6 @@ func (e *Evaluator) callBuiltin(f value, known *starlark.Builtin, args arguments
 		}
 	}
 	return e.interpretCall(f, args)
-}
-
-// checkSpelling fails where the dialect's check does.
-func (e *Evaluator) checkSpelling(check, v value, options []value, depth int) {
-	for _, part := range e.parts(v) {
-		switch l := e.leafOf(part); {
-		case l.kind == scalar || l.known != nil:
-			e.interpret("", part, none, func(x, _ starlark.Value) (starlark.Value, error) {
-				for range depth {
-					x = starlark.Tuple{x}
-				}
-				_, err := starlark.Call(e.meter.Thread, e.leaves[check].known, starlark.Tuple{x, e.leaves[options[0]].known, e.leaves[options[1]].known}, nil)
-				return starlark.None, err
-			})
-		case l.kind.isCollection() && depth < dialect.DeepestSpelt:
-			items := e.items(part)
-			if len(items) > dialect.MostSpelt {
-				e.giveUp("a comparison of a variable with a long list")
-			}
-			for _, it := range items {
-				e.under(it.present, func() { e.checkSpelling(check, it.value, options, depth+1) })
-			}
-		}
-	}
 }
 
 // callStandard evaluates, an item at a time, the usual calls of the standard

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // An operation is a named function of two diagrams.
@@ -63,10 +64,10 @@ func (e *Evaluator) applyToLeaves(a, b value, f binary) outcome {
 		if x == undefined || y == undefined {
 			return undefined
 		}
-		e.meter.Work, e.meter.Thread.Steps = 0, dialect.StepCost
+		e.meter.Work, e.meter.Thread.Steps = 0, meter.StepCost
 		result, err := f(e.leaves[x].known, e.leaves[y].known)
 		out.work = max(out.work, e.meter.Work)
-		if e.Spend(leafWork + e.meter.Work/4); out.work >= dialect.MaxWork {
+		if e.Spend(leafWork + e.meter.Work/4); out.work >= meter.MaxWork {
 			e.pay(out.work)
 		}
 		if err != nil {
@@ -75,7 +76,7 @@ func (e *Evaluator) applyToLeaves(a, b value, f binary) outcome {
 		}
 		v := e.constant(result)
 		switch result.(type) {
-		case dialect.Holder, *starlark.Builtin:
+		case meter.Holder, *starlark.Builtin:
 			out.isPlain = false
 		default:
 			out.isPlain = out.isPlain && e.isScalar(v)
@@ -139,7 +140,7 @@ var forms = sync.OnceValue(func() starlark.StringDict {
 	if err != nil {
 		panic(err)
 	}
-	run := program.NewRun(starlark.StringDict{}, nil)
+	run := program.NewRun(starlark.StringDict{})
 	if err := run.Execute(); err != nil {
 		panic(err)
 	}

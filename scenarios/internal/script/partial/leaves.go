@@ -7,7 +7,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // A kind says what a leaf is. All but scalars are called objects.
@@ -258,7 +258,7 @@ func (e *Evaluator) change(collection value) *leaf {
 const mostWeight = 900
 
 func isHeavy(v starlark.Value) bool {
-	weight, err := new(dialect.Meter).Weigh(v)
+	weight, err := new(meter.Meter).Weigh(v)
 	return err != nil || weight > mostWeight
 }
 

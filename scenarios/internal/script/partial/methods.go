@@ -5,7 +5,7 @@ import (
 
 	"go.starlark.net/starlark"
 
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/rewrite"
 )
 
 var changingMethods = []string{"add", "append", "clear", "discard", "extend", "insert", "pop", "popitem", "remove", "setdefault", "update"}
@@ -42,7 +42,7 @@ func (e *Evaluator) callMethod(self value, name string, args arguments) value {
 		if err != nil {
 			return nil, err
 		}
-		return starlark.Call(e.meter.Thread, e.run.Names[dialect.MethodName], starlark.Tuple{f}, nil)
+		return starlark.Call(e.meter.Thread, e.run.Names[rewrite.MethodName], starlark.Tuple{f}, nil)
 	})
 	return e.interpretCall(known, args)
 }

@@ -7,6 +7,7 @@ import (
 	"go.starlark.net/syntax"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 func (e *Evaluator) interpretBinary(op syntax.Token, a, b value) value {
@@ -83,12 +84,7 @@ func (e *Evaluator) member(v, collection value) condition {
 // stops at the first that settles the matter, so it gives up where a pair can fail.
 func (e *Evaluator) equal(a, b value, depth int) condition {
 	if e.isScalar(a) && e.isScalar(b) {
-		failed := e.failed
-		same := e.interpretBinary(syntax.EQL, a, b)
-		if e.failed != failed {
-			e.giveUp("a comparison of a node with a number")
-		}
-		return e.truth(same)
+		return e.interpretEqual(a, b)
 	}
 	if depth > maxNesting {
 		e.giveUp("a comparison of deeply nested values")
@@ -99,6 +95,9 @@ func (e *Evaluator) equal(a, b value, depth int) condition {
 			case x.kind == method || y.kind == method:
 				e.giveUp("a comparison of methods")
 			case x.kind != y.kind:
+				if x.kind.isSequence() && y.kind.isSequence() && e.holdsNode(a) && e.holdsNode(b) {
+					return e.interpretEqual(a, b)
+				}
 				return never
 			case x.kind == scalar:
 				return e.equal(a, b, depth)
@@ -110,6 +109,24 @@ func (e *Evaluator) equal(a, b value, depth int) condition {
 			return diagram.Bool(a == b)
 		})
 	})
+}
+
+func (e *Evaluator) interpretEqual(a, b value) condition {
+	failed := e.failed
+	same := e.interpretBinary(syntax.EQL, a, b)
+	if e.failed != failed {
+		e.giveUp("a comparison of a node with a number, or with a node across the step")
+	}
+	return e.truth(same)
+}
+
+// holdsNode reports whether some item of a collection may be a node or a neighbour.
+func (e *Evaluator) holdsNode(collection value) bool {
+	isNode := func(l value) bool {
+		_, ok := e.leaves[l].known.(meter.Identified)
+		return ok
+	}
+	return slices.ContainsFunc(e.items(collection), func(it item) bool { return slices.ContainsFunc(e.Leaves(it.value), isNode) })
 }
 
 func (e *Evaluator) sameLength(xs, ys []item) condition {

@@ -19,6 +19,7 @@ import (
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/lift"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 type (
@@ -39,8 +40,8 @@ const (
 // The evaluator runs every path, so what it counts is at least what the
 // interpreter would count on any one. It gives up before either limit is in reach.
 const (
-	branchSteps = 2 * dialect.StepCost
-	callSteps   = 3 * dialect.StepCost
+	branchSteps = 2 * meter.StepCost
+	callSteps   = 3 * meter.StepCost
 	// workPerItem is more than the interpreter spends on any item that the evaluator handles.
 	workPerItem = 256
 	maxCalls    = 200
@@ -65,8 +66,10 @@ type Unknown struct {
 // An Evaluator compiles one call.
 type Evaluator struct {
 	lift.Compiler
-	run   *dialect.Run
-	meter *dialect.Meter
+	run      *dialect.Run
+	function *starlark.Function
+	args     []starlark.Value
+	meter    *meter.Meter
 	leafTable
 
 	running condition // where the code being evaluated is reached
@@ -80,16 +83,17 @@ type Evaluator struct {
 	truths   map[value]condition
 }
 
-// New returns an evaluator for the functions of a finished run.
-func New(c lift.Compiler, run *dialect.Run) *Evaluator {
-	e := &Evaluator{Compiler: c, run: run, meter: dialect.NewMeter(), running: always, outcomes: map[operation]outcome{}, truths: map[value]condition{}}
-	e.leafTable = newLeafTable()
-	return e
+// New returns an evaluator for a call of one of a finished run's functions.
+func New(c lift.Compiler, run *dialect.Run, f *starlark.Function, args ...starlark.Value) *Evaluator {
+	return &Evaluator{
+		Compiler: c, run: run, function: f, args: args, meter: meter.New(), leafTable: newLeafTable(),
+		running: always, at: f.Position(), outcomes: map[operation]outcome{}, truths: map[value]condition{},
+	}
 }
 
-// Compile returns the diagram of a function's result, and each leaf's value, which
+// Compile returns the diagram of the call's result, and each leaf's value, which
 // is nil where the interpreter fails. Its error names what cannot be compiled.
-func (e *Evaluator) Compile(f *starlark.Function, args ...starlark.Value) (result diagram.Node, valueOf func(diagram.Node) starlark.Value, err error) {
+func (e *Evaluator) Compile() (result diagram.Node, valueOf func(diagram.Node) starlark.Value, err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			why, ok := r.(unfit)
@@ -99,13 +103,12 @@ func (e *Evaluator) Compile(f *starlark.Function, args ...starlark.Value) (resul
 			err = fmt.Errorf("%s: %s", e.at, why)
 		}
 	}()
-	e.at = f.Position()
 	var given arguments
-	for _, arg := range args {
+	for _, arg := range e.args {
 		given.positional = append(given.positional, e.constant(arg))
 	}
-	result = e.call(e.constant(f), given)
-	e.at = f.Position()
+	result = e.call(e.constant(e.function), given)
+	e.at = e.function.Position()
 	e.under(e.Not(e.failed), func() { result = e.flatten(result) })
 	result = e.If(e.failed, marker, result)
 	values := map[diagram.Node]starlark.Value{}
@@ -140,14 +143,16 @@ func (e *Evaluator) matters(where condition) bool {
 }
 
 func (e *Evaluator) step(steps int) {
-	if e.steps += steps; e.steps >= dialect.MaxSteps {
+	e.steps += steps
+	if e.steps >= meter.MaxSteps {
 		e.giveUp("a loop or a recursion that runs too long")
 	}
 }
 
 // pay counts work of the interpreter's.
 func (e *Evaluator) pay(work int) {
-	if e.work += work; e.work >= dialect.MaxWork {
+	e.work += work
+	if e.work >= meter.MaxWork {
 		e.giveUp("values that are too large")
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stabcheck/stabcheck/internal/lift"
 	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 // Otherwise a call that the interpreter refuses for its limits could have a value.
@@ -26,11 +27,11 @@ func TestTheEvaluatorCountsAtLeastWhatTheInterpreterDoes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		run := program.NewRun(starlark.StringDict{}, nil)
+		run := program.NewRun(starlark.StringDict{})
 		if err := run.Execute(); err != nil {
 			t.Fatal(err)
 		}
-		f, meter := run.Globals["f"].(*starlark.Function), dialect.NewMeter()
+		f, meter := run.Globals["f"].(*starlark.Function), meter.New()
 		if _, err := starlark.Call(meter.Thread, f, nil, nil); err != nil {
 			t.Fatal(err)
 		}
@@ -38,8 +39,8 @@ func TestTheEvaluatorCountsAtLeastWhatTheInterpreterDoes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		e := New(lift.Compiler{Manager: m}, run)
-		if _, _, err := e.Compile(f); err != nil || e.steps < int(meter.Thread.Steps) || e.work < meter.Work {
+		e := New(lift.Compiler{Manager: m}, run, f)
+		if _, _, err := e.Compile(); err != nil || e.steps < int(meter.Thread.Steps) || e.work < meter.Work {
 			t.Errorf("%s\n%d steps and %d of work, against the interpreter's %d and %d (%v)", body, e.steps, e.work, meter.Thread.Steps, meter.Work, err)
 		}
 		m.Close()

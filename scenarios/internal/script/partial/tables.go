@@ -119,11 +119,13 @@ func (e *Evaluator) pair(v value) (key, entry value) {
 	return both[0].value, both[1].value
 }
 
-// dictLiteral is dict(pairs) for keys that must differ.
+// dictLiteral is dict(pairs), except that it fails where a key has two values.
 func (e *Evaluator) dictLiteral(pairs value) value {
 	v := e.collection(dict, nil)
 	for _, it := range e.pairs(pairs) {
-		e.fail(e.insert(e.leaves[v], it.value, it.entry))
+		old := e.lookUp(e.leaves[v].items, it.value)
+		e.under(old.present, func() { e.fail(e.Not(e.equal(old.entry, it.entry, 0))) })
+		e.insert(e.leaves[v], it.value, it.entry)
 	}
 	return v
 }

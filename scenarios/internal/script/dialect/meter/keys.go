@@ -1,4 +1,4 @@
-package dialect
+package meter
 
 import (
 	"fmt"
@@ -78,6 +78,14 @@ type keyed struct {
 	meter *Meter
 }
 
+// Keyed readies a value for being indexed, so that a dictionary finds a key by the dialect's equality.
+func (m *Meter) Keyed(v starlark.Value) (starlark.Value, error) {
+	if dict, ok := v.(*starlark.Dict); ok {
+		return keyed{dict, m}, nil
+	}
+	return v, nil
+}
+
 func (d keyed) Get(key starlark.Value) (starlark.Value, bool, error) {
 	key, _, err := d.meter.find(d.Dict, key)
 	if err != nil {
@@ -107,26 +115,49 @@ func (m *Meter) update(to, from *starlark.Dict) error {
 	return nil
 }
 
-// dictOf makes a dictionary from pairs.
-func (m *Meter) dictOf(pairs starlark.Iterable, unique bool) (*starlark.Dict, error) {
+// Dict makes a dictionary from pairs. Of equal keys, the last gives the value.
+func (m *Meter) Dict(pairs starlark.Value) (starlark.Value, error) {
+	return m.dictOf(pairs.(starlark.Iterable), keyed.SetKey)
+}
+
+// Literal is Dict for one that is written out, where a key with two values is a mistake.
+func (m *Meter) Literal(pairs starlark.Value) (starlark.Value, error) {
+	return m.dictOf(pairs.(starlark.Iterable), keyed.setOnce)
+}
+
+func (d keyed) setOnce(key, value starlark.Value) error {
+	own, found, err := d.meter.find(d.Dict, key)
+	if err != nil {
+		return err
+	}
+	if found {
+		old, _, _ := d.Dict.Get(own)
+		same, err := d.meter.Equal(old, value)
+		if err != nil {
+			return err
+		}
+		if !same {
+			return fmt.Errorf("duplicate key: %s", Describe(key))
+		}
+	}
+	return d.Dict.SetKey(own, value)
+}
+
+func (m *Meter) dictOf(pairs starlark.Iterable, set func(d keyed, key, value starlark.Value) error) (*starlark.Dict, error) {
 	dict := new(starlark.Dict)
 	if err := m.allocate(dict, lengthOf(pairs)); err != nil {
 		return nil, err
 	}
 	for item := range starlark.Elements(pairs) {
-		pair, ok := item.(starlark.Tuple)
-		if items, isIterable := item.(starlark.Iterable); !ok && isIterable && starlark.Len(item) == 2 {
+		pair, isTuple := item.(starlark.Tuple)
+		if items, ok := item.(starlark.Iterable); ok && !isTuple && starlark.Len(item) == 2 {
 			pair = slices.Collect(starlark.Elements(items))
 		}
 		if len(pair) != 2 {
 			return nil, fmt.Errorf("a dict is made of (key, value) pairs, and %s is not one", Describe(item))
 		}
-		before := dict.Len()
-		if err := (keyed{dict, m}).SetKey(pair[0], pair[1]); err != nil {
+		if err := set(keyed{dict, m}, pair[0], pair[1]); err != nil {
 			return nil, err
-		}
-		if unique && dict.Len() == before {
-			return nil, fmt.Errorf("duplicate key: %s", Describe(pair[0]))
 		}
 	}
 	return dict, nil

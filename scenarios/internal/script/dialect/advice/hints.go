@@ -1,4 +1,6 @@
-package dialect
+// Package advice says what a script's author may have meant: hints for an error, and
+// warnings or refusals where the text can run and yet mean something else than it says.
+package advice
 
 import (
 	"errors"
@@ -24,8 +26,11 @@ var hints = []struct {
 	{regexp.MustCompile(`(<|>|==)=?\s*[\w.]+\s*(<|>|==)`), "comparisons do not chain; write a < b and b < c"},
 }
 
-// explain adds the line, and perhaps a hint, to a syntax error.
-func explain(err error, text string) error {
+// OnSource adds the line, and perhaps a hint, to an error in a script's text.
+func OnSource(err error, text string) error {
+	if problems, ok := errors.AsType[resolve.ErrorList](err); ok {
+		return onUndefined(problems)
+	}
 	problem, ok := errors.AsType[syntax.Error](err)
 	lines := strings.Split(text, "\n")
 	if !ok || problem.Pos.Line < 1 || int(problem.Pos.Line) > len(lines) {
@@ -51,29 +56,31 @@ var missing = []struct {
 	says  string
 }{
 	{[]string{"N", "m", "D", "Delta"}, "the network's sizes are n, edges, diameter and max_degree"},
-	{[]string{"random", "randint", "choice"}, "to toss a coin, have the effect return uniform([dict(...), ...]) or weighted([(weight, dict(...)), ...])"},
-	{[]string{"math", "log", "log2", "sqrt", "ceil", "floor"}, "there is no math module; // divides and rounds down, and a loop can work out the rest"},
+	{
+		[]string{"random", "randint", "choice"},
+		"to toss a coin, have the effect return uniform([dict(...), ...]) or weighted([(weight, dict(...)), ...])",
+	},
+	{
+		[]string{"math", "log", "log2", "sqrt", "ceil", "floor"},
+		"there is no math module; // divides and rounds down, and a loop can work out the rest",
+	},
 	{[]string{"nil", "null"}, "write None"},
 	{[]string{"true", "false"}, "write True or False"},
 }
 
-// explainUndefined adds a hint, if there is one, to the resolver's first error.
-func explainUndefined(err error) error {
-	problems, ok := errors.AsType[resolve.ErrorList](err)
-	if !ok {
-		return err
-	}
+// onUndefined adds a hint, if there is one, to the resolver's first error.
+func onUndefined(problems resolve.ErrorList) error {
 	name, _, _ := strings.Cut(strings.TrimPrefix(problems[0].Msg, "undefined: "), " ")
 	for _, hint := range missing {
 		if slices.Contains(hint.names, name) {
-			return fmt.Errorf("%w\n  %s", err, hint.says)
+			return fmt.Errorf("%w\n  %s", problems, hint.says)
 		}
 	}
-	return err
+	return problems
 }
 
-// explainAttribute adds a hint where a port, or no neighbour, is taken for a neighbour.
-func explainAttribute(err error) error {
+// OnAttribute adds a hint where a port, or no neighbour, is taken for a neighbour.
+func OnAttribute(err error) error {
 	switch text := err.Error(); {
 	case strings.HasPrefix(text, "int has no ."):
 		return fmt.Errorf(`%w; if it is a port variable p, its neighbour is v.follow("p")`, err)
