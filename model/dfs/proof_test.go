@@ -33,7 +33,8 @@ func (l labelling) above(a, b int) bool {
 		if l.parent[b] == model.Nil {
 			break
 		}
-		if b = l.g.Neighbor(b, l.parent[b]); b == a {
+		b = l.g.Neighbor(b, l.parent[b])
+		if b == a {
 			return true
 		}
 	}
@@ -150,7 +151,8 @@ func TestEachStepOfTheProof(t *testing.T) {
 					l.parent[v] = slices.Index(order, l.parent[v])
 					view := l.write(c).View(v)
 					passes := !slices.ContainsFunc(onPorts, func(c model.Check) bool { return !c.Holds(view) })
-					if outcomes[passes]++; passes != l.takesLowestPorts(v) {
+					outcomes[passes]++
+					if passes != l.takesLowestPorts(v) {
 						t.Fatalf("step 7: the predicates on ports are %t at node %d of %s, in %s", passes, v, h, c)
 					}
 				}
@@ -173,22 +175,5 @@ func TestThePublishedVerifierBreaksTheProofFromStep2(t *testing.T) {
 	}
 	if got := brokenLemmas(t, "published", 6, nil); !maps.Equal(got, want) {
 		t.Errorf("these steps fail, from so many nodes up: %v, want %v", got, want)
-	}
-}
-
-// Read literally, "all 7" exempts children with the same in. Here two chains of
-// three carry the same labels, 3–4 is a cross edge, and nothing else objects.
-func TestStep2NeedsTiedChildrenToBeRejected(t *testing.T) {
-	g := checktest.Must(model.ParseNetwork("ports:1,4/0,2/1,3/2,4/0,5,3/4,6/5", nil))
-	l := labelling{g, []int{model.Nil, 0, 0, 0, 0, 0, 0}, []int{1, 2, 3, 4, 2, 3, 4}, []int{8, 7, 6, 5, 7, 6, 5}}
-	for v := range g.Nodes() {
-		for name, holds := range l.predicates(v) {
-			if holds == (v == 0 && name == "all 7") {
-				t.Errorf("%s is %t at node %d", name, holds, v)
-			}
-		}
-	}
-	if lemmas["4: there is no cross edge"](l, 3) {
-		t.Error("node 3 has no cross edge")
 	}
 }

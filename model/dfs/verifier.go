@@ -188,6 +188,7 @@ func (f verifier) childPortsComeFirst(v model.View) bool {
 	return true
 }
 
+// childrenAbut also binds children with the same in, which the paper exempts. The repair needs that.
 func (f verifier) childrenAbut(v model.View) bool {
 	children := f.children(v, new(room))
 	for i := 1; i < len(children); i++ {
@@ -198,8 +199,8 @@ func (f verifier) childrenAbut(v model.View) bool {
 	return true
 }
 
-// claimantsAreChildren is the repair. Without it a node can take v as its
-// parent while v sees that node's interval inside another child's.
+// claimantsAreChildren is the predicate that the repair adds. Without it a node can take v
+// as its parent while v sees that node's interval inside another child's.
 func (f verifier) claimantsAreChildren(v model.View) bool {
 	children := f.children(v, new(room))
 	return v.All(func(u model.Neighbor) bool {
