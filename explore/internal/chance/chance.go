@@ -5,14 +5,18 @@
 package chance
 
 import (
+	"iter"
 	"math/bits"
+	"slices"
 
+	"github.com/stabcheck/stabcheck/explore/internal/cycles"
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
 	"github.com/stabcheck/stabcheck/internal/mem"
 )
 
 // A Graph has the vertices from 0 to Len, each a state. No answer depends on their numbers.
+// Enter and Steps must fail once the context of the analysis has ended.
 type Graph interface {
 	Len() uint32
 	// Sorted returns the i-th vertex in the order of the states.
@@ -62,45 +66,70 @@ type Region struct {
 }
 
 // Split finds the components of the region. It must be freed.
-func Split(g Graph, budget *mem.Budget, resources engine.Resources) (_ *Region, err error) {
+func Split(g Graph, budget *mem.Budget, resources engine.Resources) (*Region, error) {
 	r := &Region{graph: g, budget: budget, workers: resources.Workers, progress: resources.Progress}
-	defer func() {
-		if err != nil {
-			r.Free()
-		}
-	}()
-	if r.widths, err = mem.Make[uint8](budget, int(g.Len())); err != nil {
+	if err := r.split(); err != nil {
+		r.Free()
 		return nil, err
-	}
-	if err := mem.Grow(budget, &r.order, int(g.Len())); err != nil {
-		return nil, err
-	}
-	t, err := newTarjan(budget, g.Len(), func(id uint32) ([]uint64, bool, error) {
-		steps, err := g.Enter(id)
-		if steps == nil {
-			return nil, false, err
-		}
-		r.widths[id] = uint8(bits.Len(uint(len(steps.outcomes()))))
-		return steps.outcomes(), true, err
-	})
-	if err != nil {
-		return nil, err
-	}
-	defer t.free()
-	keep := func(members []uint32, cyclic bool) error {
-		from := len(r.order)
-		if r.order = append(r.order, members...); !cyclic {
-			return nil
-		}
-		return mem.Push(budget, &r.cyclic, uint32(from), uint32(len(r.order)))
-	}
-	for i := range g.Len() {
-		if err := t.from(g.Sorted(i), keep); err != nil {
-			return nil, err
-		}
 	}
 	return r, nil
 }
+
+func (r *Region) split() (err error) {
+	vertices := r.graph.Len()
+	r.widths, err = mem.Make[uint8](r.budget, int(vertices))
+	if err != nil {
+		return err
+	}
+	if err := mem.Grow(r.budget, &r.order, int(vertices)); err != nil {
+		return err
+	}
+	t, err := cycles.NewSparingTarjan(r.budget, vertices, r.enter)
+	if err != nil {
+		return err
+	}
+	defer t.Free()
+	for i := range vertices {
+		if err := t.From(r.graph.Sorted(i), r.addComponent); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// enter gives a vertex's successors, and notes how many they are.
+func (r *Region) enter(id uint32) (to []uint64, inside bool, err error) {
+	steps, err := r.graph.Enter(id)
+	if err != nil || steps == nil {
+		return nil, false, err
+	}
+	to = steps.outcomes()
+	r.widths[id] = uint8(bits.Len(uint(len(to))))
+	return to, true, nil
+}
+
+func (r *Region) addComponent(members []uint32, cyclic bool) error {
+	from := len(r.order)
+	r.order = append(r.order, members...)
+	if !cyclic {
+		return nil
+	}
+	return mem.Push(r.budget, &r.cyclic, uint32(from), uint32(len(r.order)))
+}
+
+// cyclicComponents gives where each component with a cycle begins and ends in order.
+func (r *Region) cyclicComponents() iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for ends := range slices.Chunk(r.cyclic, 2) {
+			if !yield(int(ends[0]), int(ends[1])) {
+				return
+			}
+		}
+	}
+}
+
+// mostOutcomes exceeds a vertex's number of outcomes, by a factor of at most two.
+func (r *Region) mostOutcomes(id uint32) int { return 1 << r.widths[id] }
 
 // Free returns the memory to the budget.
 func (r *Region) Free() {

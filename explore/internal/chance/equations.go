@@ -3,18 +3,32 @@ package chance
 import (
 	"math"
 	"math/bits"
-	"sync/atomic"
 
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
 	"github.com/stabcheck/stabcheck/internal/mem"
 )
 
-// The equations of the component being solved are worked out from the move tables,
-// a batch of states at a time and by all workers. Outcomes in earlier components
-// become a constant, and a state's return to itself is divided out.
+// A place's equation says that its value is the greatest of some sums, one for each
+// choice. Outcomes in solved components are part of a sum's constant, and a state's
+// return to itself is divided out.
 //
-// An equation is the number of choices, and for each the number of terms, the
-// constant, and each term's place and coefficient. A float takes two words.
+// An equation is stored as the number of choices, and then for each a head and its
+// terms. Both are an integer and a float: a head has the number of terms and the
+// constant, and a term has a place and its coefficient.
+type term [termWords]uint32
+
+const termWords = 3
+
+func termAt(words []uint32, at int) *term { return (*term)(words[at : at+termWords]) }
+
+func (t *term) integer() uint32 { return t[0] }
+
+func (t *term) float() float64 { return math.Float64frombits(uint64(t[1]) | uint64(t[2])<<32) }
+
+func (t *term) set(integer uint32, float float64) {
+	word := math.Float64bits(float)
+	t[0], t[1], t[2] = integer, uint32(word), uint32(word>>32)
+}
 
 // A batch is the equations of the places from..to-1.
 type batch struct {
@@ -23,120 +37,110 @@ type batch struct {
 	roundings int // at most so many are behind any one value
 }
 
-const (
-	// A batch has about so many outcomes, and each worker takes a few batches at once.
-	batchOutcomes = 1 << 16
-	batchesAtOnce = 4
-	// Sweeps need not work out again the equations that fit in so many bytes.
-	cacheBytes = 16 << 20
-	// A sum taken in blocks of this length is rounded fewer times on the way from any term.
-	block = 256
-)
-
-func float(words []uint32) float64 {
-	return math.Float64frombits(uint64(words[0]) | uint64(words[1])<<32)
-}
-
-func putFloat(words []uint32, f float64) {
-	words[0], words[1] = uint32(math.Float64bits(f)), uint32(math.Float64bits(f)>>32)
-}
-
-// nextBatches works out the equations of some places from this one on, and before end.
-// Those before first are solved. The batches are valid until the next call.
-func (s *solver) nextBatches(first, from, end int) ([]batch, error) {
-	most := min(batchOutcomes, int(s.budget.Limit()>>8)/len(s.batches))
-	n, total := 0, 0
-	for ; n < len(s.batches) && from < end && total <= most*len(s.batches); n++ {
-		b, outcomes := &s.batches[n], 0
-		for b.from = from; from < end && outcomes <= most; from++ {
-			outcomes += 1 << s.widths[s.order[from-1]]
-		}
-		b.to, total = from, total+outcomes
-	}
-	var next atomic.Int32
-	return s.batches[:n], s.graph.Together(uint64(min(total/64, (n-1)<<10)), func(worker int) error {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			b := s.batches[i] // a copy, since neighbours share a cache line
-			err := s.fill(worker, &b, uint32(first))
-			if s.batches[i] = b; err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
+// fill works out a batch's equations. The places before first are solved.
 func (s *solver) fill(worker int, b *batch, first uint32) error {
 	b.words, b.roundings = b.words[:0], 0
 	for place := b.from; place < b.to; place++ {
-		steps, err := s.graph.Steps(worker, s.order[place-1], true)
+		steps, err := s.graph.Steps(worker, s.vertexAt(place), true)
 		if err != nil {
 			return err
 		}
-		if err := mem.Grow(s.budget, &b.words, 1+3*len(steps.Choices)+3*len(steps.outcomes())); err != nil {
+		mostWords := 1 + termWords*(len(steps.Choices)+len(steps.outcomes()))
+		if err := mem.Grow(s.budget, &b.words, mostWords); err != nil {
 			return err
 		}
 		b.words = append(b.words, uint32(len(steps.Choices)))
-		for _, c := range steps.Choices {
-			s.addChoice(b, first, uint32(place), steps, c)
+		for i := range steps.Choices {
+			s.addChoice(b, first, uint32(place), steps, &steps.Choices[i])
 		}
 	}
 	return nil
 }
 
-func (s *solver) addChoice(b *batch, first, self uint32, steps *Steps, c moves.Choice) {
-	places, values, outcomes, chances := s.places, s.values, steps.To[c.From:c.To], steps.Chances[c.From:c.To]
+// A sum taken in blocks of this length is rounded fewer times on the way from any term.
+const block = 256
+
+// addChoice appends a head and its terms to a batch that has room for them.
+func (s *solver) addChoice(b *batch, first, self uint32, steps *Steps, c *moves.Choice) {
+	places, values := s.places, s.values
+	outcomes, chances := steps.To[c.From:c.To], steps.Chances[c.From:c.To]
 	words := b.words[len(b.words):cap(b.words)]
-	// The chance of leaving is summed, since one minus that of staying would lose digits.
-	constant, leaving, stays, n := 1.0, 0.0, false, 3
+	end := termWords // the head comes first
+
+	constant := 1.0 // the step itself
+	leaving := 0.0  // this chance is summed, since one minus that of staying would lose digits
+	mayStay := false
 	for from := 0; from < len(outcomes); from += block {
 		var solved, left float64
 		for i := from; i < min(from+block, len(outcomes)); i++ {
-			switch place, chance := places[outcomes[i]], chances[i]; {
+			place, chance := places[outcomes[i]], chances[i]
+			switch {
 			case place < first:
-				solved, left = solved+chance*values[place], left+chance
+				solved += chance * values[place]
+				left += chance
 			case place == self:
-				stays = true
+				mayStay = true
 			default:
-				words[n] = place
-				putFloat(words[n+1:], chance)
-				n, left = n+3, left+chance
+				termAt(words, end).set(place, chance)
+				end += termWords
+				left += chance
 			}
 		}
-		constant, leaving = constant+solved, leaving+left
+		constant += solved
+		leaving += left
 	}
-	if stays {
+	if mayStay {
 		constant /= leaving
-		for i := 4; i < n; i += 3 {
-			putFloat(words[i:], float(words[i:])/leaving)
+		for at := termWords; at < end; at += termWords {
+			t := termAt(words, at)
+			t.set(t.integer(), t.float()/leaving)
 		}
 	}
-	words[0] = uint32(n/3 - 1)
-	putFloat(words[1:], constant)
-	b.words = b.words[:len(b.words)+n]
-	// Nothing is subtracted, so relative errors add: those of a chance and a sum, as
-	// many again for the divisor, and one for each term in a sweep.
-	b.roundings = max(b.roundings, 2*(2*bits.OnesCount64(c.Movers)+min(len(outcomes), block)+len(outcomes)/block+3)+n/3)
+	terms := end/termWords - 1
+	termAt(words, 0).set(uint32(terms), constant)
+	b.words = b.words[:len(b.words)+end]
+	b.roundings = max(b.roundings, roundingsOf(bits.OnesCount64(c.Movers), len(outcomes), terms))
 }
 
-// sweep gives each place of a batch the value of its best choice, and notes how far that moved it.
+// roundingsOf bounds the roundings behind the value of a choice. Nothing is
+// subtracted, so their relative errors add.
+func roundingsOf(movers, outcomes, terms int) int {
+	const spare = 3        // for a product, the last block and the division
+	inChance := 2 * movers // a quotient and a product for each
+	inSum := min(outcomes, block) + outcomes/block
+	inDividend := inChance + inSum + spare
+	inDivisor := inDividend
+	inSweep := terms + 1
+	return inDividend + inDivisor + inSweep
+}
+
+// sweep gives each place of a batch the value of its best choice. Unless changes
+// is nil, it notes there how far that moved each.
 func (b *batch) sweep(values, changes []float64) {
 	words, at := b.words, 0
 	for place := b.from; place < b.to; place++ {
-		best, choices := 0.0, words[at]
-		for at++; choices > 0; choices-- {
-			head := words[at : at+3 : at+3]
-			sum, end := float(head[1:]), at+3+3*int(head[0])
-			for at += 3; at < end; at += 3 {
-				term := words[at : at+3 : at+3]
-				sum += float(term[1:]) * values[term[0]]
+		choices := words[at]
+		at++
+		best := 0.0
+		for range choices {
+			head := termAt(words, at)
+			at += termWords
+			sum := head.float()
+			for range head.integer() {
+				t := termAt(words, at)
+				at += termWords
+				sum += t.float() * values[t.integer()]
 			}
-			// Floats that are not negative are ordered as their bits, which takes no branch.
-			best = math.Float64frombits(max(math.Float64bits(best), math.Float64bits(sum)))
+			best = greater(best, sum)
 		}
 		if changes != nil {
 			changes[place-b.from] = best - values[place]
 		}
 		values[place] = best
 	}
+}
+
+// greater is max for floats that are not negative. Those are ordered as their bits, which is quicker to tell.
+func greater(a, b float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
 }

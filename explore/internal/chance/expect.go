@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/internal/mem"
@@ -28,85 +27,93 @@ type Expectation struct {
 	Start        uint32
 }
 
+// epsilon is twice the relative error of one rounding, which covers the higher orders too.
+const epsilon = 0x1p-52
+
+// A solver works out the expected times of a region, one component at a time.
 type solver struct {
 	*Region
 	ctx       context.Context
-	tolerance float64
+	tolerance float64 // for a residual
 	// A vertex's place is its position in order, from 1. Place 0 is the outside.
 	places  []uint32
 	changes []float64 // by place in the component
 	batches []batch
-	cache   []uint32
+	cache   []uint32 // room for equations that sweeps need not work out again
 	// These bound the residuals of the solved places.
 	below, above float64
 }
 
+func (s *solver) vertexAt(place int) uint32 { return s.order[place-1] }
+
 // Expect aims at bounds that are within a relative precision of each other.
 // Rounding may leave them wider. The region must have no trap and no dead end,
 // and the graph some start.
-func (r *Region) Expect(ctx context.Context, isStart func(uint32) bool, precision float64) (e Expectation, err error) {
-	s := &solver{Region: r, ctx: ctx, tolerance: precision / 4, batches: make([]batch, r.workers*batchesAtOnce)}
+func (r *Region) Expect(ctx context.Context, isStart func(uint32) bool, precision float64) (Expectation, error) {
+	const (
+		// Each of the two bounds may use a quarter of the precision, which leaves half for rounding.
+		toleranceShare = 0.25
+		// The upper bound has no worth as the residual nears 1.
+		mostResidual = 0.5
+		// This covers the roundings in the bounds' own formulas.
+		margin = 4 * epsilon
+	)
+	s := &solver{Region: r, ctx: ctx, tolerance: precision * toleranceShare, batches: make([]batch, r.workers*batchesAtOnce)}
 	defer s.free()
 	if err := s.allocate(); err != nil {
-		return e, err
+		return Expectation{}, err
 	}
-	// Between the larger components, a single sweep is exact.
-	next := 1
-	for ends := range slices.Chunk(r.cyclic, 2) {
-		if from, to := int(ends[0])+1, int(ends[1])+1; to-from > 1 {
-			if err := s.solveInOrder(next, from); err != nil {
-				return e, err
-			}
-			if err := s.iterate(from, to); err != nil {
-				return e, err
-			}
-			next = to
-		}
+	if err := s.solve(); err != nil {
+		return Expectation{}, err
 	}
-	if err := s.solveInOrder(next, len(s.values)); err != nil {
-		return e, err
+	if s.above >= mostResidual || math.IsNaN(s.above) {
+		return Expectation{}, fmt.Errorf("%w: the expected time is too long for floating point to bound", engine.ErrLimit)
 	}
-	if !(s.above < 0.5) {
-		return e, fmt.Errorf("%w: the expected time is too long for floating point to bound", engine.ErrLimit)
-	}
-	worst := -1.0
-	for i := range r.graph.Len() {
-		if id := r.graph.Sorted(i); s.values[s.places[id]] > worst && isStart(id) {
-			e.Start, worst = id, s.values[s.places[id]]
-		}
-	}
-	e.Lower, e.Upper = worst/(1+s.below)*(1-4*epsilon), worst/(1-s.above)*(1+4*epsilon)
-	return e, nil
+	start, worst := s.worstStart(isStart)
+	return Expectation{
+		Lower: worst / (1 + s.below) * (1 - margin),
+		Upper: worst / (1 - s.above) * (1 + margin),
+		Start: start,
+	}, nil
 }
 
-// epsilon is twice the relative error of one rounding, which covers the higher orders too.
-const epsilon = 0x1p-52
-
 func (s *solver) allocate() (err error) {
-	if s.places, err = mem.Make[uint32](s.budget, int(s.graph.Len())); err != nil {
+	s.places, err = mem.Make[uint32](s.budget, int(s.graph.Len()))
+	if err != nil {
 		return err
 	}
 	for i, id := range s.order {
 		s.places[id] = uint32(i + 1)
 	}
 	if s.values == nil {
-		if s.values, err = mem.Make[float64](s.budget, len(s.order)+1); err != nil {
+		s.values, err = mem.Make[float64](s.budget, len(s.order)+1)
+		if err != nil {
 			return err
 		}
 	}
-	var members, words int64 // of the largest component
-	for ends := range slices.Chunk(s.cyclic, 2) {
-		var need int64
-		for _, id := range s.order[ends[0]:ends[1]] {
-			need += 6 << s.widths[id]
-		}
-		members, words = max(members, int64(ends[1]-ends[0])), max(words, need)
-	}
-	if s.changes, err = mem.Make[float64](s.budget, int(members)); err != nil {
+	members, words := s.largestComponent()
+	s.changes, err = mem.Make[float64](s.budget, members)
+	if err != nil {
 		return err
 	}
-	s.cache, _ = mem.Make[uint32](s.budget, int(min(words, cacheBytes/4, s.budget.Limit()/16))) // it may go without
+	const mostCacheBytes, bytesPerWord = 16 << 20, 4
+	cacheBytes := min(mostCacheBytes, s.budget.Limit()/4)
+	s.cache, _ = mem.Make[uint32](s.budget, min(words, int(cacheBytes/bytesPerWord))) // it may go without
 	return nil
+}
+
+// largestComponent returns the most members that a component with a cycle has, and the most words that its equations take.
+func (s *solver) largestComponent() (members, words int) {
+	const wordsPerOutcome = 2 * termWords // a term, and perhaps a head
+	for from, to := range s.cyclicComponents() {
+		outcomes := 0
+		for _, id := range s.order[from:to] {
+			outcomes += s.mostOutcomes(id)
+		}
+		members = max(members, to-from)
+		words = max(words, outcomes*wordsPerOutcome)
+	}
+	return members, words
 }
 
 func (s *solver) free() {
@@ -118,17 +125,23 @@ func (s *solver) free() {
 	}
 }
 
-// rounding bounds what rounding adds to the residuals of places that have just been swept.
-func (s *solver) rounding(from, to, roundings int) float64 {
-	var greatest uint64
-	for _, value := range s.values[from:to] {
-		greatest = max(greatest, math.Float64bits(value))
+// solve iterates on the components of several states. Between those, a single sweep is exact.
+func (s *solver) solve() error {
+	unsolved := 1
+	for begins, ends := range s.cyclicComponents() {
+		from, to := begins+1, ends+1 // as places
+		if to-from == 1 {
+			continue
+		}
+		if err := s.solveInOrder(unsolved, from); err != nil {
+			return err
+		}
+		if err := s.iterate(from, to); err != nil {
+			return err
+		}
+		unsolved = to
 	}
-	return float64(roundings) * epsilon * math.Float64frombits(greatest)
-}
-
-func (s *solver) report(solved int) {
-	s.progress(engine.Progress{Phase: "measuring expected steps", Done: uint64(solved - 1), Total: uint64(len(s.order)), Unit: "states"})
+	return s.solveInOrder(unsolved, len(s.values))
 }
 
 // solveInOrder solves places that lead only to themselves and to earlier ones.
@@ -141,87 +154,42 @@ func (s *solver) solveInOrder(from, to int) error {
 		}
 		for _, b := range batches {
 			b.sweep(s.values, nil)
-			roundings, next = max(roundings, b.roundings), b.to
+			roundings = max(roundings, b.roundings)
+			next = b.to
 		}
 		s.report(next)
 	}
-	noise := s.rounding(from, to, roundings)
-	s.below, s.above = max(s.below, noise), max(s.above, noise)
+	noise := s.noise(from, to, roundings)
+	s.admitResiduals(noise, noise)
 	return nil
 }
 
-// A component is the places from..to-1, with the equations of the first few.
-type component struct {
-	from, to int
-	cached   []batch
-	room     []uint32 // what is left of the cache
+// noise bounds what rounding adds to the residuals of places that have just been swept.
+func (s *solver) noise(from, to, roundings int) float64 {
+	greatest := 0.0
+	for _, value := range s.values[from:to] {
+		greatest = greater(greatest, value)
+	}
+	return float64(roundings) * epsilon * greatest
 }
 
-// sweep returns a bound on what rounding adds to the residuals.
-func (s *solver) sweep(c *component) (noise float64, err error) {
-	next, roundings := c.from, 0
-	use := func(b *batch) {
-		b.sweep(s.values, s.changes[b.from-c.from:])
-		roundings, next = max(roundings, b.roundings), b.to
-	}
-	for i := range c.cached {
-		use(&c.cached[i])
-	}
-	for next < c.to {
-		batches, err := s.nextBatches(c.from, next, c.to)
-		if err != nil {
-			return 0, err
-		}
-		for _, b := range batches {
-			if use(&b); len(b.words) > len(c.room) {
-				c.room = nil
-				continue
-			}
-			n := copy(c.room, b.words)
-			b.words, c.room = c.room[:n], c.room[n:]
-			c.cached = append(c.cached, b)
-		}
-	}
-	return s.rounding(c.from, c.to, roundings), s.ctx.Err()
+func (s *solver) admitResiduals(below, above float64) {
+	s.below = max(s.below, below)
+	s.above = max(s.above, above)
 }
 
-// patience is how many sweeps may pass with no gain, once rounding could be the cause.
-const patience = 1000
-
-// iterate solves a component.
-func (s *solver) iterate(from, to int) error {
-	c := &component{from: from, to: to, room: s.cache}
-	values, changes := s.values[from:to], s.changes[:to-from]
-	trend := trend{lastJump: math.Inf(1)}
-	least, idle := math.Inf(1), 0
-	for {
-		noise, err := s.sweep(c)
-		if err != nil {
-			return err
+// worstStart returns the first start, in the order of the states, of those with the greatest value.
+func (s *solver) worstStart(isStart func(uint32) bool) (start uint32, worst float64) {
+	worst = -1
+	for i := range s.graph.Len() {
+		id := s.graph.Sorted(i)
+		if value := s.values[s.places[id]]; value > worst && isStart(id) {
+			start, worst = id, value
 		}
-		var fall, rise, sum float64
-		for _, change := range changes {
-			if sum += change; change > rise {
-				rise = change
-			} else if -change > fall {
-				fall = -change
-			}
-		}
-		moved := max(fall, rise)
-		if moved < least {
-			least, idle = moved, 0
-		} else if moved < noise*values[0] {
-			idle++
-		}
-		if !(moved > max(s.tolerance, noise)) || idle > patience {
-			s.below, s.above = max(s.below, fall*(1+epsilon)+noise), max(s.above, rise*(1+epsilon)+noise)
-			return nil
-		}
-		if factor := trend.ahead(sum, moved); factor > 0 {
-			for i, change := range changes {
-				values[i] = max(values[i]+factor*change, 0)
-			}
-		}
-		s.report(from)
 	}
+	return start, worst
+}
+
+func (s *solver) report(unsolved int) {
+	s.progress(engine.Progress{Phase: "measuring expected steps", Done: uint64(unsolved - 1), Total: uint64(len(s.order)), Unit: "states"})
 }

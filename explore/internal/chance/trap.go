@@ -14,21 +14,32 @@ import (
 type Trap struct {
 	Size   int
 	Entry  uint32  // its vertex that is nearest to a start
-	inside []uint8 // by vertex
+	inside []uint8 // by vertex, 1 or 0
 	budget *mem.Budget
 }
 
 // Keeps reports whether every outcome of a choice is in the trap.
 func (t *Trap) Keeps(s *Steps, c moves.Choice) bool {
-	return !slices.ContainsFunc(s.To[c.From:c.To], func(to uint64) bool { return t.inside[to] == 0 })
+	for _, to := range s.To[c.From:c.To] {
+		if t.inside[to] == 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // Free returns the memory to the budget.
 func (t *Trap) Free() { mem.Free(t.budget, t.inside) }
 
-func (t *Trap) mark(members []uint32, inside uint8) {
-	for _, id := range members {
-		t.inside[id] = inside
+func (t *Trap) add(ids ...uint32) {
+	for _, id := range ids {
+		t.inside[id] = 1
+	}
+}
+
+func (t *Trap) remove(ids ...uint32) {
+	for _, id := range ids {
+		t.inside[id] = 0
 	}
 }
 
@@ -37,12 +48,12 @@ type trapSearch struct {
 	*Region
 	fairness  model.Fairness
 	candidate Trap
-	members   []uint32 // of the candidate
-	tarjan    *tarjan
-	kept      []uint64 // the tarjan's successors
-	waiting   []uint32 // sets, each followed by its size
+	members   []uint32       // of the candidate
+	tarjan    *cycles.Tarjan // made when first needed
+	kept      []uint64       // the tarjan's successors
+	waiting   []uint32       // sets, each followed by its size
 
-	entry     uint32 // the nearest vertex of best
+	entry     uint32 // the nearest vertex of best, or cycles.None
 	best      []uint32
 	foundSome bool // trap, fair or not
 }
@@ -51,35 +62,47 @@ type trapSearch struct {
 // execution leaves the region, or ends, with probability 1. Unfair says whether
 // there is any trap at all. The trap must be freed.
 func (r *Region) Trap(fairness model.Fairness) (trap *Trap, unfair bool, err error) {
-	s := &trapSearch{Region: r, fairness: fairness, candidate: Trap{budget: r.budget}}
-	defer func() {
-		for _, array := range [][]uint32{s.members, s.waiting, s.best} {
-			mem.Free(r.budget, array)
-		}
-		if s.tarjan != nil {
-			s.tarjan.free()
-		}
-		if trap == nil {
-			s.candidate.Free()
-		}
-	}()
-	if s.candidate.inside, err = mem.Make[uint8](r.budget, int(r.graph.Len())); err != nil {
+	inside, err := mem.Make[uint8](r.budget, int(r.graph.Len()))
+	if err != nil {
 		return nil, false, err
 	}
-	for ends := range slices.Chunk(r.cyclic, 2) {
-		for err = s.postpone(r.order[ends[0]:ends[1]]); err == nil && len(s.waiting) > 0; {
-			err = s.narrow()
-		}
-		if err != nil {
-			return nil, false, err
-		}
+	s := &trapSearch{Region: r, fairness: fairness, candidate: Trap{inside: inside, budget: r.budget}, entry: cycles.None}
+	defer s.free()
+	if err := s.search(); err != nil {
+		return nil, false, err
 	}
 	if len(s.best) == 0 {
 		return nil, s.foundSome, nil
 	}
-	s.candidate.mark(s.best, 1)
-	s.candidate.Size, s.candidate.Entry = len(s.best), s.entry
-	return new(s.candidate), true, nil
+	trap = &Trap{Size: len(s.best), Entry: s.entry, inside: inside, budget: r.budget}
+	trap.add(s.best...)
+	s.candidate.inside = nil // it is the caller's now
+	return trap, true, nil
+}
+
+func (s *trapSearch) free() {
+	s.candidate.Free()
+	mem.Free(s.budget, s.members)
+	mem.Free(s.budget, s.kept)
+	mem.Free(s.budget, s.waiting)
+	mem.Free(s.budget, s.best)
+	if s.tarjan != nil {
+		s.tarjan.Free()
+	}
+}
+
+func (s *trapSearch) search() error {
+	for from, to := range s.cyclicComponents() {
+		if err := s.postpone(s.order[from:to]); err != nil {
+			return err
+		}
+		for len(s.waiting) > 0 {
+			if err := s.narrow(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func (s *trapSearch) postpone(members []uint32) error {
@@ -89,8 +112,8 @@ func (s *trapSearch) postpone(members []uint32) error {
 	return mem.Push(s.budget, &s.waiting, uint32(len(members)))
 }
 
-// narrow takes a waiting set, and finds it to be a trap or replaces it by its parts.
-func (s *trapSearch) narrow() (err error) {
+// takeWaiting makes the last waiting set the candidate.
+func (s *trapSearch) takeWaiting() error {
 	end := len(s.waiting) - 1
 	from := end - int(s.waiting[end])
 	s.members = s.members[:0]
@@ -98,20 +121,29 @@ func (s *trapSearch) narrow() (err error) {
 		return err
 	}
 	s.waiting = s.waiting[:from]
-	s.candidate.mark(s.members, 1)
-	if err := s.trim(); err != nil || len(s.members) == 0 {
+	s.candidate.add(s.members...)
+	return nil
+}
+
+// narrow takes a waiting set, and finds it to be a trap or replaces it by its parts.
+func (s *trapSearch) narrow() (err error) {
+	if err := s.takeWaiting(); err != nil {
 		return err
 	}
-	defer s.candidate.mark(s.members, 0)
+	if err := s.trim(); err != nil {
+		return err
+	}
+	if len(s.members) == 0 {
+		return nil
+	}
+	defer s.candidate.remove(s.members...)
 	if s.tarjan == nil {
-		if s.tarjan, err = newTarjan(s.budget, s.graph.Len(), s.successors); err != nil {
+		s.tarjan, err = cycles.NewSparingTarjan(s.budget, s.graph.Len(), s.keptSuccessors)
+		if err != nil {
 			return err
 		}
 	}
-	for _, id := range s.members {
-		s.tarjan.low[id] = 0
-	}
-	visit := func(part []uint32, cyclic bool) error {
+	return s.tarjan.Again(s.members, func(part []uint32, cyclic bool) error {
 		switch {
 		case len(part) == len(s.members):
 			return s.judge()
@@ -119,92 +151,117 @@ func (s *trapSearch) narrow() (err error) {
 			return s.postpone(part)
 		}
 		return nil
-	}
-	for i := 0; i < len(s.members) && err == nil; i++ {
-		err = s.tarjan.from(s.members[i], visit)
-	}
-	return err
+	})
 }
 
 // trim drops the members at which every choice may leave, until there is none.
 func (s *trapSearch) trim() error {
-	for before := 0; len(s.members) != before; {
-		before = len(s.members)
+	for {
+		before := len(s.members)
 		left := s.members[:0]
 		for _, id := range s.members {
 			steps, err := s.graph.Steps(0, id, false)
 			if err != nil {
 				return err
 			}
-			if slices.ContainsFunc(steps.Choices, func(c moves.Choice) bool { return s.candidate.Keeps(steps, c) }) {
+			keeps := func(c moves.Choice) bool { return s.candidate.Keeps(steps, c) }
+			if slices.ContainsFunc(steps.Choices, keeps) {
 				left = append(left, id)
 			} else {
-				s.candidate.inside[id] = 0
+				s.candidate.remove(id)
 			}
 		}
-		// A chain that falls against the order would otherwise take a pass for each link.
 		s.members = left
+		if len(left) == before {
+			return nil
+		}
+		// A chain that falls against the order would otherwise take a pass for each link.
 		slices.Reverse(left)
 	}
-	return nil
 }
 
-func (s *trapSearch) successors(id uint32) ([]uint64, bool, error) {
+// keptSuccessors gives the outcomes of the choices that keep to the candidate.
+func (s *trapSearch) keptSuccessors(id uint32) (to []uint64, inside bool, err error) {
 	steps, err := s.graph.Steps(0, id, false)
 	if err != nil {
 		return nil, false, err
 	}
 	s.kept = s.kept[:0]
 	for _, c := range steps.Choices {
-		if s.candidate.Keeps(steps, c) {
-			s.kept = append(s.kept, steps.To[c.From:c.To]...)
+		if !s.candidate.Keeps(steps, c) {
+			continue
+		}
+		if err := mem.Push(s.budget, &s.kept, steps.To[c.From:c.To]...); err != nil {
+			return nil, false, err
 		}
 	}
 	return s.kept, true, nil
 }
 
-// judge is given a candidate that is a trap. If that starves a process, a
-// strongly fair trap may still lie among the states at which it is not enabled.
+// judge is given a candidate that is a trap, and asks whether it is fair.
 func (s *trapSearch) judge() error {
 	s.foundSome = true
+	starved, err := s.starved()
+	switch {
+	case err != nil:
+		return err
+	case starved == 0:
+		return s.keepIfNearer()
+	case s.fairness == model.Strong:
+		return s.postponeWithout(starved)
+	}
+	return nil
+}
+
+// starved returns the processes that the daemon must starve if it keeps to the candidate.
+func (s *trapSearch) starved() (uint64, error) {
+	if s.fairness == model.Unfair {
+		return 0, nil
+	}
 	var sum cycles.Schedule
-	for i := 0; i < len(s.members) && s.fairness != model.Unfair; i++ {
-		steps, err := s.graph.Steps(0, s.members[i], false)
+	for _, id := range s.members {
+		steps, err := s.graph.Steps(0, id, false)
 		if err != nil {
-			return err
+			return 0, err
 		}
 		sum.See(steps.Enabled)
 		for _, c := range steps.Choices {
-			if c.Movers&^sum.Moved != 0 && s.candidate.Keeps(steps, c) {
+			hasNewMover := c.Movers&^sum.Moved != 0
+			if hasNewMover && s.candidate.Keeps(steps, c) {
 				sum.Moved |= c.Movers
 			}
 		}
 	}
-	starved := sum.Starved(s.fairness)
-	if starved == 0 {
-		return s.keepNearest()
-	}
+	return sum.Starved(s.fairness), nil
+}
+
+// postponeWithout makes a waiting set of the members at which no starved process is
+// enabled, since a strongly fair trap may still lie among those.
+func (s *trapSearch) postponeWithout(starved uint64) error {
 	before := len(s.waiting)
-	for i := 0; i < len(s.members) && s.fairness == model.Strong; i++ {
-		steps, err := s.graph.Steps(0, s.members[i], false)
-		if err == nil && steps.Enabled&starved == 0 {
-			err = mem.Push(s.budget, &s.waiting, s.members[i])
-		}
+	for _, id := range s.members {
+		steps, err := s.graph.Steps(0, id, false)
 		if err != nil {
+			return err
+		}
+		if steps.Enabled&starved != 0 {
+			continue
+		}
+		if err := mem.Push(s.budget, &s.waiting, id); err != nil {
 			return err
 		}
 	}
 	return mem.Push(s.budget, &s.waiting, uint32(len(s.waiting)-before))
 }
 
-func (s *trapSearch) keepNearest() error {
-	nearer := false
+func (s *trapSearch) keepIfNearer() error {
+	before := s.entry
 	for _, id := range s.members {
-		if len(s.best) == 0 && !nearer || s.graph.Nearer(id, s.entry) {
-			s.entry, nearer = id, true
+		if s.entry == cycles.None || s.graph.Nearer(id, s.entry) {
+			s.entry = id
 		}
 	}
-	if !nearer {
+	if s.entry == before {
 		return nil
 	}
 	s.best = s.best[:0]

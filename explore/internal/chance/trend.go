@@ -15,12 +15,21 @@ type trend struct {
 // how many more times to apply them. A jump may do harm, so the next waits until
 // that is undone; sweeps alone converge from anywhere.
 func (t *trend) ahead(sum, greatest float64) float64 {
+	const (
+		// A steady rate changes by less than its distance from 1, divided by this.
+		steadiness = 50
+		// A jump waits for so many sweeps at a steady rate.
+		steadySweeps = 2
+	)
 	rate := sum / t.sum
-	if t.steady++; !(0 < rate && rate < 1 && math.Abs(rate-t.rate) < (1-rate)/50) {
+	isShrinking := 0 < rate && rate < 1
+	if isShrinking && math.Abs(rate-t.rate) < (1-rate)/steadiness {
+		t.steady++
+	} else {
 		t.steady = 0
 	}
 	t.sum, t.rate = sum, rate
-	if t.steady < 2 || greatest > t.lastJump/2 {
+	if t.steady < steadySweeps || greatest > t.lastJump/2 {
 		return 0
 	}
 	*t = trend{lastJump: greatest}

@@ -5,14 +5,13 @@ package cycles
 import (
 	"context"
 	"math"
-	"slices"
 
-	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/internal/mem"
 )
 
 // A Graph has the vertices from 0 to Len. Each is a state, and each edge a step.
 // A set of processes is a word, with the bits that [model.System.Process] gives.
+// Edges and Enabled must fail once the context of the analysis has ended.
 type Graph interface {
 	Len() uint32
 	// Edges is as the type [Edges] says. Its order is the same each time.
@@ -47,39 +46,13 @@ type analysis struct {
 	budget *mem.Budget
 }
 
-// shortest returns a walk with the fewest edges whose last one is a goal.
-func (g *analysis) shortest(out Edges, from uint32, goal func(Edge) bool) ([]Edge, error) {
-	const bytesPerVertex = 64
-	budget := g.budget
-	reached := map[uint32]Edge{} // each edge leads back
-	defer func() { budget.Release(int64(len(reached)) * bytesPerVertex) }()
-	var next []Edge
-	for queue := []uint32{from}; len(queue) > 0; queue = queue[1:] {
-		at := queue[0]
-		edges, _, err := out(at)
-		if err != nil {
-			return nil, err
-		}
-		next = append(next[:0], edges...) // goal may call out
-		for _, e := range next {
-			if goal(e) {
-				walk := []Edge{e}
-				for ; at != from; at = reached[at].To {
-					walk = append(walk, Edge{To: at, Movers: reached[at].Movers})
-				}
-				slices.Reverse(walk)
-				return walk, nil
-			}
-			if _, seen := reached[e.To]; !seen && e.To != from {
-				if err := budget.Reserve(bytesPerVertex); err != nil {
-					return nil, err
-				}
-				reached[e.To], queue = Edge{To: at, Movers: e.Movers}, append(queue, e.To)
-			}
-		}
+// pollEvery is how many turns a loop that does not ask the graph may take between looks at the context.
+const pollEvery = 1 << 10
+
+// poll returns the context's error, on some of a loop's turns.
+func (g *analysis) poll(turn int) error {
+	if turn%pollEvery != pollEvery-1 {
+		return nil
 	}
-	if err := g.ctx.Err(); err != nil {
-		return nil, err
-	}
-	return nil, engine.ErrNoPath
+	return g.ctx.Err()
 }
