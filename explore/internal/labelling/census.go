@@ -34,12 +34,14 @@ func TakeCensus(ctx context.Context, scheme *model.Scheme, g *model.Network, all
 	if err != nil {
 		return nil, err
 	}
-	t := &censusTaker{scheme: scheme, sys: sys, eval: sys.NewEvaluator(), vars: sys.Vars(), orders: make([][]ordering, g.Nodes())}
+	t := &censusTaker{ctx: ctx, scheme: scheme, sys: sys, eval: sys.NewEvaluator(), vars: sys.Vars()}
 	for _, x := range t.vars {
-		if v := sys.Variable(x); v.Role != "" {
-			return nil, fmt.Errorf("scheme %s: a label is a plain variable, and %s is a constant or has a value for each port", scheme.Protocol, cmp.Or(v.Of, v.Name))
+		v := sys.Variable(x)
+		if v.Role != "" {
+			const why = "scheme %s: a label is a plain variable, and %s is a constant or has a value for each port"
+			return nil, fmt.Errorf(why, scheme.Protocol, cmp.Or(v.Of, v.Name))
 		}
-		t.isPort = append(t.isPort, sys.Variable(x).Kind == model.PortKind)
+		t.isPort = append(t.isPort, v.Kind == model.PortKind)
 	}
 	pruning := model.Predicate{Everywhere: slices.Clone(scheme.Implied)}
 	for _, check := range scheme.Checks {
@@ -51,24 +53,27 @@ func TakeCensus(ctx context.Context, scheme *model.Scheme, g *model.Network, all
 	}
 	t.Networks.SetInt64(1)
 	t.WrongGrade = model.ImproperLabels
-	for node := range t.orders {
-		if err := t.listOrders(node, allOrders); err != nil {
+	for node := range g.Nodes() {
+		orders, err := listOrders(g.Degree(node), allOrders)
+		if err != nil {
 			return nil, err
 		}
-		t.Networks.Mul(&t.Networks, big.NewInt(int64(len(t.orders[node]))))
+		t.orders = append(t.orders, orders)
+		t.Networks.Mul(&t.Networks, big.NewInt(int64(len(orders))))
 	}
 	return &t.Census, Solve(ctx, sys, pruning, nil, t.count)
 }
 
 type censusTaker struct {
 	Census
+	ctx     context.Context
 	scheme  *model.Scheme
 	sys     *model.System
 	eval    *model.Evaluator
 	vars    []model.Var
-	isPort  []bool // by position in vars
-	ordered []model.Check
-	orders  [][]ordering // by node
+	isPort  []bool        // by position in vars
+	ordered []model.Check // those that depend on the order of the ports
+	orders  [][]ordering  // by node
 }
 
 // An ordering is the network with one node's ports rearranged.
@@ -77,16 +82,18 @@ type ordering struct {
 	config *model.Config // scratch space on that network, made when first needed
 }
 
-func (t *censusTaker) listOrders(node int, all bool) error {
-	degree := t.sys.Network().Degree(node)
+// listOrders returns all the orders of a node's ports, or only the one that they have.
+func listOrders(degree int, all bool) ([]ordering, error) {
 	if all && degree > maxOrderedDegree {
-		return fmt.Errorf("%w: a node of degree %d has too many port orders to try; the limit is degree %d", fault.ErrTooLarge, degree, maxOrderedDegree)
+		const why = "a node of degree %d has too many port orders to try; the limit is degree %d"
+		return nil, fmt.Errorf("%w: "+why, fault.ErrTooLarge, degree, maxOrderedDegree)
 	}
 	ports := permute.Identity(degree)
-	for more := true; more; more = all && permute.Next(ports) {
-		t.orders[node] = append(t.orders[node], ordering{ports: slices.Clone(ports)})
+	orders := []ordering{{ports: slices.Clone(ports)}}
+	for all && permute.Next(ports) {
+		orders = append(orders, ordering{ports: slices.Clone(ports)})
 	}
-	return nil
+	return orders, nil
 }
 
 // reordered returns a configuration on the network with some nodes' ports rearranged.
@@ -121,7 +128,8 @@ func (t *censusTaker) carry(to, from *model.Config, node int, ports []int) {
 // grade returns whether a node accepts in one of its orders, and if so the grade.
 func (t *censusTaker) grade(c *model.Config, node int, o *ordering) (grade model.Grade, accepts bool, err error) {
 	if o.config == nil {
-		if o.config, err = t.reordered(map[int][]int{node: o.ports}); err != nil {
+		o.config, err = t.reordered(map[int][]int{node: o.ports})
+		if err != nil {
 			return 0, false, err
 		}
 	}
@@ -133,8 +141,42 @@ func (t *censusTaker) grade(c *model.Config, node int, o *ordering) (grade model
 			return 0, false, err
 		}
 	}
-	_, err = t.eval.On("the judge", o.config, func(c *model.Config) bool { grade = t.scheme.Judge(c, node).Grade; return true })
+	_, err = t.eval.On("the judge", o.config, func(c *model.Config) bool {
+		grade = t.scheme.Judge(c, node).Grade
+		return true
+	})
 	return min(max(grade, model.WrongTree), model.Marked), true, err
+}
+
+// A nodeCensus counts the port orders in which one node accepts a labelling.
+type nodeCensus struct {
+	atLeast    [model.Marked + 1]int64 // by grade
+	worst      model.Grade
+	worstPorts []int // the first order of that grade
+}
+
+func (t *censusTaker) countAt(c *model.Config, node int) (nodeCensus, error) {
+	found := nodeCensus{worst: model.Marked + 1}
+	for i := range t.orders[node] {
+		if err := t.ctx.Err(); err != nil {
+			return found, err
+		}
+		o := &t.orders[node][i]
+		grade, accepts, err := t.grade(c, node, o)
+		if err != nil {
+			return found, err
+		}
+		if !accepts {
+			continue
+		}
+		for g := model.WrongTree; g <= grade; g++ {
+			found.atLeast[g]++
+		}
+		if grade < found.worst {
+			found.worst, found.worstPorts = grade, o.ports
+		}
+	}
+	return found, nil
 }
 
 // count adds one labelling, in all its port orders.
@@ -144,26 +186,17 @@ func (t *censusTaker) count(c *model.Config) error {
 		products[g].SetInt64(1)
 	}
 	worstOrders, lowest := map[int][]int{}, model.Marked
-	for node, orders := range t.orders {
-		var atLeast [model.Marked + 1]int64
-		worst := model.Marked + 1
-		for i := range orders {
-			grade, accepts, err := t.grade(c, node, &orders[i])
-			if err != nil {
-				return err
-			}
-			for g := model.WrongTree; accepts && g <= grade; g++ {
-				atLeast[g]++
-			}
-			if accepts && grade < worst {
-				worst, worstOrders[node] = grade, orders[i].ports
-			}
+	for node := range t.orders {
+		found, err := t.countAt(c, node)
+		if err != nil {
+			return err
 		}
-		if atLeast[model.WrongTree] == 0 {
-			return nil
+		if found.atLeast[model.WrongTree] == 0 {
+			return nil // the node rejects it in every order
 		}
-		lowest = min(lowest, worst)
-		for g, n := range atLeast {
+		worstOrders[node] = found.worstPorts
+		lowest = min(lowest, found.worst)
+		for g, n := range found.atLeast {
 			products[g].Mul(&products[g], big.NewInt(n))
 		}
 	}
