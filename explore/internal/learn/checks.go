@@ -19,7 +19,10 @@ func (l *Learner) testsOf(checks []model.Check, c *model.Config, node int) (test
 		if check.Node != nil {
 			tests = append(tests, test{node, func() bool { return check.Node(v) }})
 		}
-		for port := 0; port < v.Degree() && check.Edge != nil; port++ {
+		if check.Edge == nil {
+			continue
+		}
+		for port := range v.Degree() {
 			tests = append(tests, test{node, func() bool { return check.Edge(v, v.Neighbor(port)) }})
 		}
 	}
@@ -52,7 +55,8 @@ func (l *Learner) cheapFirst(within diagram.Node, tests []test) (_ Condition, ok
 	for _, t := range tests {
 		var c Condition
 		hint := l.near(within, t.node)
-		switch err := l.m.Try(cheapWork, func() { c = l.condition(diagram.True, hint, t.holds) }); {
+		err := l.m.Try(cheapWork, func() { c = l.condition(diagram.True, hint, t.holds) })
+		switch {
 		case errors.Is(err, diagram.ErrWork):
 			costly = append(costly, t)
 		case err != nil:
@@ -65,9 +69,10 @@ func (l *Learner) cheapFirst(within diagram.Node, tests []test) (_ Condition, ok
 	}
 	for _, t := range costly {
 		c := l.condition(within, l.near(within, t.node), t.holds)
-		if within = c.Holds; c.Fails != diagram.False {
+		if c.Fails != diagram.False {
 			return c, false
 		}
+		within = c.Holds
 	}
 	return Condition{Holds: within}, true
 }
@@ -102,7 +107,8 @@ func (l *Learner) Predicate(within diagram.Node, p model.Predicate, enabled []di
 			counted = make([]diagram.Node, len(enabled))
 			for node := range counted {
 				c := l.condition(diagram.True, l.near(within, node), func() bool { return count.Of(l.before.View(node)) })
-				counted[node], fails = c.Holds, m.Or(fails, m.And(within, c.Fails))
+				counted[node] = c.Holds
+				fails = m.Or(fails, m.And(within, c.Fails))
 			}
 		}
 		within = l.exactly(within, count.Exactly, counted)
@@ -112,7 +118,8 @@ func (l *Learner) Predicate(within diagram.Node, p model.Predicate, enabled []di
 		tests = append(tests, l.testsOf(p.Everywhere, l.before, node)...)
 	}
 	c := l.all(within, tests)
-	if fails = m.Or(fails, c.Fails); p.Whole != nil {
+	fails = m.Or(fails, c.Fails)
+	if p.Whole != nil {
 		c = l.Whole(c.Holds, p.Whole)
 	}
 	return Condition{c.Holds, m.Or(fails, c.Fails)}

@@ -3,7 +3,6 @@ package learn
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
@@ -20,20 +19,23 @@ var errDiffers = errors.New("a decision diagram differs from the function that i
 func IsContradiction(err error) bool { return errors.Is(err, errDiffers) }
 
 func (l *Learner) differs(c *model.Config) {
-	diagram.Abort(fault.Internal(fmt.Errorf("%w; is protocol %s pure?\n  in the configuration %s", errDiffers, l.sys.Protocol().Name, c)))
+	err := fmt.Errorf("%w; is protocol %s pure?\n  in the configuration %s", errDiffers, l.sys.Protocol().Name, c)
+	diagram.Abort(fault.Internal(err))
+}
+
+// leafAt returns a diagram's leaf, given a digit for each level.
+func (l *Learner) leafAt(learnt diagram.Node, digits []int) diagram.Node {
+	return l.m.Eval(learnt, func(level int) int { return digits[level] })
 }
 
 // sample calls f with the digits of seeded random members of a set. Every other
 // one is where the diagram is not False, which chance alone may seldom find.
 func (l *Learner) sample(within, learnt diagram.Node, f func(digits []int, leaf diagram.Node)) {
-	if l.random == nil {
-		l.random = rand.New(rand.NewPCG(1, 2))
-	}
 	sets := []diagram.Node{within, l.m.Where(within, learnt)}
 	for i := range samples {
 		if set := sets[i%2]; set != diagram.False {
 			digits := l.m.Pick(set, l.random.IntN)
-			f(digits, l.m.Eval(learnt, func(level int) int { return digits[level] }))
+			f(digits, l.leafAt(learnt, digits))
 		}
 	}
 }
@@ -50,7 +52,7 @@ func (l *Learner) compareCompiled(within, learnt diagram.Node, f func() diagram.
 	l.sample(within, learnt, func(digits []int, leaf diagram.Node) {
 		l.Fill(l.before, digits)
 		if len(digits) > 0 {
-			l.Fill(l.after, digits[1:])
+			l.Fill(l.after, digits[afterStep:])
 		}
 		if orFails(f) != leaf {
 			l.differs(l.before)
@@ -65,28 +67,34 @@ func (l *Learner) compareRules(node int, r Rules) {
 		enabled = l.m.Or(enabled, fires)
 	}
 	l.sample(l.m.Not(r.Fails), enabled, func(digits []int, _ diagram.Node) {
-		var learnt []model.Move
-		for _, layer := range Layers(l.sys.Protocol()) {
-			var upper []model.Move
-			for _, action := range layer {
-				upper = append(upper, l.Moves(l.m.Eval(r.Effects[action], func(level int) int { return digits[level] }))...)
-			}
-			if len(learnt) > 0 && len(upper) > 0 {
-				learnt = model.AppendPairs(nil, learnt, upper)
-			} else {
-				learnt = append(learnt, upper...)
-			}
-		}
 		plain, _, err := l.eval.Moves(l.Fill(c, digits), node)
 		if err != nil {
 			diagram.Abort(err) // in a check that was not asked, since a cheaper one had failed
 		}
-		if !slices.EqualFunc(slices.DeleteFunc(plain, func(m model.Move) bool { return m.Read > 0 }), learnt, sameMove) {
+		plain = slices.DeleteFunc(plain, func(m model.Move) bool { return m.Read > 0 })
+		if !slices.EqualFunc(plain, l.movesAt(r, digits), sameMove) {
 			l.differs(c)
 		}
 	})
 }
 
+// movesAt returns the moves that some rules have, given a digit for each level.
+func (l *Learner) movesAt(r Rules, digits []int) (moves []model.Move) {
+	for _, layer := range Layers(l.sys.Protocol()) {
+		var upper []model.Move
+		for _, action := range layer {
+			upper = append(upper, l.Moves(l.leafAt(r.Effects[action], digits))...)
+		}
+		if len(moves) > 0 && len(upper) > 0 {
+			moves = model.AppendPairs(nil, moves, upper)
+		} else {
+			moves = append(moves, upper...)
+		}
+	}
+	return moves
+}
+
 func sameMove(a, b model.Move) bool {
-	return a.Actions == b.Actions && a.Outcome == b.Outcome && a.Weight == b.Weight && a.Total == b.Total && slices.Equal(a.Writes, b.Writes)
+	sameChance := a.Outcome == b.Outcome && a.Weight == b.Weight && a.Total == b.Total
+	return a.Actions == b.Actions && sameChance && slices.Equal(a.Writes, b.Writes)
 }

@@ -10,7 +10,6 @@ package learn
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/lift"
@@ -46,101 +45,61 @@ type Learner struct {
 	context       lift.Context
 	located       *lift.Variable // where a read is to be noted, in place of branching
 
-	isSet    []bool // by level
+	isSet    []bool // by level: whether the running call has its value
 	branches []branch
 	care     diagram.Node // of the running call: what is left of the set, given the branches
 	lists    moveLists
-	random   *rand.Rand
-}
-
-// A branch is a variable that the running call has read, or a compiled function
-// that it has asked.
-type branch struct {
-	level    int
-	compiled diagram.Node
-	leaves   []diagram.Node
-	at       int            // the digit, or the place in leaves
-	care     diagram.Node   // before the branch
-	results  []diagram.Node // of those tried so far
+	random   *rand.Rand // picks the configurations on which diagrams are compared
 }
 
 // New returns a learner whose diagrams have the levels of the order.
 func New(sys *model.System, o *Order, m *diagram.Manager) *Learner {
-	l := &Learner{Order: o, m: m, sys: sys, eval: sys.NewEvaluator(), before: sys.NewConfig(), after: sys.NewConfig(), isSet: make([]bool, m.Levels())}
-	for next, c := range []*model.Config{l.before, l.after} {
-		c.Lift(&l.context)
-		c.Watch(func(node int, x model.Var) {
-			if i := o.Index(node, x); l.located != nil {
-				l.locate(node, x, next)
-			} else if i >= 0 && !l.isSet[2*i+next] {
-				l.branchOn(2*i + next)
-			}
-		})
+	l := &Learner{
+		Order:  o,
+		m:      m,
+		sys:    sys,
+		eval:   sys.NewEvaluator(),
+		before: sys.NewConfig(),
+		after:  sys.NewConfig(),
+		isSet:  make([]bool, m.Levels()),
+		lists:  moveLists{leaves: map[string]diagram.Node{}},
+		random: rand.New(rand.NewPCG(1, 2)),
 	}
+	l.watch(l.before, beforeStep)
+	l.watch(l.after, afterStep)
 	l.seen = l.before.AsActionsSee()
 	return l
 }
 
-func (l *Learner) locate(node int, x model.Var, next int) {
-	*l.located = lift.Variable{Level: -1, Values: []int{l.sys.Values(node, x).At(0)}}
-	if i := l.Index(node, x); i >= 0 {
-		*l.located = lift.Variable{Level: 2*i + next, Values: l.Variables[i].Values}
-	}
-}
-
-func (l *Learner) push() *branch {
-	l.branches = slices.Grow(l.branches, 1)[:len(l.branches)+1]
-	b := &l.branches[len(l.branches)-1]
-	*b = branch{level: -1, at: -1, care: l.care, results: b.results[:0]}
-	return b
-}
-
-func (l *Learner) branchOn(level int) {
-	// The protocol's code is on the stack, and must not see an abort.
-	if l.context.Failure == nil {
-		b := l.push()
-		b.level, l.isSet[level] = level, true
-		l.context.Failure = diagram.Shield(func() { l.advance(b) })
-	}
-}
-
-func (l *Learner) pick(compiled diagram.Node) diagram.Node {
-	if compiled.IsLeaf() {
-		return compiled
-	}
-	for i := range l.branches {
-		if b := &l.branches[i]; b.compiled == compiled {
-			return b.leaves[b.at]
+// watch has each first read of a configuration make a branch.
+func (l *Learner) watch(c *model.Config, when moment) {
+	c.Lift(&l.context)
+	c.Watch(func(node int, x model.Var) {
+		if l.located != nil {
+			*l.located = l.describe(node, x, when)
+			return
 		}
-	}
-	var leaves []diagram.Node
-	if err := diagram.Shield(func() { leaves = l.m.Leaves(compiled) }); err != nil {
-		l.context.Failure = err
-		return l.m.Eval(compiled, func(int) int { return 0 })
-	}
-	b := l.push()
-	b.compiled, b.leaves, b.at = compiled, leaves, 0
-	return leaves[0]
+		i := l.Index(node, x)
+		if i != noVariable && !l.isSet[levelOf(i, when)] {
+			l.branchOn(levelOf(i, when))
+		}
+	})
 }
 
-// advance moves a branch on to its next value that matters, if there is one.
-func (l *Learner) advance(b *branch) bool {
-	if b.level < 0 {
-		b.at, l.care = b.at+1, b.care
-		return b.at < len(b.leaves)
+// locate tells a script which variable a read is of.
+func (l *Learner) locate(read func()) (v lift.Variable) {
+	l.located = &v
+	defer func() { l.located = nil }()
+	read()
+	return v
+}
+
+func (l *Learner) describe(node int, x model.Var, when moment) lift.Variable {
+	i := l.Index(node, x)
+	if i == noVariable {
+		return lift.Variable{Level: noLevel, Values: []int{l.sys.Values(node, x).At(0)}}
 	}
-	v, c := &l.Variables[b.level/2], l.before
-	if b.level%2 == 1 {
-		c = l.after
-	}
-	for b.at++; b.at < len(v.Values); b.at++ {
-		if l.care = l.m.Restrict(b.care, b.level, b.at); l.care != diagram.False {
-			c.Set(v.Node, v.Var, v.Values[b.at])
-			return true
-		}
-		b.results = append(b.results, diagram.False)
-	}
-	return false
+	return lift.Variable{Level: levelOf(i, when), Values: l.Variables[i].Values}
 }
 
 // learn returns the diagram of f, which reads l.before and l.after. Outside the
@@ -149,61 +108,44 @@ func (l *Learner) learn(care diagram.Node, f func() diagram.Node) diagram.Node {
 	if care == diagram.False {
 		return diagram.False
 	}
-	l.context = lift.Context{Diagrams: l.m, Pick: l.pick, Work: compileWork, Locate: func(read func()) (v lift.Variable) {
-		l.located = &v
-		defer func() { l.located = nil }()
-		read()
-		return v
-	}}
+	l.context = lift.Context{Diagrams: l.m, Pick: l.branchOnLeaves, Work: compileWork, Locate: l.locate}
 	defer func() { l.Fallbacks = append(l.Fallbacks, l.context.Fallbacks...) }()
 	clear(l.isSet)
 	l.branches, l.care = l.branches[:0], care
 	for {
-		result := orFails(f)
-		if l.context.Failure != nil {
-			diagram.Abort(l.context.Failure)
+		learnt, isWhole := l.backtrack(l.call(f))
+		if !isWhole {
+			continue
 		}
-		if l.m.Spend(callWork); len(l.context.Fallbacks) > 0 {
-			l.Interpreted++
-			l.m.Spend(interpretedWork)
+		if l.context.Compiled > 0 {
+			l.compareCompiled(care, learnt, f)
 		}
-		for {
-			if len(l.branches) == 0 {
-				if l.context.Compiled > 0 {
-					l.compareCompiled(care, result, f)
-				}
-				return result
-			}
-			b := &l.branches[len(l.branches)-1]
-			if b.results = append(b.results, result); l.advance(b) {
-				break
-			}
-			result, l.branches = l.join(b), l.branches[:len(l.branches)-1]
-		}
+		return learnt
 	}
 }
 
-// join returns the diagram of a branch that has been tried to its end.
-func (l *Learner) join(b *branch) diagram.Node {
-	if b.level >= 0 {
-		l.isSet[b.level] = false
-		return l.m.Select(b.level, b.results)
+// call runs a function once, with the values of the branches, and counts the work.
+func (l *Learner) call(f func() diagram.Node) diagram.Node {
+	result := orFails(f)
+	if l.context.Failure != nil {
+		diagram.Abort(l.context.Failure)
 	}
-	resultOf := func(leaf diagram.Node) diagram.Node {
-		at, _ := slices.BinarySearch(b.leaves, leaf)
-		return b.results[at]
+	l.m.Spend(callWork)
+	if len(l.context.Fallbacks) > 0 {
+		l.Interpreted++
+		l.m.Spend(interpretedWork)
 	}
-	if slices.Max(b.results).IsLeaf() {
-		return l.m.Map(b.compiled, resultOf)
-	}
-	return l.m.Substitute(b.compiled, resultOf)
+	return result
 }
 
+// orFails turns a function's panic into the leaf Fails, but lets an abort of the diagrams pass.
 func orFails(f func() diagram.Node) (result diagram.Node) {
 	defer func() {
-		if r := recover(); diagram.IsAbort(r) {
+		r := recover()
+		if diagram.IsAbort(r) {
 			panic(r)
-		} else if r != nil {
+		}
+		if r != nil {
 			result = Fails
 		}
 	}()
@@ -219,7 +161,9 @@ func (l *Learner) Leaves(c Condition) diagram.Node { return l.m.If(c.Fails, Fail
 // condition learns a function within a set, of which only the hint steers the calls.
 func (l *Learner) condition(within, hint diagram.Node, f func() bool) Condition {
 	learnt := l.learn(hint, func() diagram.Node { return diagram.Bool(f()) })
-	return Condition{l.m.And(within, l.m.Is(learnt, diagram.True)), l.m.And(within, l.m.Is(learnt, Fails))}
+	holds := l.m.And(within, l.m.Is(learnt, diagram.True))
+	fails := l.m.And(within, l.m.Is(learnt, Fails))
+	return Condition{holds, fails}
 }
 
 // near returns what a set says about the variables that a node can see.
@@ -232,5 +176,5 @@ func (l *Learner) near(set diagram.Node, node int) diagram.Node {
 	for port := range g.Degree(node) {
 		sees[g.Neighbor(node, port)] = true
 	}
-	return l.m.Project(set, func(level int) bool { return sees[l.Variables[level/2].Node] })
+	return l.m.Project(set, func(level int) bool { return sees[l.variableAt(level).Node] })
 }

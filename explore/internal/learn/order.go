@@ -16,7 +16,7 @@ type Order struct {
 	// Nodes lists the nodes, so that neighbours are close.
 	Nodes []int
 	width int
-	index []int // by node and then Var: the variable, or -1
+	index []int // by node and then Var: the variable, or noVariable
 }
 
 // A Variable is one node's copy of a Var.
@@ -25,35 +25,45 @@ type Variable struct {
 	Values []int // by digit
 }
 
+// These stand for a variable that has one value, and so no number and no level.
+const (
+	noVariable = -1
+	noLevel    = -1
+)
+
+// A moment says which of a variable's two levels is meant.
+type moment int
+
+const (
+	beforeStep moment = iota
+	afterStep
+)
+
+func levelOf(variable int, when moment) int { return 2*variable + int(when) }
+
+func momentOf(level int) moment { return moment(level % 2) }
+
+func (o *Order) variableAt(level int) *Variable { return &o.Variables[level/2] }
+
 // maxVariables keeps the recursion of the diagrams' operations shallow.
 const maxVariables = 1 << 12
 
 // NewOrder lists the variables by group, and within a group node by node. The
 // error says why a system has no diagrams.
 func NewOrder(sys *model.System) (*Order, error) {
-	vars := sys.Vars()
-	if sys.Network().Nodes()*len(vars) > maxVariables {
-		return nil, fmt.Errorf("%w: the nodes have %d variables in all, and the symbolic store takes at most %d", fault.ErrTooLarge, sys.Network().Nodes()*len(vars), maxVariables)
+	if count := sys.Network().Nodes() * len(sys.Vars()); count > maxVariables {
+		const why = "the nodes have %d variables in all, and the symbolic store takes at most %d"
+		return nil, fmt.Errorf("%w: "+why, fault.ErrTooLarge, count, maxVariables)
 	}
-	r, groups := readingOf(sys), map[model.Var]int{}
-	for _, x := range vars {
-		groups[x] = r.group(x)
+	reads := sampleReads(sys)
+	o := &Order{Nodes: reads.nodeOrder()}
+	groups := map[model.Var]int{}
+	for _, x := range sys.Vars() {
+		groups[x] = reads.group(x)
+		o.width = max(o.width, int(x)+1)
 	}
-	o := &Order{Nodes: r.nodeOrder(), width: int(slices.Max(append(vars, 0))) + 1}
-	for _, node := range o.Nodes {
-		for _, x := range vars {
-			domain := sys.Values(node, x)
-			if domain.Len() > diagram.MaxDigits {
-				return nil, fmt.Errorf("%w: %s has %d values, and the symbolic store takes at most %d", fault.ErrTooLarge, sys.Variable(x).Name, domain.Len(), diagram.MaxDigits)
-			}
-			v := Variable{Place: model.Place{Node: node, Var: x}}
-			for digit := range domain.Len() {
-				v.Values = append(v.Values, domain.At(digit))
-			}
-			if len(v.Values) > 1 {
-				o.Variables = append(o.Variables, v)
-			}
-		}
+	if err := o.listVariables(sys); err != nil {
+		return nil, err
 	}
 	// A copy goes just after its original, which it equals most of the time.
 	rank := func(v Variable) []int {
@@ -64,17 +74,42 @@ func NewOrder(sys *model.System) (*Order, error) {
 		return []int{groups[at.Var], slices.Index(o.Nodes, at.Node), int(at.Var), int(v.Var)}
 	}
 	slices.SortStableFunc(o.Variables, func(a, b Variable) int { return slices.Compare(rank(a), rank(b)) })
-	o.index = slices.Repeat([]int{-1}, len(o.Nodes)*o.width)
+	o.makeIndex()
+	return o, nil
+}
+
+func (o *Order) listVariables(sys *model.System) error {
+	vars := sys.Vars()
+	for _, node := range o.Nodes {
+		for _, x := range vars {
+			domain := sys.Values(node, x)
+			if domain.Len() > diagram.MaxDigits {
+				const why = "%s has %d values, and the symbolic store takes at most %d"
+				return fmt.Errorf("%w: "+why, fault.ErrTooLarge, sys.Variable(x).Name, domain.Len(), diagram.MaxDigits)
+			}
+			v := Variable{Place: model.Place{Node: node, Var: x}}
+			for digit := range domain.Len() {
+				v.Values = append(v.Values, domain.At(digit))
+			}
+			if len(v.Values) > 1 {
+				o.Variables = append(o.Variables, v)
+			}
+		}
+	}
+	return nil
+}
+
+func (o *Order) makeIndex() {
+	o.index = slices.Repeat([]int{noVariable}, len(o.Nodes)*o.width)
 	for i, v := range o.Variables {
 		o.index[v.Node*o.width+int(v.Var)] = i
 	}
-	return o, nil
 }
 
 // Index returns the number of a node's x, or -1 if it has one value.
 func (o *Order) Index(node int, x model.Var) int {
 	if int(x) >= o.width {
-		return -1
+		return noVariable
 	}
 	return o.index[node*o.width+int(x)]
 }
@@ -96,7 +131,7 @@ func (o *Order) Digit(i, value int) int {
 // Digits gives the digit that a configuration has at each level.
 func (o *Order) Digits(c *model.Config) func(level int) int {
 	return func(level int) int {
-		v := &o.Variables[level/2]
+		v := o.variableAt(level)
 		return o.Digit(level/2, c.Get(v.Node, v.Var))
 	}
 }
@@ -104,7 +139,7 @@ func (o *Order) Digits(c *model.Config) func(level int) int {
 // Fill gives a configuration the values of digits[0], digits[2], and so on.
 func (o *Order) Fill(c *model.Config, digits []int) *model.Config {
 	for i, v := range o.Variables {
-		c.Set(v.Node, v.Var, v.Values[digits[2*i]])
+		c.Set(v.Node, v.Var, v.Values[digits[levelOf(i, beforeStep)]])
 	}
 	return c
 }

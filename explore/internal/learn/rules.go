@@ -1,8 +1,6 @@
 package learn
 
 import (
-	"encoding/binary"
-	"fmt"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
@@ -21,16 +19,13 @@ type Rules struct {
 // Rules learns each of a node's guards and effects by itself, so that their costs
 // add and do not multiply.
 func (l *Learner) Rules(node int) Rules {
-	m, actions, v := l.m, l.sys.Protocol().Actions, l.seen.View(node)
+	m, actions := l.m, l.sys.Protocol().Actions
 	var r Rules
-	var guards []diagram.Node
-	for _, a := range actions {
-		guard := l.condition(diagram.True, diagram.True, func() bool { return a.Guard(v) })
-		if r.Fails = m.Or(r.Fails, guard.Fails); len(a.Unless) > 0 {
-			passes := l.all(guard.Holds, l.testsOf(a.Unless, l.seen, node))
-			guard.Holds, r.Fails = m.Diff(guard.Holds, passes.Holds), m.Or(r.Fails, passes.Fails)
-		}
-		guards = append(guards, guard.Holds)
+	guards := make([]diagram.Node, len(actions))
+	for i := range actions {
+		guard := l.guard(node, &actions[i])
+		guards[i] = guard.Holds
+		r.Fails = m.Or(r.Fails, guard.Fails)
 	}
 	for i, a := range actions {
 		fires := guards[i]
@@ -39,12 +34,26 @@ func (l *Learner) Rules(node int) Rules {
 				fires = m.Diff(fires, guards[j])
 			}
 		}
-		effect := m.Where(fires, l.learn(fires, func() diagram.Node { return l.leafOf(l.eval.Effect(l.before, node, i)) }))
+		learnt := l.learn(fires, func() diagram.Node { return l.leafOf(l.eval.Effect(l.before, node, i)) })
+		effect := m.Where(fires, learnt)
 		fails := m.Is(effect, Fails)
-		r.Fires, r.Effects, r.Fails = append(r.Fires, fires), append(r.Effects, m.Diff(effect, fails)), m.Or(r.Fails, fails)
+		r.Fires = append(r.Fires, fires)
+		r.Effects = append(r.Effects, m.Diff(effect, fails))
+		r.Fails = m.Or(r.Fails, fails)
 	}
 	l.compareRules(node, r)
 	return r
+}
+
+// guard learns where an action is enabled, whatever its priority.
+func (l *Learner) guard(node int, a *model.Action) Condition {
+	v := l.seen.View(node)
+	guard := l.condition(diagram.True, diagram.True, func() bool { return a.Guard(v) })
+	if len(a.Unless) == 0 {
+		return guard
+	}
+	passes := l.all(guard.Holds, l.testsOf(a.Unless, l.seen, node))
+	return Condition{Holds: l.m.Diff(guard.Holds, passes.Holds), Fails: l.m.Or(guard.Fails, passes.Fails)}
 }
 
 // Layers splits the actions' numbers by the layers of a composition.
@@ -68,79 +77,30 @@ func (l *Learner) Table(node int) diagram.Node {
 		})
 	}
 	r := l.Rules(node)
-	join := func(a, b diagram.Node, both func(a, b []model.Move) []model.Move) diagram.Node {
-		return l.m.Apply(a, b, func(x, y diagram.Node) diagram.Node {
-			switch {
-			case x == Fails || y == Fails:
-				return Fails
-			case x == diagram.False || y == diagram.False:
-				return max(x, y)
-			}
-			return orFails(func() diagram.Node { return l.lists.leafOf(l.m, both(l.Moves(x), l.Moves(y))) })
-		})
-	}
+	either := func(a, b []model.Move) []model.Move { return slices.Concat(a, b) }
+	together := func(a, b []model.Move) []model.Move { return model.AppendPairs(nil, a, b) }
 	table := l.m.Where(r.Fails, Fails)
 	for _, layer := range Layers(l.sys.Protocol()) {
 		upper := diagram.False
 		for _, action := range layer {
-			upper = join(upper, r.Effects[action], func(a, b []model.Move) []model.Move { return slices.Concat(a, b) })
+			upper = l.combine(upper, r.Effects[action], either)
 		}
-		table = join(table, upper, func(a, b []model.Move) []model.Move { return model.AppendPairs(nil, a, b) })
+		table = l.combine(table, upper, together)
 	}
 	return table
 }
 
-// Moves returns the moves that a leaf stands for: none for False.
-func (l *Learner) Moves(leaf diagram.Node) []model.Move {
-	if leaf <= Fails {
-		return nil
-	}
-	return l.lists.all[leaf-Fails-1]
-}
-
-func (l *Learner) leafOf(moves []model.Move, err error) diagram.Node {
-	switch {
-	case err != nil:
-		return Fails
-	case len(moves) == 0:
-		return diagram.False
-	}
-	return l.lists.leafOf(l.m, moves)
-}
-
-// moveLists numbers lists of moves, as leaves after Fails.
-type moveLists struct {
-	all    [][]model.Move
-	leaves map[string]diagram.Node
-	key    []byte
-}
-
-func (ls *moveLists) leafOf(m *diagram.Manager, moves []model.Move) diagram.Node {
-	ls.key = ls.key[:0]
-	for _, move := range moves {
-		for _, n := range [...]int{int(move.Actions), move.Read, move.Outcome, move.Weight, move.Total, len(move.Writes)} {
-			ls.key = binary.AppendUvarint(ls.key, uint64(n))
+// combine merges two diagrams of moves, given what to make of it where both have some.
+func (l *Learner) combine(a, b diagram.Node, both func(a, b []model.Move) []model.Move) diagram.Node {
+	return l.m.Apply(a, b, func(x, y diagram.Node) diagram.Node {
+		switch {
+		case x == Fails || y == Fails:
+			return Fails
+		case x == diagram.False:
+			return y
+		case y == diagram.False:
+			return x
 		}
-		for _, w := range move.Writes {
-			ls.key = binary.AppendVarint(binary.AppendUvarint(ls.key, uint64(w.Var)), int64(w.Value))
-		}
-	}
-	leaf, ok := ls.leaves[string(ls.key)]
-	if ok {
-		return leaf
-	}
-	if leaf = Fails + 1 + diagram.Node(len(ls.all)); !leaf.IsLeaf() {
-		diagram.Abort(fmt.Errorf("%w: the effects have more than %d different results", diagram.ErrLimit, diagram.MaxLeaves))
-	}
-	const bytesPerKeyByte = 24
-	m.Hold(bytesPerKeyByte * len(ls.key))
-	moves = slices.Clone(moves)
-	for i := range moves {
-		moves[i].Writes = slices.Clone(moves[i].Writes)
-	}
-	if ls.leaves == nil {
-		ls.leaves = map[string]diagram.Node{}
-	}
-	ls.all, ls.leaves[string(ls.key)] = append(ls.all, moves), leaf
-	return leaf
+		return orFails(func() diagram.Node { return l.lists.leafOf(l.m, both(l.Moves(x), l.Moves(y))) })
+	})
 }
