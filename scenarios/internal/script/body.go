@@ -3,7 +3,6 @@ package script
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
@@ -55,8 +54,8 @@ func (b *body) run() error {
 	return b.checkPredicateUse()
 }
 
-func (b *body) warn(at syntax.Position, text string) {
-	b.warnings = append(b.warnings, fmt.Sprintf("%s: %s", at, text))
+func (b *body) warn(at syntax.Position, format string, args ...any) {
+	b.warnings = append(b.warnings, at.String()+": "+fmt.Sprintf(format, args...))
 }
 
 // protocol returns what a finished body has declared.
@@ -64,19 +63,20 @@ func (b *body) protocol() *model.Protocol {
 	b.proto.Randomized = b.program.Mentions("uniform") || b.program.Mentions("weighted")
 	b.proto.Compiles = true
 	b.warnOfUnsaidStarts()
-	b.proto.Warnings = onePerPlace(b.warnings)
+	b.proto.Warnings = withoutRepeats(b.warnings)
 	return b.composed()
 }
 
-// onePerPlace drops the repeats that come of a loop, which may differ in the values that they name.
-func onePerPlace(warnings []string) []string {
+// withoutRepeats drops the warnings that a loop has given again.
+func withoutRepeats(warnings []string) (kept []string) {
 	seen := map[string]bool{}
-	return slices.DeleteFunc(warnings, func(warning string) bool {
-		subject, _, _ := strings.Cut(warning, ", ")
-		isRepeat := seen[subject]
-		seen[subject] = true
-		return isRepeat
-	})
+	for _, warning := range warnings {
+		if !seen[warning] {
+			kept = append(kept, warning)
+		}
+		seen[warning] = true
+	}
+	return kept
 }
 
 // arguments are those of one call of a built-in.

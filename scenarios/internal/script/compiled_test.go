@@ -41,7 +41,8 @@ func probesOf(sys *model.System) (probes []probe) {
 	local := func(name string, f func(model.View) bool, see func(*model.Config) *model.Config) {
 		for node := range sys.Network().Nodes() {
 			if f != nil {
-				probes = append(probes, probe{fmt.Sprint(name, " at node ", node), func(c, _ *model.Config) string { return fmt.Sprint(f(see(c).View(node))) }})
+				call := func(c, _ *model.Config) string { return fmt.Sprint(f(see(c).View(node))) }
+				probes = append(probes, probe{fmt.Sprint(name, " at node ", node), call})
 			}
 		}
 	}
@@ -167,12 +168,14 @@ func (w *twin) compare(p probe, most int, random *rand.Rand) string {
 		w.read = func(lift.Variable) {}
 		fallbacks := len(w.context.Fallbacks)
 		if got := p.try(w.lifted[0], w.lifted[1]); got != want || w.context.Failure != nil {
-			return fmt.Sprintf("%s is %s, and compiled is %s (%v)\nin %s\nthen %s", p.name, want, got, w.context.Failure, w.plain[0], w.plain[1])
+			return fmt.Sprintf("%s is %s, and compiled is %s (%v)\nin %s\nthen %s",
+				p.name, want, got, w.context.Failure, w.plain[0], w.plain[1])
 		}
 		if len(w.context.Fallbacks) > fallbacks {
 			break
 		}
-		if w.compared++; want == failed {
+		w.compared++
+		if want == failed {
 			w.failures++
 		}
 		if i >= most {
@@ -233,7 +236,13 @@ func TestEveryShippedScriptCompiles(t *testing.T) {
 
 // These are the corners that random scripts seldom reach.
 func TestRareConstructsCompile(t *testing.T) {
-	const helpers = "var('s', ['idle', 'busy'])\ndef g(a, b = 2, *, c = 3):\n  return a + b + c\ndef h(**k):\n  return len(k)\nGET = {0: 1}.get\n"
+	const helpers = `var('s', ['idle', 'busy'])
+def g(a, b = 2, *, c = 3):
+  return a + b + c
+def h(**k):
+  return len(k)
+GET = {0: 1}.get
+`
 	for _, body := range []string{
 		"def twice(a, by = v.x, *, more = 0):\n    return a * by + more + k\n  k = 1\n  r = twice(2) + twice(1, more = 3)",
 		"r = 0\n  for c in range(3):\n    def count(k):\n      return c if k == 0 else count(k - 1) + 1\n    r += count(v.x)",

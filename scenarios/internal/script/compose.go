@@ -25,6 +25,24 @@ type base struct {
 	at   syntax.Position
 }
 
+// mayLink reports whether the base, if there is one, may give nodes a link of that name. It cannot if a variable has the name.
+func (b *base) mayLink(name string) bool {
+	if b == nil {
+		return false
+	}
+	for _, ports := range []string{"ports:1,3/0,2/1,3/0,2", "ports:1/0,2/1,3/2"} { // a ring and a path
+		g, _ := model.ParseNetwork(ports, nil)
+		sys, err := b.On(g, nil)
+		if err != nil {
+			continue
+		}
+		p := sys.Protocol()
+		x := slices.IndexFunc(p.Variables(), func(x model.Variable) bool { return x.Name == name })
+		return x < 0 || p.IsInput(model.Var(x))
+	}
+	return true
+}
+
 var errSameBase = errors.New("on_top_of must name the same protocol for every n and every parameter, so put it first")
 
 type loader struct {
@@ -74,7 +92,8 @@ func mergeParams(upper, lower []model.Param) ([]model.Param, error) {
 		}
 		own := &all[i]
 		if !takesValuesOf(p, *own) {
-			return nil, fmt.Errorf("both protocols have a parameter %s, and the one beneath cannot take this one's values; rename it", p.Name)
+			return nil, fmt.Errorf("both protocols have a parameter %s, and the one beneath cannot take this one's values; rename it",
+				p.Name)
 		}
 		own.Min, own.Doc = max(own.Min, p.Min), cmp.Or(own.Doc, p.Doc)
 	}

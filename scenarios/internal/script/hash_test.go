@@ -1,6 +1,7 @@
 package script_test
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"os"
@@ -13,13 +14,13 @@ import (
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
-// The first release hashed the text alone. Its work must be taken up only if it
-// read the script as this version does.
-func TestOnlyAScriptThatWasMisreadHasAnotherHash(t *testing.T) {
+// The second release hashed a script's text alone only if nothing in it hinted that the first
+// had read it otherwise. Its work is stored under those hashes, so they must stay.
+func TestTheSecondReleasesHashesStay(t *testing.T) {
 	with := func(top, test string) string {
 		return "var('b', bool)\nvar('s', ['idle', 'busy'])\n" + top + "\n" + guard("lambda v: "+test)
 	}
-	misread := map[string]bool{
+	isMarked := map[string]bool{
 		with("", "v.b in {1: 0}"):                                                       true,
 		with("", "{True: 2}.get(v.x) == 2"):                                             true,
 		with("", "len(set([v.x, v.is_root])) == 1"):                                     true,
@@ -39,12 +40,35 @@ func TestOnlyAScriptThatWasMisreadHasAnotherHash(t *testing.T) {
 		with("def used(v): return set([u.x for u in v.neighbors])", "v.x in used(v)"):   false,
 	}
 	for _, path := range checktest.Must(filepath.Glob("../../../testdata/v1/examples/*.star")) {
-		misread[string(checktest.Must(os.ReadFile(path)))] = false
+		isMarked[string(checktest.Must(os.ReadFile(path)))] = false
 	}
-	for text, want := range misread {
+	for text, want := range isMarked {
 		d := checktest.Must(script.Load(&textfile.File{Name: "p.star", Text: text}, scenarios.Protocol))
 		if got := d.Hash != fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))); got != want {
 			t.Errorf("another hash: %v, for\n%s", got, text)
+		}
+	}
+}
+
+func TestStoredWorkIsToldFromThatOfAnotherScript(t *testing.T) {
+	recognize := func(text, hashed string) (bool, error) {
+		hash := fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(hashed)))
+		return script.Recognize(&textfile.File{Name: "p.star", Text: text}, scenarios.Protocol, hash)
+	}
+	if isSame, err := recognize(head, head+"\n"); isSame || err != nil {
+		t.Errorf("an edited script is the same: %v, with %v", isSame, err)
+	}
+	const across = head + "step_rule('r', lambda a, b: a == b)"
+	_, err := recognize(across, across)
+	checktest.WantError(t, err, "p.star has not changed", "by position alone")
+
+	// Beneath the one, parent is a variable. Beneath the other, pred leads to a node.
+	for base, attribute := range map[string]string{"bfs-tree": "parent", "kstate": "pred"} {
+		text := fmt.Sprintf("on_top_of('%s')\nstep_rule('r', lambda a, b: a[0].%s == b[0].%[2]s)", base, attribute)
+		identity := cmp.Or(checktest.Must(scenarios.Protocol(base)).Hash, base)
+		isSame, err := recognize(text, text+"\x00on top of "+identity)
+		if isRefused := err != nil; !isSame || isRefused != (attribute == "pred") {
+			t.Errorf("%s\nis the same: %v, with %v", text, isSame, err)
 		}
 	}
 }

@@ -64,8 +64,9 @@ func (b *body) warnOfUnsaidStarts() {
 			return !isSet
 		}
 		if slices.ContainsFunc(starts, leavesOut) {
-			b.warn(b.initialAt, fmt.Sprintf("where initial does not set %s, it starts at its last name, %q, and not at %q; set it to say which",
-				x.Name, x.Symbols[len(x.Symbols)-1], x.Symbols[0]))
+			first, last := x.Symbols[0], x.Symbols[len(x.Symbols)-1]
+			b.warn(b.initialAt, "where initial does not set %s, it starts at its last name, %q, and not at %q; set it to say which",
+				x.Name, last, first)
 		}
 	}
 }
@@ -101,15 +102,21 @@ func standIn(s model.Setting) [][]int {
 	}
 	// A path from the root, which ends in a star.
 	hub := max(s.Nodes-s.MaxDegree, 0)
+	parentOf := func(node int) int { return min(node-1, hub) }
 	for node := 1; node < s.Nodes; node++ {
-		join(min(node-1, hub), node)
+		join(parentOf(node), node)
 	}
 	// The further edges start from the root, and reach as far as they can.
-	for a := 0; a < s.Nodes && spare > 0; a++ {
-		for b := s.Nodes - 1; b > a && spare > 0 && len(ports[a]) < s.MaxDegree; b-- {
-			if len(ports[b]) < s.MaxDegree && !slices.Contains(ports[a], b) {
+	hasRoom := func(node int) bool { return spare > 0 && len(ports[node]) < s.MaxDegree }
+	farthest := s.Nodes - 1
+	for a := 0; a < farthest; a++ {
+		for b := farthest; b > a && hasRoom(a); b-- {
+			if hasRoom(b) && parentOf(b) != a {
 				join(a, b)
 			}
+		}
+		for farthest > a && !hasRoom(farthest) {
+			farthest--
 		}
 	}
 	return ports

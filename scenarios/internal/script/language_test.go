@@ -164,8 +164,9 @@ legitimate(terminal())`)
 		t.Error("the hash does not cover the lower script")
 	}
 
-	over := write("over.star", "on_top_of('kstate')\nvar('y', bool)\naction('a', lambda v: v.pred.x == 0, lambda v: dict(x = 0))\nlegitimate(terminal())")
-	sys = checktest.Must(checktest.Must(scenarios.Protocol(over)).On(checktest.Must(model.ParseNetwork("ports:1,2/0,2/0,1", nil)), map[string]string{"k": "5"}))
+	over := write("over.star", "on_top_of('kstate')\nvar('y', bool)\naction('a', lambda v: v.pred.x == 0, lambda v: dict(x = 0))\n"+
+		"legitimate(terminal())")
+	sys = checktest.Must(checktest.Must(scenarios.Protocol(over)).On(network("1,2/0,2/0,1"), map[string]string{"k": "5"}))
 	_, _, err := sys.NewEvaluator().Moves(sys.NewConfig(), 1)
 	checktest.WantError(t, err, "over.star:3:", "writes x, which it may only read")
 

@@ -86,8 +86,8 @@ func (b *body) noteParam(p parameter, at syntax.Position) error {
 		return fmt.Errorf("param %s is declared twice, with values of two kinds; give each parameter a name of its own", p.Name)
 	}
 	if first.fallback != p.fallback || first.Min != p.Min || !slices.Equal(first.Choices, p.Choices) {
-		b.warn(at, fmt.Sprintf("param %s is declared again, and differently; the first declaration counts, with the default %s. "+
-			"For two parameters, give each a name of its own", p.Name, first.fallback))
+		b.warn(at, "param %s is declared again, and differently; the first declaration counts, with the default %s. "+
+			"For two parameters, give each a name of its own", p.Name, first.fallback)
 	}
 	return nil
 }

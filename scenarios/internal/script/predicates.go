@@ -42,7 +42,8 @@ func (b *body) checkPredicateUse() error {
 		case advice.JoinsPredicates(b.program.Tree):
 			return advice.NotLogic(p.at)
 		default:
-			b.warn(p.at, "this predicate is only tested, which is always true, and no claim has it; and, or and not do not combine predicates")
+			b.warn(p.at, "this predicate is only tested, which is always true, and no claim has it; "+
+				"and, or and not do not combine predicates")
 		}
 	}
 	return nil
@@ -94,7 +95,8 @@ func conjunction(a arguments, skip int) (all model.Predicate, rest arguments, er
 	for _, part := range a.positional[skip:] {
 		p, ok := part.(*predicate)
 		if !ok {
-			return all, a, fmt.Errorf("%s takes all_nodes(f), exactly(k, f), enabled(k), terminal() or whole(f), not a %s", a.name, part.Type())
+			return all, a, fmt.Errorf("%s takes all_nodes(f), exactly(k, f), enabled(k), terminal() or whole(f), not a %s",
+				a.name, part.Type())
 		}
 		all = all.And(p.Predicate)
 		p.claimed = true

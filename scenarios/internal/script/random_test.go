@@ -29,55 +29,94 @@ type rule struct{ plain, compound string }
 // v (a node), u (a neighbour), i and j (integers), l (a list), s (a set), d (a dict) and t (a tuple).
 var grammar = map[string]rule{
 	"I": {
-		"0 ¦ 1 ¦ 2 ¦ -1 ¦ v.x ¦ v.x ¦ u.x ¦ u.x ¦ i ¦ i ¦ j ¦ j ¦ u.port ¦ u.back ¦ v.degree ¦ u.degree ¦ v.c ¦ u.w ¦ n ¦ diameter ¦ u.r[u.back] ¦ len(l) ¦ int(v.b)",
-		`($I + $I) ¦ ($I - $I) ¦ ($I * $I) ¦ ($I // ($I or 2)) ¦ ($I % 3) ¦ (6 // $I) ¦ ($I & $I) ¦ ($I ^ $I | 1) ¦ ($I << 1) ¦ int($I / 2) ¦ (-$I) ¦ (~$I) ¦ abs($I) ¦
-		($I if $B else $I) ¦ ($I or $I) ¦ ($I and $I) ¦ len($L) ¦ len($S) ¦ len($D) ¦ len($M) ¦ len($W) ¦ sum($L) ¦ sum([$B for u in $M]) ¦ min($I, $I) ¦ max($I, $I, $I) ¦
-		min($L) ¦ max($L + [0]) ¦ min($L + [1], key = $F) ¦ max($S) ¦ $L[$I] ¦ ($L + [2])[0] ¦ ([0] + $L)[-1] ¦ $T[$I % 2] ¦ $D[$I] ¦ $D.get($I, $I) ¦ TABLE[$I % 3][0] ¦ RANK[$W] ¦
-		$N.x ¦ $N.port ¦ getattr($N, "x") ¦ getattr(v, "x" if $B else "c") ¦ getattr(v, "nothing", $I) ¦ $F($I) ¦ ($L + [1]).index(1) ¦ $L.index($I) ¦ gcd($I, $I) ¦
-		spread($I, $I, k = $I) ¦ spread(*$T) ¦ spread($I, **dict(k = $I, other = 1)) ¦ helper(v, u, $I, $L) ¦ v.r[$N.port] ¦ (l or [0]).pop() ¦ d.setdefault($I, $I) ¦ d.pop($I, 0) ¦ {$T: 1}.get($T, 0)`,
+		`0 ¦ 1 ¦ 2 ¦ -1 ¦ v.x ¦ v.x ¦ u.x ¦ u.x ¦ i ¦ i ¦ j ¦ j ¦ u.port ¦ u.back ¦ v.degree ¦ u.degree ¦ v.c ¦
+		u.w ¦ n ¦ diameter ¦ u.r[u.back] ¦ len(l) ¦ int(v.b)`,
+		`($I + $I) ¦ ($I - $I) ¦ ($I * $I) ¦ ($I // ($I or 2)) ¦ ($I % 3) ¦ (6 // $I) ¦ ($I & $I) ¦ ($I ^ $I | 1) ¦
+		($I << 1) ¦ int($I / 2) ¦ (-$I) ¦ (~$I) ¦ abs($I) ¦ ($I if $B else $I) ¦ ($I or $I) ¦ ($I and $I) ¦
+		len($L) ¦ len($S) ¦ len($D) ¦ len($M) ¦ len($W) ¦ sum($L) ¦ sum([$B for u in $M]) ¦ min($I, $I) ¦
+		max($I, $I, $I) ¦ min($L) ¦ max($L + [0]) ¦ min($L + [1], key = $F) ¦ max($S) ¦ $L[$I] ¦ ($L + [2])[0] ¦
+		([0] + $L)[-1] ¦ $T[$I % 2] ¦ $D[$I] ¦ $D.get($I, $I) ¦ TABLE[$I % 3][0] ¦ RANK[$W] ¦ $N.x ¦ $N.port ¦
+		getattr($N, "x") ¦ getattr(v, "x" if $B else "c") ¦ getattr(v, "nothing", $I) ¦ $F($I) ¦
+		($L + [1]).index(1) ¦ $L.index($I) ¦ gcd($I, $I) ¦ spread($I, $I, k = $I) ¦ spread(*$T) ¦
+		spread($I, **dict(k = $I, other = 1)) ¦ helper(v, u, $I, $L) ¦ v.r[$N.port] ¦ (l or [0]).pop() ¦
+		d.setdefault($I, $I) ¦ d.pop($I, 0) ¦ {$T: 1}.get($T, 0)`,
 	},
 	"B": {
-		"True ¦ False ¦ v.b ¦ u.b ¦ v.is_root ¦ u.is_root ¦ (v.x == u.x) ¦ (i < v.x) ¦ (j == 1) ¦ (v.p == None) ¦ (v.p == u) ¦ u.points_here('p') ¦ (v.s == IDLE) ¦ (u.s != v.s)",
-		`($I == $I) ¦ ($I != $I) ¦ ($I < $I) ¦ ($I >= $I) ¦ ($B == $I) ¦ (not $B) ¦ ($B and $B) ¦ ($B or $B) ¦ ($B if $B else $B) ¦ ($I in $L) ¦ ($B not in $L) ¦ ($I in $S) ¦ ($B in $D) ¦ ($N in $D) ¦
-		($I in range($I)) ¦ ($N in $M) ¦ ($N == $N) ¦ ($L == $L) ¦ ($T < $T) ¦ ($L <= $L) ¦ ($T == $T) ¦ ($S == $S) ¦ ($S <= $S) ¦ ($S > $S) ¦ ($D == $D) ¦ ($A == $A) ¦ ($A in [$A, $A]) ¦ bool($A) ¦
-		all([$B for u in $M]) ¦ any([$B for i in $L if $B]) ¦ all($L) ¦ any($S) ¦ $S.issubset($L) ¦ $S.issuperset($L) ¦ (v.s == $W) ¦ (u.s in [$W, $W]) ¦ ($T in [$T, $T]) ¦ ($T in PAIRS) ¦
+		`True ¦ False ¦ v.b ¦ u.b ¦ v.is_root ¦ u.is_root ¦ (v.x == u.x) ¦ (i < v.x) ¦ (j == 1) ¦ (v.p == None) ¦
+		(v.p == u) ¦ u.points_here('p') ¦ (v.s == IDLE) ¦ (u.s != v.s)`,
+		`($I == $I) ¦ ($I != $I) ¦ ($I < $I) ¦ ($I >= $I) ¦ ($B == $I) ¦ (not $B) ¦ ($B and $B) ¦ ($B or $B) ¦
+		($B if $B else $B) ¦ ($I in $L) ¦ ($B not in $L) ¦ ($I in $S) ¦ ($B in $D) ¦ ($N in $D) ¦
+		($I in range($I)) ¦ ($N in $M) ¦ ($N == $N) ¦ ($L == $L) ¦ ($T < $T) ¦ ($L <= $L) ¦ ($T == $T) ¦
+		($S == $S) ¦ ($S <= $S) ¦ ($S > $S) ¦ ($D == $D) ¦ ($A == $A) ¦ ($A in [$A, $A]) ¦ bool($A) ¦
+		all([$B for u in $M]) ¦ any([$B for i in $L if $B]) ¦ all($L) ¦ any($S) ¦ $S.issubset($L) ¦
+		$S.issuperset($L) ¦ (v.s == $W) ¦ (u.s in [$W, $W]) ¦ ($T in [$T, $T]) ¦ ($T in PAIRS) ¦
 		hasattr($A, "x") ¦ $W.startswith("i") ¦ (v.follow("p") != None and v.follow("p").b)`,
 	},
-	"W": {`v.s ¦ u.s ¦ "idle" ¦ "busy"`, `($W if $B else $W) ¦ ["idle", "busy"][$I % 2] ¦ str($T) ¦ ("%d" % $I) ¦ type($A) ¦ max($W, $W) ¦ $W[:$I] ¦ "-".join([$W for u in $M])`},
-	"L": {
-		"l ¦ l ¦ l ¦ [] ¦ [v.x, 1] ¦ [u.x for u in v.neighbors] ¦ v.r ¦ u.r ¦ list(TABLE[1]) ¦ [k for k in range(3) if k != v.x]",
-		`[$I, $I] ¦ [$I for u in $M] ¦ [$I for u in $M if $B] ¦ [$I for i in $L if $B] ¦ [$I for i in range($I % 4)] ¦ [$I for u in $M for j in [0, u.x] if $B] ¦ ($L + $L) ¦ ($L * ($I % 3)) ¦
-		($L if $B else $L) ¦ ($L or $L) ¦ $L[$I:] ¦ $L[:$I] ¦ $L[::-1] ¦ $L[$I:$I:$I] ¦ sorted($L) ¦ sorted($L, key = $F, reverse = $B) ¦ sorted($S) ¦ reversed($L) ¦ list($T) ¦ list($S) ¦ list($D) ¦ $D.keys() ¦ $D.values() ¦
-		[$I for i, j in enumerate($L)] ¦ [$I for i, j in enumerate($L, 1)] ¦ [$I for i, j in zip($L, $L)] ¦ [$I for i, j in $D.items()] ¦ [f(1) for f in [lambda k: k + i for i in $L]] ¦ max($L, $L) ¦ [$L, $L][$I % 2] ¦ TABLE[$I % 3]`,
+	"W": {
+		`v.s ¦ u.s ¦ "idle" ¦ "busy"`,
+		`($W if $B else $W) ¦ ["idle", "busy"][$I % 2] ¦ str($T) ¦ ("%d" % $I) ¦ type($A) ¦ max($W, $W) ¦ $W[:$I] ¦
+		"-".join([$W for u in $M])`,
 	},
-	"T": {"t ¦ (v.x, i) ¦ (0, 1) ¦ (u.x, u.port)", "($I, $I) ¦ ($I, $I) ¦ ($B, $I) ¦ ($T if $B else $T) ¦ min($T, $T) ¦ max([$T for u in v.neighbors]) ¦ tuple($L + [0, 0])[:2] ¦ sorted([$T, $T])[0] ¦ tuple($L) ¦ ($T + $T)[1:3]"},
+	"L": {
+		`l ¦ l ¦ l ¦ [] ¦ [v.x, 1] ¦ [u.x for u in v.neighbors] ¦ v.r ¦ u.r ¦ list(TABLE[1]) ¦
+		[k for k in range(3) if k != v.x]`,
+		`[$I, $I] ¦ [$I for u in $M] ¦ [$I for u in $M if $B] ¦ [$I for i in $L if $B] ¦
+		[$I for i in range($I % 4)] ¦ [$I for u in $M for j in [0, u.x] if $B] ¦ ($L + $L) ¦ ($L * ($I % 3)) ¦
+		($L if $B else $L) ¦ ($L or $L) ¦ $L[$I:] ¦ $L[:$I] ¦ $L[::-1] ¦ $L[$I:$I:$I] ¦ sorted($L) ¦
+		sorted($L, key = $F, reverse = $B) ¦ sorted($S) ¦ reversed($L) ¦ list($T) ¦ list($S) ¦ list($D) ¦
+		$D.keys() ¦ $D.values() ¦ [$I for i, j in enumerate($L)] ¦ [$I for i, j in enumerate($L, 1)] ¦
+		[$I for i, j in zip($L, $L)] ¦ [$I for i, j in $D.items()] ¦
+		[f(1) for f in [lambda k: k + i for i in $L]] ¦ max($L, $L) ¦ [$L, $L][$I % 2] ¦ TABLE[$I % 3]`,
+	},
+	"T": {
+		"t ¦ (v.x, i) ¦ (0, 1) ¦ (u.x, u.port)",
+		`($I, $I) ¦ ($I, $I) ¦ ($B, $I) ¦ ($T if $B else $T) ¦ min($T, $T) ¦ max([$T for u in v.neighbors]) ¦
+		tuple($L + [0, 0])[:2] ¦ sorted([$T, $T])[0] ¦ tuple($L) ¦ ($T + $T)[1:3]`,
+	},
 	"S": {
 		"s ¦ s ¦ set([v.x]) ¦ set() ¦ set([u.x for u in v.neighbors]) ¦ EVEN",
-		"set($L) ¦ set([$B, $I]) ¦ ($S | $S) ¦ ($S & $S) ¦ ($S - $S) ¦ ($S ^ $S) ¦ $S.union($L) ¦ $S.difference($L) ¦ $S.intersection($L) ¦ $S.symmetric_difference($L) ¦ ($S if $B else $S)",
+		`set($L) ¦ set([$B, $I]) ¦ ($S | $S) ¦ ($S & $S) ¦ ($S - $S) ¦ ($S ^ $S) ¦ $S.union($L) ¦
+		$S.difference($L) ¦ $S.intersection($L) ¦ $S.symmetric_difference($L) ¦ ($S if $B else $S)`,
 	},
 	"D": {
 		"d ¦ d ¦ {} ¦ {0: v.x, 1: 2} ¦ SQUARES",
-		"{$I: $I} ¦ {$I: $I, $B: $I} ¦ {$I: $I for u in $M} ¦ {i: $I for i in $L if $B} ¦ dict($D) ¦ dict(zip($L, $L)) ¦ dict([$T, $T]) ¦ ($D | $D) ¦ ($D if $B else $D)",
+		`{$I: $I} ¦ {$I: $I, $B: $I} ¦ {$I: $I for u in $M} ¦ {i: $I for i in $L if $B} ¦ dict($D) ¦
+		dict(zip($L, $L)) ¦ dict([$T, $T]) ¦ ($D | $D) ¦ ($D if $B else $D)`,
 	},
-	"N": {"u ¦ u ¦ v.neighbors[0] ¦ v.neighbors[-1]", `v.follow("p") ¦ (v.follow("p") or u) ¦ ($M + [u])[0] ¦ min(v.neighbors, key = lambda u: $I) ¦ max($M, key = lambda u: $T) ¦ min($M, key = lambda u: $L) ¦ v.neighbors[$I % v.degree] ¦ ($N if $B else $N)`},
-	"M": {"v.neighbors", "v.neighbors ¦ v.neighbors ¦ [u for u in $M if $B] ¦ sorted($M, key = lambda u: $I) ¦ sorted($M, key = lambda u: $T, reverse = True) ¦ reversed($M) ¦ $M[1:] ¦ [$N]"},
+	"N": {
+		"u ¦ u ¦ v.neighbors[0] ¦ v.neighbors[-1]",
+		`v.follow("p") ¦ (v.follow("p") or u) ¦ ($M + [u])[0] ¦ min(v.neighbors, key = lambda u: $I) ¦
+		max($M, key = lambda u: $T) ¦ min($M, key = lambda u: $L) ¦ v.neighbors[$I % v.degree] ¦
+		($N if $B else $N)`,
+	},
+	"M": {
+		"v.neighbors",
+		`v.neighbors ¦ v.neighbors ¦ [u for u in $M if $B] ¦ sorted($M, key = lambda u: $I) ¦
+		sorted($M, key = lambda u: $T, reverse = True) ¦ reversed($M) ¦ $M[1:] ¦ [$N]`,
+	},
 	"F": {"abs ¦ plus(1) ¦ (lambda k: -k)", "(lambda i: $I) ¦ (lambda i, j = $I: $I) ¦ ($F if $B else $F) ¦ plus($I)"},
 	"C": {
 		`x = v.x ¦ b = not v.b ¦ s = "idle" ¦ p = u`,
-		`x = $I % 3 ¦ x = $I ¦ b = $B ¦ s = $W ¦ p = $N ¦ p = None if $B else $N.port ¦ r = [$I % 2 for u in v.neighbors] ¦ r = $L ¦ x = $I % 3, b = $B ¦ c = 0`,
+		`x = $I % 3 ¦ x = $I ¦ b = $B ¦ s = $W ¦ p = $N ¦ p = None if $B else $N.port ¦
+		r = [$I % 2 for u in v.neighbors] ¦ r = $L ¦ x = $I % 3, b = $B ¦ c = 0`,
 	},
 	"E": {
 		"dict($C)",
-		"dict($C) ¦ dict($C) ¦ [dict($C), dict($C)] ¦ [dict($C) for u in $M] ¦ ($E if $B else $E) ¦ dict({'x': $I % 3}, b = $B) ¦ uniform([dict($C) for i in $L + [0]]) ¦ [weighted([($I % 3 + 1, dict($C)), ($I, {})]), {}]",
+		`dict($C) ¦ dict($C) ¦ [dict($C), dict($C)] ¦ [dict($C) for u in $M] ¦ ($E if $B else $E) ¦
+		dict({'x': $I % 3}, b = $B) ¦ uniform([dict($C) for i in $L + [0]]) ¦
+		[weighted([($I % 3 + 1, dict($C)), ($I, {})]), {}]`,
 	},
 	"A": {"None ¦ v.p ¦ 0.5 ¦ v", "$I ¦ $B ¦ $W ¦ $L ¦ $T ¦ $S ¦ $D ¦ $N ¦ $M ¦ [$L] ¦ ($A if $B else $A)"},
 }
 
 const (
-	simpleStatements = `i = $I ¦ j = $I ¦ j += $I ¦ i -= 1 ¦ u = $N ¦ l = $L ¦ l += $L ¦ l.append($I) ¦ l.append($I) ¦ l.extend($L) ¦ l.insert($I, $I) ¦ l[$I] = $I ¦ l.remove($I) ¦ l.pop($I) ¦ l.clear() ¦
-		s = $S ¦ s.add($I) ¦ s.add($B) ¦ s.discard($I) ¦ s.remove($I) ¦ s.update($L) ¦ s |= $S ¦ d = $D ¦ d[$I] = $I ¦ d[$B] = $I ¦ d[0] += 1 ¦ d.update($D) ¦ d |= $D ¦ d.pop($I) ¦ t = $T ¦ i, j = $T ¦ [i, j] = $L ¦
-		$L.append($I) ¦ late = $I ¦ j = late if $B else j ¦ pass ¦ fail("no") if $B and $B else None`
-	blocks = "if $B: ¦ if $B: ¦ if $B and $A: ¦ for u in $M: ¦ for i in $L: ¦ for j in range($I % 3): ¦ for i, j in $D.items(): ¦ for j in $S: ¦ while i < 3 and $B:"
+	simpleStatements = `i = $I ¦ j = $I ¦ j += $I ¦ i -= 1 ¦ u = $N ¦ l = $L ¦ l += $L ¦ l.append($I) ¦ l.append($I) ¦
+		l.extend($L) ¦ l.insert($I, $I) ¦ l[$I] = $I ¦ l.remove($I) ¦ l.pop($I) ¦ l.clear() ¦ s = $S ¦ s.add($I) ¦
+		s.add($B) ¦ s.discard($I) ¦ s.remove($I) ¦ s.update($L) ¦ s |= $S ¦ d = $D ¦ d[$I] = $I ¦ d[$B] = $I ¦
+		d[0] += 1 ¦ d.update($D) ¦ d |= $D ¦ d.pop($I) ¦ t = $T ¦ i, j = $T ¦ [i, j] = $L ¦ $L.append($I) ¦
+		late = $I ¦ j = late if $B else j ¦ pass ¦ fail("no") if $B and $B else None`
+	blocks = `if $B: ¦ if $B: ¦ if $B and $A: ¦ for u in $M: ¦ for i in $L: ¦ for j in range($I % 3): ¦
+		for i, j in $D.items(): ¦ for j in $S: ¦ while i < 3 and $B:`
 
 	randomHead = `const("c", range(2))
 edge_const("w", [1, 3])

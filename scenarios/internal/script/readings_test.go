@@ -57,16 +57,23 @@ var conditionIdioms = []idiom{
 	{condition: "v.b in [1]", means: isSet},
 
 	// Variables that are bound again.
-	{top: "t@ = 9\ndef f@(v):\n  return v.x < t@\nif n > 1:\n  t@ = #", condition: "f@(v)", means: xBelowK, warning: "the last value is taken"},
+	{
+		top:       "t@ = 9\ndef f@(v):\n  return v.x < t@\nif n > 1:\n  t@ = #",
+		condition: "f@(v)", means: xBelowK, warning: "the last value is taken",
+	},
 	{top: "t@ = #\ndef f@(v):\n  return v.x < t@\nif n > 9:\n  t@ = 9", condition: "f@(v)", means: xBelowK},
 	{top: "def f@(v):\n  return v.x < t@\nt@ = 9\nt@ = #", condition: "f@(v)", means: xBelowK},
-	{top: "t@ = -1\nf@ = lambda v: v.x == t@\nfor i@ in range(# + 1):\n  t@ += 1", condition: "f@(v)", means: xIsK, warning: "which is -1 at first"},
+	{
+		top:       "t@ = -1\nf@ = lambda v: v.x == t@\nfor i@ in range(# + 1):\n  t@ += 1",
+		condition: "f@(v)", means: xIsK, warning: "which is -1 at first",
+	},
 	{
 		top:       "def make@():\n  t = 9\n  f = lambda v: v.x == t\n  t = #\n  return f\nf@ = make@()",
 		condition: "f@(v)", means: xIsK, warning: "the last value is taken",
 	},
 	{
-		top:       "def f@(v):\n  for i in [#]:\n    def g():\n      return v.x == t\n    t = i\n    if g():\n      return True\n  return False",
+		top: "def f@(v):\n  for i in [#]:\n    def g():\n      return v.x == t\n    t = i\n" +
+			"    if g():\n      return True\n  return False",
 		condition: "f@(v)", means: xIsK, warning: "which the loop sets after it",
 	},
 
@@ -147,7 +154,7 @@ var ruleIdioms = []idiom{
 	{top: "def same@(a, b):\n  return a == b", rule: "same@(before[0], after[0])", refusal: acrossTheStep},
 	{top: "def same@(a, b):\n  return a == b", rule: "[same@][0](before[0], b = after[0])", refusal: acrossTheStep},
 	{top: "def has@(a, b):\n  l = []\n  m = l\n  m.append(a)\n  return b in l", rule: "has@(before[0], after[0])", refusal: acrossTheStep},
-	{top: "def has@(a, b):\n  l = []\n  add = l.append\n  add(a)\n  return b in l", rule: "has@(before[0], after[0])", refusal: acrossTheStep},
+	{top: "def has@(a, b):\n  l = []\n  f = l.append\n  f(a)\n  return b in l", rule: "has@(before[0], after[0])", refusal: acrossTheStep},
 }
 
 // A reading is a script with all that is known of it.

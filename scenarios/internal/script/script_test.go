@@ -29,16 +29,20 @@ func effect(text string) string { return head + "action('go', lambda v: v.x == 2
 
 func TestErrorsAreInTheUsersTerms(t *testing.T) {
 	for text, parts := range map[string][]string{
-		guard("lambda v: v.y == 0"):                                           {"p.star:3:", "action go at node 0", "no .y", "sees {x=0}, port 0 {x=0}"},
-		guard("lambda v: 1 // v.x == 1"):                                      {"p.star:3:", "division by zero"},
-		guard("lambda v: v.x"):                                                {"p.star:3:", "True or False, not 0"},
-		guard("lambda v: v.id == 0"):                                          {"anonymous"},
-		guard("lambda v: v.neighbors[0].neighbors == []"):                     {"not their .neighbors"},
-		guard("lambda v: v.follow('x') == None"):                              {"declared with port()"},
-		guard("lambda v: var('y', bool)"):                                     {"top level"},
-		guard("lambda: True"):                                                 {"p.star:3:", "must take 1 argument"},
-		effect("lambda v: dict(y = 0)"):                                       {"p.star:3:", `unknown variable "y"; the choices are x`},
-		effect("lambda v: dict(x = v.x + 1)"):                                 {"p.star:3:", "action go at node 0", "x to 3, outside its domain 0..2", "{x=2}"},
+		guard("lambda v: v.y == 0"): {
+			"p.star:3:", "action go at node 0", "no .y", "sees {x=0}, port 0 {x=0}",
+		},
+		guard("lambda v: 1 // v.x == 1"):                  {"p.star:3:", "division by zero"},
+		guard("lambda v: v.x"):                            {"p.star:3:", "True or False, not 0"},
+		guard("lambda v: v.id == 0"):                      {"anonymous"},
+		guard("lambda v: v.neighbors[0].neighbors == []"): {"not their .neighbors"},
+		guard("lambda v: v.follow('x') == None"):          {"declared with port()"},
+		guard("lambda v: var('y', bool)"):                 {"top level"},
+		guard("lambda: True"):                             {"p.star:3:", "must take 1 argument"},
+		effect("lambda v: dict(y = 0)"):                   {"p.star:3:", `unknown variable "y"; the choices are x`},
+		effect("lambda v: dict(x = v.x + 1)"): {
+			"p.star:3:", "action go at node 0", "x to 3, outside its domain 0..2", "{x=2}",
+		},
 		effect("lambda v: dict(x = True)"):                                    {"must be an integer"},
 		effect("lambda v: 0"):                                                 {"must return the new values"},
 		"seen = []\n" + guard("lambda v: seen.append(1)"):                     {"p.star:4:", "frozen"},

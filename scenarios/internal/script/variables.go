@@ -44,7 +44,7 @@ func (b *body) variable(name string) (*variable, error) {
 	return nil, words.Unknown("variable", name, b.attributes()...)
 }
 
-// Symbols, IsSymbol and IsPointer make a body the vocabulary of its script.
+// Symbols, IsSymbol, IsPointer and IsLink make a body the vocabulary of its script.
 func (b *body) Symbols(name string) (symbols []string, known bool) {
 	name, indexed := strings.CutSuffix(name, source.Indexed)
 	if x := b.lookup(name); x != nil && (!indexed || x.Role == model.PortRole) {
@@ -60,6 +60,19 @@ func (b *body) IsSymbol(text string) bool {
 func (b *body) IsPointer(name string) bool {
 	x := b.lookup(name)
 	return x != nil && x.Kind == model.PortKind
+}
+
+// IsLink reports whether an attribute may lead from a node to others, on any network.
+func (b *body) IsLink(name string) bool {
+	switch name {
+	case "neighbors", "follow":
+		return true
+	case "pred", "succ":
+		return b.program.Mentions("ring") || b.program.Mentions("path") || b.base.mayLink(name)
+	case "parent", "children":
+		return b.program.Mentions("tree") || b.base.mayLink(name)
+	}
+	return false
 }
 
 // strings lists those that the variable can read as.

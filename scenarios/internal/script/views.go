@@ -222,7 +222,8 @@ func (*neighbor) Type() string     { return "neighbour" }
 func (u *neighbor) Number() int { return u.Port() }
 
 func (*neighbor) Hash() (uint32, error) {
-	return 0, errors.New("a neighbour cannot be a key, nor be in a set; use its .port or .id for its place, or its variables for their values")
+	return 0, errors.New("a neighbour cannot be a key, nor be in a set; " +
+		"use its .port or .id for its place, or its variables for their values")
 }
 
 func (u *neighbor) Identity() (meter.Identity, bool) {

@@ -14,6 +14,7 @@ type history struct {
 	first    map[use]starlark.Value
 	declared map[writtenUse]starlark.Value // at the latest declaration
 	varies   map[writtenUse]bool           // from one declaration to another
+	warned   map[writtenUse]bool
 }
 
 // A use is of a variable by a function.
@@ -29,7 +30,12 @@ type writtenUse struct {
 }
 
 func newHistory() *history {
-	return &history{map[use]starlark.Value{}, map[writtenUse]starlark.Value{}, map[writtenUse]bool{}}
+	return &history{
+		first:    map[use]starlark.Value{},
+		declared: map[writtenUse]starlark.Value{},
+		varies:   map[writtenUse]bool{},
+		warned:   map[writtenUse]bool{},
+	}
 }
 
 // noteFirst notes the first value that each of a function's variables is seen with.
@@ -64,15 +70,17 @@ func (r *Run) noteDeclared(f *starlark.Function) error {
 func (r *Run) checkRebinding(f *starlark.Function) error {
 	for name, last := range r.variables(f) {
 		first, seen := r.history.first[use{f, name}]
-		if !seen || r.same(first, last) {
+		key := writtenUse{placeOf(f.Position()), name}
+		if !seen || r.history.warned[key] || r.same(first, last) {
 			continue
 		}
 		fact := fmt.Sprintf("%s: this function uses %s, which is %s at first and %s at the end of the script",
 			f.Position(), name, meter.Describe(first), meter.Describe(last))
-		if r.history.varies[writtenUse{placeOf(f.Position()), name}] {
+		if r.history.varies[key] {
 			return fmt.Errorf("%s, so every turn of the loop would declare the last; "+
 				"make the function inside the loop, after %s is set, or pass it as an argument", fact, name)
 		}
+		r.history.warned[key] = true
 		r.Warnings = append(r.Warnings, fact+"; the last value is taken. If the first is meant, give the last a name of its own")
 	}
 	return nil

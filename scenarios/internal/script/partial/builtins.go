@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"go.starlark.net/starlark"
+	"go.starlark.net/syntax"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/rewrite"
@@ -43,8 +44,10 @@ func (e *Evaluator) callStandard(name string, args arguments) (result value, ok 
 		e.giveUp("print")
 	case "fail":
 		return e.fail(always), true
-	case "min", "max":
-		return e.extreme(name, args), true
+	case "min":
+		return e.extreme(syntax.LT, args), true
+	case "max":
+		return e.extreme(syntax.GT, args), true
 	case "sorted":
 		return e.sorted(args), true
 	case "dict":
@@ -87,7 +90,7 @@ func (e *Evaluator) callOnOne(name string, v value) (result value, ok bool) {
 			if l := e.leafOf(part); l.kind.isCollection() && l.known == nil {
 				return e.numbered(e.length(e.items(part)), 0)
 			}
-			return e.interpretCall(e.constant(starlark.Universe["len"]), arguments{positional: []value{part}})
+			return e.interpretStandard("len", part)
 		}), true
 	case "sum":
 		return e.sum(v), true
@@ -142,11 +145,14 @@ func (e *Evaluator) zip(values []value) value {
 	for _, v := range values {
 		columns = append(columns, e.compact(e.elements(v)))
 	}
+	shortest := slices.MinFunc(columns, func(a, b []item) int { return len(a) - len(b) })
 	var rows []item
-	for i := range len(slices.MinFunc(columns, func(a, b []item) int { return len(a) - len(b) })) {
-		present, row := always, []value{}
+	for i := range shortest {
+		present := always
+		var row []value
 		for _, column := range columns {
-			present, row = e.And(present, column[i].present), append(row, column[i].value)
+			present = e.And(present, column[i].present)
+			row = append(row, column[i].value)
 		}
 		rows = append(rows, item{present: present, value: e.collection(tuple, itemsOf(row...))})
 	}
@@ -157,7 +163,7 @@ func (e *Evaluator) newDict(args arguments) value {
 	var named []item
 	for _, arg := range args.named {
 		key := e.constant(starlark.String(arg.name))
-		if slices.ContainsFunc(named, func(it item) bool { return it.value == key }) {
+		if hasKey(named, key) {
 			return e.fail(always)
 		}
 		named = append(named, item{always, key, arg.value})

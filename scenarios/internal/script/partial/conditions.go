@@ -10,7 +10,8 @@ import (
 // under runs f with the running condition narrowed, unless nothing is left of it.
 func (e *Evaluator) under(where condition, f func()) {
 	outer := e.running
-	if e.running = e.And(outer, where); e.running != never {
+	e.running = e.And(outer, where)
+	if e.running != never {
 		f()
 	}
 	e.running = outer
@@ -45,8 +46,10 @@ func (e *Evaluator) either(where condition, a, b value) value {
 // choices. Nothing can tell a tuple from an equal one, and one is cheaper than two.
 func (e *Evaluator) choose(where condition, a, b value) value {
 	x, y := e.leafOf(a), e.leafOf(b)
-	if a != b && !where.IsLeaf() && x.kind == tuple && y.kind == tuple && (x.known == nil || y.known == nil) {
-		if xs, ys := slices.Clone(e.allItems(a)), e.allItems(b); len(xs) == len(ys) && isDense(xs) && isDense(ys) {
+	areTuples := x.kind == tuple && y.kind == tuple && (x.known == nil || y.known == nil)
+	if areTuples && a != b && !where.IsLeaf() {
+		xs, ys := slices.Clone(e.allItems(a)), e.allItems(b)
+		if len(xs) == len(ys) && isDense(xs) && isDense(ys) {
 			for i := range xs {
 				xs[i].value = e.either(where, xs[i].value, ys[i].value)
 			}
@@ -82,31 +85,34 @@ func (e *Evaluator) partsBy(v value, apart []value) iter.Seq2[condition, value] 
 			}
 			return
 		}
-		type part struct {
-			where condition
-			value value
-		}
-		var parts []part
-		rest := v
-		for _, l := range apart {
-			where := e.Is(v, l)
-			if rest = e.Diff(rest, where); l != undefined && e.And(e.running, where) != never {
-				parts = append(parts, part{where, l})
-			}
-		}
-		if where := e.Not(e.Is(rest, undefined)); e.And(e.running, where) != never {
-			parts = append(parts, part{where, rest})
-		}
 		more := true
-		for _, p := range parts {
-			if len(parts) == 1 {
-				p.where = always
-			}
-			if e.under(p.where, func() { more = yield(p.where, p.value) }); !more {
+		for _, part := range e.split(v, apart) {
+			e.under(part.present, func() { more = yield(part.present, part.value) })
+			if !more {
 				return
 			}
 		}
 	}
+}
+
+// split takes some leaves out of a value, and leaves the rest as one part. It drops those that cannot be.
+func (e *Evaluator) split(v value, apart []value) (parts []item) {
+	add := func(where condition, part value) {
+		if part != undefined && e.And(e.running, where) != never {
+			parts = append(parts, item{present: where, value: part})
+		}
+	}
+	rest := v
+	for _, l := range apart {
+		where := e.Is(v, l)
+		rest = e.Diff(rest, where)
+		add(where, l)
+	}
+	add(e.Not(e.Is(rest, undefined)), rest)
+	if len(parts) == 1 {
+		parts[0].present = always
+	}
+	return parts
 }
 
 // merge evaluates f on each part, and puts the results together.
@@ -151,7 +157,13 @@ func (e *Evaluator) truth(v value) condition {
 
 // boolean is the inverse of truth.
 func (e *Evaluator) boolean(holds condition) value {
-	v := e.Map(holds, func(l condition) value { return no + l })
-	e.truths[v], e.objects[v] = holds, nil
+	v := e.Map(holds, func(l condition) value {
+		if l == always {
+			return yes
+		}
+		return no
+	})
+	e.truths[v] = holds
+	e.objects[v] = nil
 	return v
 }

@@ -6,6 +6,8 @@ import (
 	"go.starlark.net/resolve"
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
+
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
 )
 
 // expression evaluates what is left of the syntax once the dialect has turned
@@ -48,7 +50,8 @@ func (e *Evaluator) expression(f *frame, x syntax.Expr) value {
 		if x.Op == syntax.NOT {
 			return e.boolean(e.Not(e.truth(e.expression(f, x.X))))
 		}
-		return e.interpretOne("unary "+x.Op.String(), e.expression(f, x.X), func(v starlark.Value) (starlark.Value, error) { return starlark.Unary(x.Op, v) })
+		apply := func(v starlark.Value) (starlark.Value, error) { return starlark.Unary(x.Op, v) }
+		return e.interpretOne("unary "+x.Op.String(), e.expression(f, x.X), apply)
 	case *syntax.DotExpr:
 		return e.join(e.alternatives(f, x))
 	case *syntax.IndexExpr:
@@ -156,8 +159,8 @@ func (e *Evaluator) comprehend(f *frame, x *syntax.Comprehension, clauses []synt
 
 func (e *Evaluator) arguments(f *frame, call *syntax.CallExpr) (args arguments) {
 	for _, arg := range call.Args {
-		if named, ok := arg.(*syntax.BinaryExpr); ok && named.Op == syntax.EQ {
-			args.named = append(args.named, namedValue{named.X.(*syntax.Ident).Name, e.expression(f, named.Y)})
+		if name, given, ok := source.Keyword(arg); ok {
+			args.named = append(args.named, namedValue{name, e.expression(f, given)})
 		} else if star, ok := arg.(*syntax.UnaryExpr); ok && (star.Op == syntax.STAR || star.Op == syntax.STARSTAR) {
 			spread := e.expression(f, star.X)
 			e.at = star.OpPos

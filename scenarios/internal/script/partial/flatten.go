@@ -32,11 +32,13 @@ func (e *Evaluator) extendPrefix(prefix, next diagram.Node) diagram.Node {
 	t, key := &e.prefixes, extension{prefix, next}
 	number, ok := t.numbers[key]
 	if !ok {
-		if e.Spend(leafWork); len(t.last) == 4*maxLeaves {
+		e.Spend(leafWork)
+		if len(t.last) == maxPrefixes {
 			e.giveUp(tooLarge)
 		}
 		number = diagram.Node(len(t.last))
-		t.numbers[key], t.last = number, append(t.last, key)
+		t.numbers[key] = number
+		t.last = append(t.last, key)
 	}
 	return number
 }
@@ -96,7 +98,8 @@ func (e *Evaluator) snapshot(s snapshot) value {
 		fields = append(fields, e.leaves[e.prefixes.last[p].leaf].known)
 	}
 	slices.Reverse(fields)
-	e.Spend(leafWork * (4 + len(fields)))
+	const overhead = 4 // of a collection, in fields
+	e.Spend(leafWork * (overhead + len(fields)))
 	known, err := assemble(s.kind, fields)
 	if err == nil { // else a key cannot be hashed, and that has failed already
 		known.Freeze()

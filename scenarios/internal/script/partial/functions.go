@@ -27,13 +27,16 @@ func (e *Evaluator) write(x *variable, v value) {
 }
 
 func (e *Evaluator) read(x *variable) value {
-	unset, first, needed := e.running, 0, 0
+	unset := e.running
+	first, needed := 0, 0 // the earliest write that counts, and how many do
 	for i := len(x.writes) - 1; i >= 0 && unset != never; i-- {
 		if rest := e.Diff(unset, x.writes[i].where); rest != unset {
-			unset, first, needed = rest, i, needed+1
+			unset, first = rest, i
+			needed++
 		}
 	}
-	if e.fail(unset); needed == 0 {
+	e.fail(unset)
+	if needed == 0 {
 		return undefined
 	}
 	if needed > 1 {
@@ -81,10 +84,10 @@ func (f *frame) variable(b *resolve.Binding) *variable {
 }
 
 // define makes a function during the call.
-func (e *Evaluator) define(f *frame, source *resolve.Function) value {
-	fn := &function{Function: source, defaults: map[int]value{}}
+func (e *Evaluator) define(f *frame, code *resolve.Function) value {
+	fn := &function{Function: code, defaults: map[int]value{}}
 	i := 0
-	for _, param := range source.Params {
+	for _, param := range code.Params {
 		if optional, ok := param.(*syntax.BinaryExpr); ok {
 			fn.defaults[i] = e.expression(f, optional.Y)
 		}
@@ -92,7 +95,7 @@ func (e *Evaluator) define(f *frame, source *resolve.Function) value {
 			i++
 		}
 	}
-	for _, b := range source.FreeVars {
+	for _, b := range code.FreeVars {
 		fn.free = append(fn.free, f.variable(b))
 	}
 	return e.add(&leaf{kind: closure, function: fn})
@@ -132,7 +135,6 @@ func (e *Evaluator) call(callee value, args arguments) value {
 		e.step(callSteps)
 		switch {
 		case l.function != nil:
-			defer func() { e.calls-- }()
 			result := e.enter(l.function, args)
 			e.at = at
 			return result
@@ -144,14 +146,17 @@ func (e *Evaluator) call(callee value, args arguments) value {
 }
 
 func (e *Evaluator) enter(fn *function, args arguments) value {
-	if e.calls++; e.calls > maxCalls {
+	e.calls++
+	defer func() { e.calls-- }()
+	if e.calls > maxCalls {
 		e.giveUp("a deep recursion")
 	}
 	if !e.matters(always) {
 		return undefined
 	}
 	f := &frame{function: fn, locals: make([]variable, len(fn.Locals))}
-	if !e.bind(f, args) {
+	fits := e.bind(f, args)
+	if !fits {
 		return e.fail(always)
 	}
 	running := e.running
@@ -161,47 +166,67 @@ func (e *Evaluator) enter(fn *function, args arguments) value {
 	return e.choose(fellThrough, none, f.result)
 }
 
+func (f *frame) give(parameter int, v value) { f.locals[parameter].writes = []write{{always, v}} }
+
+func (f *frame) isGiven(parameter int) bool { return f.locals[parameter].writes != nil }
+
 // bind gives the parameters their values, and reports whether the arguments fit.
+// Among the locals, the named parameters come first, then *args, then **kwargs.
 func (e *Evaluator) bind(f *frame, args arguments) bool {
-	plain := 0
+	named := 0
 	for _, param := range f.Params {
 		if _, isStar := param.(*syntax.UnaryExpr); !isStar {
-			plain++
+			named++
 		}
 	}
-	give := func(i int, v value) { f.locals[i].writes = []write{{always, v}} }
-	n, next := min(len(args.positional), plain-f.NumKwonlyParams), plain
-	for i, v := range args.positional[:n] {
-		give(i, v)
+	taken := min(len(args.positional), named-f.NumKwonlyParams)
+	for i, v := range args.positional[:taken] {
+		f.give(i, v)
 	}
+	next := named
 	if f.HasVarargs {
-		give(next, e.collection(tuple, itemsOf(args.positional[n:]...)))
+		f.give(next, e.collection(tuple, itemsOf(args.positional[taken:]...)))
 		next++
-	} else if n < len(args.positional) {
+	} else if taken < len(args.positional) {
 		return false
 	}
-	var others []item
-	for _, arg := range args.named {
-		i, key := slices.IndexFunc(f.Locals[:plain], func(b *resolve.Binding) bool { return b.First.Name == arg.name }), e.constant(starlark.String(arg.name))
-		switch {
-		case i >= 0 && f.locals[i].writes == nil:
-			give(i, arg.value)
-		case i < 0 && f.HasKwargs && !slices.ContainsFunc(others, func(it item) bool { return it.value == key }):
-			others = append(others, item{always, key, arg.value})
-		default:
-			return false
-		}
+	others, fits := e.bindKeywords(f, f.Locals[:named], args.named)
+	if !fits {
+		return false
 	}
 	if f.HasKwargs {
-		give(next, e.collection(dict, others))
+		f.give(next, e.collection(dict, others))
 	}
-	for i := range plain {
-		if v, ok := f.defaults[i]; f.locals[i].writes == nil {
-			if !ok {
-				return false
-			}
-			give(i, v)
+	for i := range named {
+		if f.isGiven(i) {
+			continue
 		}
+		fallback, ok := f.defaults[i]
+		if !ok {
+			return false
+		}
+		f.give(i, fallback)
 	}
 	return true
+}
+
+// bindKeywords returns the arguments that are left for **kwargs.
+func (e *Evaluator) bindKeywords(f *frame, parameters []*resolve.Binding, args []namedValue) (others []item, fits bool) {
+	for _, arg := range args {
+		i := slices.IndexFunc(parameters, func(b *resolve.Binding) bool { return b.First.Name == arg.name })
+		key := e.constant(starlark.String(arg.name))
+		switch {
+		case i >= 0 && !f.isGiven(i):
+			f.give(i, arg.value)
+		case i < 0 && f.HasKwargs && !hasKey(others, key):
+			others = append(others, item{always, key, arg.value})
+		default:
+			return nil, false
+		}
+	}
+	return others, true
+}
+
+func hasKey(items []item, key value) bool {
+	return slices.ContainsFunc(items, func(it item) bool { return it.value == key })
 }

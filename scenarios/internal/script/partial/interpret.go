@@ -1,7 +1,6 @@
 package partial
 
 import (
-	"strings"
 	"sync"
 
 	"go.starlark.net/starlark"
@@ -38,7 +37,8 @@ func (e *Evaluator) interpret(name string, a, b value, f binary) value {
 	key := operation{name, e.flatten(a), e.flatten(b)}
 	out, ok := e.outcomes[key]
 	if !ok {
-		if out = e.applyToLeaves(key.a, key.b, f); name != "" && out.isPlain {
+		out = e.applyToLeaves(key.a, key.b, f)
+		if name != "" && out.isPlain {
 			e.outcomes[key] = out
 		}
 	}
@@ -64,11 +64,13 @@ func (e *Evaluator) applyToLeaves(a, b value, f binary) outcome {
 		if x == undefined || y == undefined {
 			return undefined
 		}
-		e.meter.Work, e.meter.Thread.Steps = 0, meter.StepCost
+		e.meter.Work = 0
+		e.meter.Thread.Steps = meter.StepCost
 		result, err := f(e.leaves[x].known, e.leaves[y].known)
 		out.work = max(out.work, e.meter.Work)
-		if e.Spend(leafWork + e.meter.Work/4); out.work >= meter.MaxWork {
-			e.pay(out.work)
+		e.Spend(leafWork + e.meter.Work/meterUnits)
+		if out.work >= meter.MaxWork {
+			e.pay(out.work) // which gives up
 		}
 		if err != nil {
 			fails = true
@@ -112,11 +114,13 @@ func (e *Evaluator) applyToLeaves(a, b value, f binary) outcome {
 // interpretCall has the interpreter call a known function, with every list of
 // values that the arguments have together.
 func (e *Evaluator) interpretCall(f value, args arguments) value {
-	values, names := append([]value{f}, args.positional...), []starlark.Value{}
+	values := append([]value{f}, args.positional...)
+	var names []starlark.Value
 	for _, arg := range args.named {
-		values, names = append(values, arg.value), append(names, starlark.String(arg.name))
+		values = append(values, arg.value)
+		names = append(names, starlark.String(arg.name))
 	}
-	run := func(all starlark.Tuple) (starlark.Value, error) {
+	run := func(all ...starlark.Value) (starlark.Value, error) {
 		split := len(all) - len(names)
 		var named []starlark.Tuple
 		for i, v := range all[split:] {
@@ -124,13 +128,23 @@ func (e *Evaluator) interpretCall(f value, args arguments) value {
 		}
 		return starlark.Call(e.meter.Thread, all[0], all[1:split:split], named)
 	}
+	// With one argument, or two and a known function, no tuple of them need be made.
 	switch known := e.leafOf(f).known; {
 	case len(values) == 2:
-		return e.interpret(strings.Repeat("call", 1-len(names)), f, values[1], func(f, x starlark.Value) (starlark.Value, error) { return run(starlark.Tuple{f, x}) })
+		name := "call"
+		if len(names) > 0 {
+			name = "" // since the keyword is no part of the key
+		}
+		return e.interpret(name, f, values[1], func(f, x starlark.Value) (starlark.Value, error) { return run(f, x) })
 	case len(values) == 3 && known != nil:
-		return e.interpret("", values[1], values[2], func(x, y starlark.Value) (starlark.Value, error) { return run(starlark.Tuple{known, x, y}) })
+		return e.interpret("", values[1], values[2], func(x, y starlark.Value) (starlark.Value, error) { return run(known, x, y) })
 	}
-	return e.interpretOne("", e.collection(tuple, itemsOf(values...)), func(all starlark.Value) (starlark.Value, error) { return run(all.(starlark.Tuple)) })
+	together := e.collection(tuple, itemsOf(values...))
+	return e.interpretOne("", together, func(all starlark.Value) (starlark.Value, error) { return run(all.(starlark.Tuple)...) })
+}
+
+func (e *Evaluator) interpretStandard(name string, argument value) value {
+	return e.interpretCall(e.constant(starlark.Universe[name]), arguments{positional: []value{argument}})
 }
 
 // forms are the operations that the interpreter offers only as syntax.

@@ -77,11 +77,17 @@ type tupleIdentity struct {
 
 func newLeafTable() leafTable {
 	t := leafTable{
-		leaves: []*leaf{{}, {}}, scalars: map[starlark.Value]value{}, floats: map[uint64]value{}, tuples: map[tupleIdentity]value{},
-		objects: map[value][]value{}, prefixes: newPrefixTree(), snapshots: map[snapshot]value{},
+		leaves:    []*leaf{undefined: {}, marker: {}},
+		scalars:   map[starlark.Value]value{},
+		floats:    map[uint64]value{},
+		tuples:    map[tupleIdentity]value{},
+		objects:   map[value][]value{},
+		prefixes:  newPrefixTree(),
+		snapshots: map[snapshot]value{},
 	}
 	for _, v := range []starlark.Value{starlark.False, starlark.True, starlark.None} {
-		t.scalars[v], t.leaves = value(len(t.leaves)), append(t.leaves, &leaf{known: v})
+		t.scalars[v] = value(len(t.leaves))
+		t.leaves = append(t.leaves, &leaf{known: v})
 	}
 	return t
 }
@@ -119,7 +125,8 @@ func intern[K comparable](e *Evaluator, table map[K]value, key K, k kind, known 
 	v, ok := table[key]
 	if !ok {
 		v = e.add(&leaf{kind: k, known: known})
-		table[key], e.hasHeavy = v, e.hasHeavy || k == scalar && isHeavy(known)
+		table[key] = v
+		e.hasHeavy = e.hasHeavy || k == scalar && isHeavy(known)
 	}
 	return v
 }
@@ -234,7 +241,8 @@ func (e *Evaluator) items(collection value) []item {
 	all := e.allItems(collection)
 	items := make([]item, 0, len(all))
 	for _, it := range all {
-		if it.present = e.simplify(it.present); it.present != never {
+		it.present = e.simplify(it.present)
+		if it.present != never {
 			items = append(items, it)
 		}
 	}
@@ -268,7 +276,8 @@ func (e *Evaluator) checkWeight(v value, depth int) {
 	if e.hasHeavy {
 		leaves = e.Leaves(v)
 	}
-	e.pay(mostWeight * 4)
+	const weighings = 4 // of a key, by the interpreter
+	e.pay(mostWeight * weighings)
 	for _, n := range leaves {
 		l := e.leaves[n]
 		if depth > maxNesting || l.known != nil && isHeavy(l.known) {

@@ -5,7 +5,7 @@ import (
 
 	"go.starlark.net/starlark"
 
-	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/rewrite"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 )
 
 var changingMethods = []string{"add", "append", "clear", "discard", "extend", "insert", "pop", "popitem", "remove", "setdefault", "update"}
@@ -39,10 +39,7 @@ func (e *Evaluator) callMethod(self value, name string, args arguments) value {
 	}
 	known := e.interpretOne("", self, func(v starlark.Value) (starlark.Value, error) {
 		f, err := attributeOf(v, name)
-		if err != nil {
-			return nil, err
-		}
-		return starlark.Call(e.meter.Thread, e.run.Names[rewrite.MethodName], starlark.Tuple{f}, nil)
+		return meter.Method(f), err
 	})
 	return e.interpretCall(known, args)
 }
@@ -51,7 +48,8 @@ func (e *Evaluator) callMethod(self value, name string, args arguments) value {
 func (e *Evaluator) first(hits []condition) []condition {
 	found := never
 	for i, hit := range hits {
-		hits[i], found = e.Diff(hit, found), e.Or(found, hit)
+		hits[i] = e.Diff(hit, found)
+		found = e.Or(found, hit)
 	}
 	e.fail(e.Not(found))
 	return hits
@@ -67,7 +65,11 @@ func (e *Evaluator) listMethod(self value, name string, args []value) (result va
 		e.insertAt(e.change(self), args[0], args[1])
 	case name == "pop" && n <= 1:
 		l := e.change(self)
-		hits := e.locate(l.items, append(args, e.integer(-1))[0])
+		index := e.integer(-1)
+		if n == 1 {
+			index = args[0]
+		}
+		hits := e.locate(l.items, index)
 		result = e.pick(l.items, hits).value
 		e.remove(l, hits)
 		return result, true
@@ -132,7 +134,10 @@ func (e *Evaluator) dictMethod(self value, name string, args []value) (result va
 	if len(args) > 2 || name != "get" && name != "setdefault" && name != "pop" {
 		return undefined, false
 	}
-	key, fallback := args[0], append(args[1:len(args):len(args)], none)[0]
+	key, fallback := args[0], none
+	if len(args) == 2 {
+		fallback = args[1]
+	}
 	e.requireHashable(key)
 	found := e.lookUp(e.items(self), key)
 	switch name {

@@ -28,17 +28,18 @@ func options(positional []value, named []namedValue, names ...string) (values []
 
 // keyed returns the elements of a value, each with what it is ordered by as its entry.
 func (e *Evaluator) keyed(v, key value) (items []item) {
-	at := e.at
-	var locked []*leaf // the interpreter compares each key before it asks for the next
 	if key != marker {
 		for _, f := range e.cases(key) {
-			if _, ok := e.leaves[f].known.(starlark.Callable); !ok && e.leaves[f].kind != closure && e.leaves[f].kind != method {
+			if !e.leaves[f].isCallable() {
 				e.fail(always)
 			}
 		}
 	}
+	at := e.at
+	var locked []*leaf // the interpreter compares each key before it asks for the next
 	e.iterate(v, func(it item) {
-		if it.entry = it.value; key != marker {
+		it.entry = it.value
+		if key != marker {
 			e.under(it.present, func() { it.entry = e.call(key, arguments{positional: []value{it.value}}) })
 			e.at = at
 		}
@@ -52,6 +53,11 @@ func (e *Evaluator) keyed(v, key value) (items []item) {
 	return items
 }
 
+func (l *leaf) isCallable() bool {
+	_, isKnown := l.known.(starlark.Callable)
+	return isKnown || l.kind == closure || l.kind == method
+}
+
 // lock keeps a value, whose weight has been checked, from changing, and appends its objects.
 func (e *Evaluator) lock(locked []*leaf, v value) []*leaf {
 	for _, object := range e.objectsIn(v) {
@@ -59,7 +65,8 @@ func (e *Evaluator) lock(locked []*leaf, v value) []*leaf {
 			l.iterations++
 			locked = append(locked, l)
 			for _, it := range l.items {
-				locked = e.lock(e.lock(locked, it.value), it.entry)
+				locked = e.lock(locked, it.value)
+				locked = e.lock(locked, it.entry)
 			}
 		}
 	}
@@ -67,12 +74,12 @@ func (e *Evaluator) lock(locked []*leaf, v value) []*leaf {
 }
 
 // extreme is min or max, which return the first of the best.
-func (e *Evaluator) extreme(name string, args arguments) value {
+func (e *Evaluator) extreme(better syntax.Token, args arguments) value {
 	key, ok := options(nil, args.named, "key")
 	if !ok || len(args.positional) == 0 {
 		return e.fail(always)
 	}
-	v, better := args.positional[0], map[string]syntax.Token{"min": syntax.LT, "max": syntax.GT}[name]
+	v := args.positional[0]
 	if len(args.positional) > 1 {
 		v = e.collection(tuple, itemsOf(args.positional...))
 	}
@@ -82,7 +89,8 @@ func (e *Evaluator) extreme(name string, args arguments) value {
 		both := e.And(it.present, best.present)
 		e.under(both, func() { wins = e.Or(wins, e.And(both, e.compare(better, it.entry, best.entry))) })
 		sameKeys := it.value == it.entry && best.value == best.entry
-		best.present, best.value = e.Or(best.present, it.present), e.choose(wins, it.value, best.value)
+		best.present = e.Or(best.present, it.present)
+		best.value = e.choose(wins, it.value, best.value)
 		if sameKeys {
 			best.entry = best.value
 		} else {
@@ -99,11 +107,12 @@ func (e *Evaluator) sorted(args arguments) value {
 	if !ok || given[0] == marker {
 		return e.fail(always)
 	}
-	if given[2] == marker {
-		given[2] = no
+	iterable, key, direction := given[0], given[1], given[2]
+	if direction == marker {
+		direction = no
 	}
-	items := e.keyed(given[0], given[1])
-	return e.merge(e.cases(given[2]), func(reverse value) value {
+	items := e.keyed(iterable, key)
+	return e.merge(e.cases(direction), func(reverse value) value {
 		if reverse != no && reverse != yes {
 			return e.fail(always)
 		}
@@ -126,13 +135,15 @@ func (e *Evaluator) ranks(items []item, reverse bool) []diagram.Node {
 	ranks := make([]diagram.Node, len(items))
 	for i, later := range items {
 		for k, earlier := range items[:i] {
-			both, a, b := e.And(earlier.present, later.present), later.entry, earlier.entry
+			both := e.And(earlier.present, later.present)
+			a, b := later.entry, earlier.entry
 			if reverse {
 				a, b = b, a
 			}
 			e.under(both, func() {
 				overtakes := e.compare(syntax.LT, a, b)
-				ranks[k], ranks[i] = e.addOne(ranks[k], e.And(both, overtakes)), e.addOne(ranks[i], e.Diff(both, overtakes))
+				ranks[k] = e.addOne(ranks[k], e.And(both, overtakes))
+				ranks[i] = e.addOne(ranks[i], e.Diff(both, overtakes))
 			})
 		}
 	}
@@ -152,4 +163,42 @@ func (e *Evaluator) holdsSet(v value) bool {
 		k := e.leaves[object].kind
 		return k == set || k.isSequence() && slices.ContainsFunc(e.items(object), func(it item) bool { return e.holdsSet(it.value) })
 	})
+}
+
+// compare is the standard order, which min, max and sorted go by. Sequences of
+// scalars are compared a place at a time.
+func (e *Evaluator) compare(op syntax.Token, a, b value) condition {
+	hasObject := func(it item) bool { return !e.isScalar(it.value) }
+	return e.gather(e.parts(a), func(a value) condition {
+		return e.gather(e.parts(b), func(b value) condition {
+			if k := e.leafOf(a).kind; !k.isSequence() || k != e.leafOf(b).kind {
+				return e.interpretOrder(op, a, b)
+			}
+			xs, ys := e.compact(e.items(a)), e.compact(e.items(b))
+			if slices.ContainsFunc(xs, hasObject) || slices.ContainsFunc(ys, hasObject) {
+				return e.interpretOrder(op, a, b)
+			}
+			return e.compareSequences(op, xs, ys)
+		})
+	})
+}
+
+func (e *Evaluator) compareSequences(op syntax.Token, xs, ys []item) condition {
+	holds, tied := never, always
+	for i := range min(len(xs), len(ys)) {
+		x, y := xs[i], ys[i]
+		reached := e.And(tied, e.And(x.present, y.present))
+		differ := e.Diff(reached, e.interpretOrder(syntax.EQL, x.value, y.value))
+		e.under(differ, func() { holds = e.Or(holds, e.And(differ, e.interpretOrder(op, x.value, y.value))) })
+		tied = e.Diff(tied, differ)
+	}
+	byLength := e.interpretOrder(op, e.numbered(e.length(xs), 0), e.numbered(e.length(ys), 0))
+	return e.Or(holds, e.And(tied, byLength))
+}
+
+func (e *Evaluator) interpretOrder(op syntax.Token, a, b value) condition {
+	return e.truth(e.interpret("standard "+op.String(), a, b, func(x, y starlark.Value) (starlark.Value, error) {
+		holds, err := starlark.Compare(op, x, y)
+		return starlark.Bool(holds), err
+	}))
 }

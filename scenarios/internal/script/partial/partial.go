@@ -47,10 +47,13 @@ const (
 	maxCalls    = 200
 	maxNesting  = 6
 	maxLeaves   = 1 << 17
+	maxPrefixes = 4 * maxLeaves
 
 	// What evaluating an expression, and an operation on leaves, cost in the diagrams' units.
 	expressionWork = 8
 	leafWork       = 32
+	// meterUnits of the interpreter's work cost one of those units.
+	meterUnits = 4
 )
 
 // An Unknown is what the host's attributes return, while a function is being

@@ -51,7 +51,9 @@ func (e *Evaluator) elements(v value) (all []item) {
 		// The cases exclude each other, so their items can share places.
 		all = append(all, make([]item, max(len(items)-len(all), 0))...)
 		for i, it := range items {
-			all[i] = item{e.Or(all[i].present, e.And(where, it.present)), e.either(where, it.value, all[i].value), e.either(where, it.entry, all[i].entry)}
+			all[i].present = e.Or(all[i].present, e.And(where, it.present))
+			all[i].value = e.either(where, it.value, all[i].value)
+			all[i].entry = e.either(where, it.entry, all[i].entry)
 		}
 	}
 	for i := range all {
@@ -86,7 +88,9 @@ func (e *Evaluator) places(items []item, limit int) [][]condition {
 		next := make([]condition, len(before)+1)
 		for n, where := range before {
 			at := e.And(where, it.present)
-			places[i], next[n], next[n+1] = append(places[i], at), e.Or(next[n], e.Diff(where, it.present)), at
+			places[i] = append(places[i], at)
+			next[n] = e.Or(next[n], e.Diff(where, it.present))
+			next[n+1] = at
 		}
 		before = next[:min(len(next), limit)]
 	}
@@ -101,14 +105,27 @@ func (e *Evaluator) compact(items []item) []item {
 	result := make([]item, len(items))
 	for i, places := range e.places(items, len(items)) {
 		for index, where := range places {
-			to := &result[index]
-			*to = item{e.Or(to.present, where), e.choose(where, items[i].value, to.value), e.choose(where, items[i].entry, to.entry)}
+			result[index] = e.overlay(where, items[i], result[index])
 		}
 	}
 	for i := range result {
 		result[i].present = e.simplify(result[i].present)
 	}
 	return slices.DeleteFunc(result, func(it item) bool { return it.present == never })
+}
+
+// overlay returns the item that is top within a condition, where it is present, and is otherwise bottom.
+func (e *Evaluator) overlay(where condition, top, bottom item) item {
+	return item{
+		present: e.Or(bottom.present, where),
+		value:   e.choose(where, top.value, bottom.value),
+		entry:   e.choose(where, top.entry, bottom.entry),
+	}
+}
+
+// padded returns a value's elements by index, and after them so many that are absent.
+func (e *Evaluator) padded(v value, absent int) []item {
+	return append(e.compact(e.elements(v)), make([]item, absent)...)
 }
 
 // atIndex returns, for each item, where it has an index, which counts from the end if it is negative.
@@ -146,7 +163,8 @@ func (e *Evaluator) locate(items []item, index value) []condition {
 		if i, ok := e.smallInteger(l); ok {
 			for k, hit := range e.atIndex(items, i) {
 				hit = e.And(where, hit)
-				hits[k], found = e.Or(hits[k], hit), e.Or(found, hit)
+				hits[k] = e.Or(hits[k], hit)
+				found = e.Or(found, hit)
 			}
 		}
 	}
@@ -167,7 +185,7 @@ func (e *Evaluator) smallInteger(v value) (int, bool) {
 func (e *Evaluator) pick(items []item, hits []condition) (picked item) {
 	for i, hit := range hits {
 		if hit != never {
-			picked = item{e.Or(picked.present, hit), e.choose(hit, items[i].value, picked.value), e.choose(hit, items[i].entry, picked.entry)}
+			picked = e.overlay(hit, items[i], picked)
 		}
 	}
 	return picked
@@ -215,8 +233,8 @@ func (e *Evaluator) slice(whole, bounds value) value {
 			return e.interpretForm("slice", part, bounds)
 		}
 		items := e.compact(e.items(part))
-		all := e.interpretCall(e.constant(starlark.Universe["range"]), arguments{positional: []value{e.numbered(e.length(items), 0)}})
-		result := e.elements(e.interpretForm("slice", all, bounds))
+		indices := e.interpretStandard("range", e.numbered(e.length(items), 0))
+		result := e.elements(e.interpretForm("slice", indices, bounds))
 		for i, index := range result {
 			result[i].value = undefined
 			e.under(index.present, func() { result[i].value = e.pick(items, e.locate(items, index.value)).value })

@@ -31,42 +31,60 @@ func (e *Evaluator) statement(f *frame, s syntax.Stmt) {
 		if s.Result != nil {
 			result = e.expression(f, s.Result)
 		}
-		f.result, e.running = e.choose(e.running, result, f.result), never
+		f.result = e.choose(e.running, result, f.result)
+		e.running = never
 	case *syntax.BranchStmt:
-		switch e.step(branchSteps); s.Token {
+		e.step(branchSteps)
+		switch s.Token {
 		case syntax.BREAK:
-			f.loop.broken, e.running = e.Or(f.loop.broken, e.running), never
+			e.divert(&f.loop.broken)
 		case syntax.CONTINUE:
-			f.loop.continued, e.running = e.Or(f.loop.continued, e.running), never
+			e.divert(&f.loop.continued)
 		}
 	case *syntax.IfStmt:
-		holds := e.test(f, s.Cond)
-		otherwise := e.Diff(e.running, holds)
-		e.running = e.And(e.running, holds)
-		e.statements(f, s.True)
-		passed := e.running
-		e.running = otherwise
-		e.statements(f, s.False)
-		e.running = e.Or(e.running, passed)
+		e.branch(f, s)
 	case *syntax.ForStmt:
-		e.inLoop(f, func() {
-			e.iterate(e.expression(f, s.X), func(it item) {
-				skipped := e.Diff(e.running, it.present)
-				if e.running = e.And(e.running, it.present); e.running != never {
-					e.assign(f, s.Vars, it.value)
-					e.turn(f, s.For, s.Body)
-				}
-				e.running = e.Or(e.running, skipped)
-			})
-		})
+		e.inLoop(f, func() { e.forLoop(f, s) })
 	case *syntax.WhileStmt:
-		e.inLoop(f, func() {
-			for e.matters(always) {
-				holds := e.test(f, s.Cond)
-				f.loop.broken, e.running = e.Or(f.loop.broken, e.Diff(e.running, holds)), e.And(e.running, holds)
-				e.turn(f, s.While, s.Body)
-			}
-		})
+		e.inLoop(f, func() { e.whileLoop(f, s) })
+	}
+}
+
+// divert ends the running condition here, and adds it to one that goes on elsewhere.
+func (e *Evaluator) divert(to *condition) {
+	*to = e.Or(*to, e.running)
+	e.running = never
+}
+
+func (e *Evaluator) branch(f *frame, s *syntax.IfStmt) {
+	holds := e.test(f, s.Cond)
+	otherwise := e.Diff(e.running, holds)
+	e.running = e.And(e.running, holds)
+	e.statements(f, s.True)
+	passed := e.running
+	e.running = otherwise
+	e.statements(f, s.False)
+	e.running = e.Or(e.running, passed)
+}
+
+func (e *Evaluator) forLoop(f *frame, s *syntax.ForStmt) {
+	e.iterate(e.expression(f, s.X), func(it item) {
+		skipped := e.Diff(e.running, it.present)
+		e.running = e.And(e.running, it.present)
+		if e.running != never {
+			e.assign(f, s.Vars, it.value)
+			e.turn(f, s.For, s.Body)
+		}
+		e.running = e.Or(e.running, skipped)
+	})
+}
+
+func (e *Evaluator) whileLoop(f *frame, s *syntax.WhileStmt) {
+	for e.matters(always) {
+		holds := e.test(f, s.Cond)
+		f.loop.broken = e.Or(f.loop.broken, e.Diff(e.running, holds))
+		e.running = e.And(e.running, holds)
+		e.turn(f, s.While, s.Body)
 	}
 }
 
@@ -74,14 +92,16 @@ func (e *Evaluator) inLoop(f *frame, run func()) {
 	outer := f.loop
 	f.loop = new(loop)
 	run()
-	f.loop, e.running = outer, e.Or(e.running, f.loop.broken)
+	e.running = e.Or(e.running, f.loop.broken)
+	f.loop = outer
 }
 
 func (e *Evaluator) turn(f *frame, at syntax.Position, body []syntax.Stmt) {
 	e.at = at
 	e.step(branchSteps)
 	e.statements(f, body)
-	e.running, f.loop.continued = e.Or(e.running, f.loop.continued), never
+	e.running = e.Or(e.running, f.loop.continued)
+	f.loop.continued = never
 }
 
 func (e *Evaluator) assign(f *frame, target syntax.Expr, v value) {
@@ -102,8 +122,7 @@ func (e *Evaluator) assign(f *frame, target syntax.Expr, v value) {
 }
 
 func (e *Evaluator) unpack(f *frame, targets []syntax.Expr, v value) {
-	items := e.compact(e.elements(v))
-	items = append(items, make([]item, len(targets)+1)...)
+	items := e.padded(v, len(targets)+1)
 	e.fail(items[len(targets)].present)
 	for i, target := range targets {
 		e.fail(e.Not(items[i].present))

@@ -58,13 +58,14 @@ func (e *Evaluator) unhashable(key value) condition {
 
 // requireHashable is for the methods that fail on such a key only at times.
 func (e *Evaluator) requireHashable(key value) {
-	if e.checkWeight(key, 0); e.matters(e.unhashable(key)) {
+	e.checkWeight(key, 0)
+	if e.matters(e.unhashable(key)) {
 		e.giveUp("a key that cannot be hashed")
 	}
 }
 
-// insert gives a key its entry, within the running condition, and returns where it was there already.
-func (e *Evaluator) insert(table *leaf, key, entry value) (found condition) {
+// insert gives a key its entry, within the running condition.
+func (e *Evaluator) insert(table *leaf, key, entry value) {
 	e.checkWeight(key, 0)
 	hits := e.matches(table.items, key)
 	for i, hit := range hits {
@@ -72,12 +73,11 @@ func (e *Evaluator) insert(table *leaf, key, entry value) (found condition) {
 			table.items[i].entry = e.either(e.And(e.running, hit), entry, table.items[i].entry)
 		}
 	}
-	found = e.union(hits)
+	found := e.union(hits)
 	e.fail(e.Diff(e.unhashable(key), found))
 	if isNew := e.Diff(e.running, found); isNew != never {
 		table.items = append(table.items, item{isNew, key, entry})
 	}
-	return found
 }
 
 func (e *Evaluator) insertAll(table *leaf, items []item) {
@@ -114,9 +114,10 @@ func (e *Evaluator) pair(v value) (key, entry value) {
 			e.fail(always)
 		}
 	}
-	both := append(e.compact(e.elements(v)), make([]item, 3)...)
-	e.fail(e.Or(e.Not(both[1].present), both[2].present))
-	return both[0].value, both[1].value
+	items := e.padded(v, 3)
+	first, second, third := items[0], items[1], items[2]
+	e.fail(e.Or(e.Not(second.present), third.present))
+	return first.value, second.value
 }
 
 // dictLiteral is dict(pairs), except that it fails where a key has two values.
@@ -135,7 +136,8 @@ func (e *Evaluator) dictLiteral(pairs value) value {
 func (e *Evaluator) filter(items, others []item, among bool) (kept []item) {
 	for _, it := range items {
 		e.under(it.present, func() {
-			if found := e.lookUp(others, it.value); among {
+			found := e.lookUp(others, it.value)
+			if among {
 				kept = append(kept, item{present: e.And(it.present, found.present), value: found.value})
 			} else {
 				kept = append(kept, item{present: e.Diff(it.present, found.present), value: it.value})

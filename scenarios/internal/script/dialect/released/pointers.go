@@ -8,19 +8,12 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
 )
 
-// links are the attributes that lead from a node to others, unless a variable has the name.
-var links = []string{"neighbors", "follow", "pred", "succ", "parent", "children"}
-
-func isLink(attribute string, words Vocabulary) bool {
-	_, isVariable := words.Symbols(attribute)
-	return !isVariable && slices.Contains(links, attribute)
-}
-
-// comparesPointerWithNode finds u.p == v, where v is sure to be a node since its links are followed.
+// comparesPointerWithNode finds u.p == v, where v is sure to be a node since it is asked for its neighbours.
 func comparesPointerWithNode(t *source.Tree, words Vocabulary) bool {
 	isNode := map[*syntax.Ident]bool{}
 	for _, dot := range source.All[*syntax.DotExpr](t.File) {
-		if id, ok := dot.X.(*syntax.Ident); ok && isLink(dot.Name.Name, words) && len(t.Sites(id)) == 1 {
+		isOfNodes := dot.Name.Name == "neighbors" || dot.Name.Name == "follow"
+		if id, ok := dot.X.(*syntax.Ident); ok && isOfNodes && len(t.Sites(id)) == 1 {
 			isNode[source.VariableOf(id)] = true
 		}
 	}

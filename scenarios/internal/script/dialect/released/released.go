@@ -29,10 +29,11 @@ type Script struct {
 	Beneath *Hashes
 }
 
-// A Vocabulary also knows which variables are pointers.
+// A Vocabulary also knows which attributes are pointers, and which may lead from a node to others.
 type Vocabulary interface {
 	advice.Vocabulary
 	IsPointer(attribute string) bool
+	IsLink(attribute string) bool
 }
 
 // Hashes are those under which work on one script may be stored.

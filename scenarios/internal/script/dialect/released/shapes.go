@@ -168,11 +168,20 @@ func attributeShapes(t *source.Tree) map[string]shape {
 		}
 		shapes[name] = own
 	}
-	mentions := slices.DeleteFunc(source.All[*syntax.Ident](t.File), func(id *syntax.Ident) bool { return source.StandardName(id) != "var" })
-	if len(mentions) > declarations {
+	if mentionsOf(t, "var") > declarations {
 		return nil // var is called by another name
 	}
 	return shapes
+}
+
+// mentionsOf counts the uses of a predeclared name.
+func mentionsOf(t *source.Tree, name string) (mentions int) {
+	for _, id := range source.All[*syntax.Ident](t.File) {
+		if source.StandardName(id) == name {
+			mentions++
+		}
+	}
+	return mentions
 }
 
 func domainShape(domain syntax.Expr) shape {

@@ -94,12 +94,7 @@ func (m *mixing) newFrame(code syntax.Node) *frame {
 
 // enterRules gives each step rule its arguments, and reports whether there is any.
 func (f *frame) enterRules() bool {
-	mentions, entered := 0, 0
-	for _, id := range source.All[*syntax.Ident](f.File) {
-		if source.StandardName(id) == "step_rule" {
-			mentions++
-		}
-	}
+	mentions, entered := mentionsOf(f.Tree, "step_rule"), 0
 	for _, call := range source.All[*syntax.CallExpr](f.File) {
 		if source.CallOf(call, "step_rule") == nil {
 			continue
@@ -289,8 +284,9 @@ func (f *frame) of(e syntax.Expr) sides {
 	case *syntax.Ident:
 		return f.variables[source.VariableOf(e)]
 	case *syntax.DotExpr:
-		if isLink(e.Name.Name, f.words) || slices.Contains(collectionMethods, e.Name.Name) {
-			return f.of(e.X) | f.stored
+		owner := f.of(e.X)
+		if slices.Contains(collectionMethods, e.Name.Name) || owner != 0 && f.words.IsLink(e.Name.Name) {
+			return owner | f.stored
 		}
 	case *syntax.CallExpr:
 		return f.call(e)
