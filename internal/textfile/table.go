@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,45 +26,63 @@ func (r Row) IsQuoted(cell int) bool { return r.quoted>>cell&1 != 0 }
 // or else by spaces; then spaced is set. Double quotes protect a cell, and a
 // Python tuple such as (0, 1) is never split.
 func (f *File) Table() (rows []Row, spaced bool, err error) {
-	var lines []string
-	var separator byte
-	number := 0
-	for line := range strings.Lines(f.Text) {
-		number++
-		line = strings.TrimRight(line, "\n")
-		switch bare := strings.TrimSpace(line); {
-		case bare == "" || bare[0] == '#' || bare[0] == '%' || strings.HasPrefix(bare, "//"):
-		case len(lines) == 0 && len(bare) == len("sep=;") && strings.HasPrefix(bare, "sep="):
-			separator = bare[4]
-		default:
-			cells, dictionary := cutDictionary(line)
-			lines, rows = append(lines, cells), append(rows, Row{Line: number, Dictionary: dictionary})
-		}
-	}
+	rows, lines, separator := f.tableLines()
 	if separator == 0 {
 		separator = guessSeparator(lines)
 	}
-	indent := -1 // the empty columns that a spreadsheet has left of the table
 	for i, line := range lines {
 		cells, quoted, ok := split(line, separator)
 		if !ok {
 			return nil, false, f.Errorf(rows[i].Line, "a quotation mark is never closed")
 		}
 		rows[i].Cells, rows[i].quoted = cells, quoted
-		if first := slices.IndexFunc(cells, func(c string) bool { return c != "" }); first >= 0 && len(cells) > 1 && (indent < 0 || first < indent) {
-			indent = first
+	}
+	outdent(rows)
+	return slices.DeleteFunc(rows, func(r Row) bool { return len(r.Cells) == 0 }), separator == ' ', nil
+}
+
+// tableLines returns rows that lack their cells, and the text of those cells. The
+// separator is 0 unless a first line names it, as Excel's "sep=;" does.
+func (f *File) tableLines() (rows []Row, lines []string, separator byte) {
+	number := 0
+	for line := range strings.Lines(f.Text) {
+		number++
+		line = strings.TrimRight(line, "\n")
+		bare := strings.TrimSpace(line)
+		named, namesSeparator := strings.CutPrefix(bare, "sep=")
+		switch {
+		case bare == "" || bare[0] == '#' || bare[0] == '%' || strings.HasPrefix(bare, "//"):
+		case len(lines) == 0 && namesSeparator && len(named) == 1:
+			separator = named[0]
+		default:
+			cells, dictionary := cutDictionary(line)
+			lines = append(lines, cells)
+			rows = append(rows, Row{Line: number, Dictionary: dictionary})
+		}
+	}
+	return rows, lines, separator
+}
+
+// outdent removes the empty columns that a spreadsheet has left of the table.
+func outdent(rows []Row) {
+	indent := math.MaxInt
+	for _, row := range rows {
+		if len(row.Cells) > 1 { // and so its last cell is not empty
+			indent = min(indent, slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }))
 		}
 	}
 	for i, row := range rows {
 		if len(row.Cells) > 1 {
-			rows[i].Cells, rows[i].quoted = row.Cells[max(indent, 0):], row.quoted>>max(indent, 0)
+			rows[i].Cells = row.Cells[indent:]
+			rows[i].quoted >>= indent
 		}
 	}
-	return slices.DeleteFunc(rows, func(r Row) bool { return len(r.Cells) == 0 }), separator == ' ', nil
 }
 
 func cutDictionary(line string) (cells, dictionary string) {
-	if at := strings.IndexByte(line, '{'); at > 0 && strings.HasSuffix(strings.TrimSpace(line), "}") && strings.IndexByte(" \t,;", line[at-1]) >= 0 {
+	at := strings.IndexByte(line, '{')
+	startsCell := at > 0 && strings.IndexByte(" \t,;", line[at-1]) >= 0
+	if startsCell && strings.HasSuffix(strings.TrimSpace(line), "}") {
 		return line[:at], strings.TrimSpace(line[at:])
 	}
 	return line, ""
@@ -90,7 +109,8 @@ func cellEnd(line string, ends func(rune) bool) int {
 var spacedWithDecimalComma = regexp.MustCompile(`^\s*[^\s,]+\s+[^\s,]+\s+-?\d+,\d+\s*$`)
 
 func guessSeparator(lines []string) byte {
-	sample := lines[:min(len(lines), 1000)]
+	const sampled = 1000
+	sample := lines[:min(len(lines), sampled)]
 	best, most := byte(' '), 0
 	for _, separator := range []byte("\t;,|") {
 		n := 0
@@ -136,14 +156,17 @@ func split(line string, separator byte) (cells []string, inQuotes uint64, ok boo
 			if !first {
 				quoted += `"`
 			}
-			quoted, line = quoted+inside, rest
+			quoted += inside
+			line = rest
 		}
 		end := cellEnd(line, ends)
 		rest, _, commented := strings.Cut(line[:end], " #")
 		cells = append(cells, uncell(strings.TrimFunc(quoted+rest, padding)))
-		if line = line[end:]; commented {
+		if commented {
 			break
-		} else if separator != ' ' && line != "" {
+		}
+		line = line[end:]
+		if separator != ' ' && line != "" {
 			line = line[1:]
 		}
 	}

@@ -43,14 +43,19 @@ func (f *File) Errorf(line int, format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", f.Name, line, fmt.Errorf(format, args...))
 }
 
+// LineAt returns the line that a byte of the text is on.
+func (f *File) LineAt(offset int) int { return 1 + strings.Count(f.Text[:offset], "\n") }
+
 // Read reads a file, or for "-" the standard input.
 func Read(path string) (*File, error) {
 	in, name := os.Stdin, "standard input"
 	if path != "-" {
 		var err error
-		if in, err = os.Open(path); errors.Is(err, fs.ErrPermission) {
+		in, err = os.Open(path)
+		if errors.Is(err, fs.ErrPermission) {
 			return nil, fault.Machine(err)
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		defer in.Close()
@@ -79,16 +84,17 @@ func Decode(name string, data []byte) (*File, error) {
 		f.Notes = append(f.Notes, name+" is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8")
 	}
 	if enc != nil {
-		var err error
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		decoded, err := enc.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, f.Errorf(0, "cannot decode it: %w", err)
 		}
+		data = decoded
 	}
 	// Files joined end to end have marks in the middle too.
 	f.Text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(data))
 	f.Text = norm.NFC.String(strings.TrimRight(f.Text, "\x1a\x00"))
 	if at := strings.IndexByte(f.Text, 0); at >= 0 {
-		return nil, f.Errorf(1+strings.Count(f.Text[:at], "\n"), "this is not a text file; unpack it, or export it as text")
+		return nil, f.Errorf(f.LineAt(at), "this is not a text file; unpack it, or export it as text")
 	}
 	return f, nil
 }
@@ -96,21 +102,24 @@ func Decode(name string, data []byte) (*File, error) {
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16
 // without one by the zero bytes of its ASCII characters.
 func wideEncoding(data []byte) encoding.Encoding {
-	var zeros [2]int
-	sample := data[:min(len(data), 256)]
+	const sampled = 256
+	var zeros [2]int // at even and at odd offsets
+	sample := data[:min(len(data), sampled)]
 	for i, b := range sample {
 		if b == 0 {
 			zeros[i%2]++
 		}
 	}
-	switch starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }; {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	many := len(sample) / 5
+	switch {
 	case starts("\xff\xfe\x00\x00"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
 	case starts("\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case starts("\xff\xfe"), zeros[0] == 0 && zeros[1] > len(sample)/5:
+	case starts("\xff\xfe"), zeros[0] == 0 && zeros[1] > many:
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case starts("\xfe\xff"), zeros[1] == 0 && zeros[0] > len(sample)/5:
+	case starts("\xfe\xff"), zeros[1] == 0 && zeros[0] > many:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
@@ -127,7 +136,8 @@ func mend(data []byte) (text []byte) {
 		if r == utf8.RuneError && size == 1 { // the code page lacks five bytes, which must stay distinct
 			r = rune(data[0])
 		}
-		text, data = utf8.AppendRune(text, r), data[size:]
+		text = utf8.AppendRune(text, r)
+		data = data[size:]
 	}
 	return text
 }

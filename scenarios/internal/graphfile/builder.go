@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -19,7 +20,7 @@ type builder struct {
 	lines    []int  // where each node first appears
 	declared []bool // for the formats that list their nodes
 	ports    [][]int
-	arcs     map[[2]int32]arc
+	arcs     map[arcEnds]arc
 	marked   []int // the nodes marked as the root
 	budget   int   // edges that may still be listed
 
@@ -43,6 +44,17 @@ func arcIf(directed bool) listing {
 	return undirected
 }
 
+// arcEnds are small, since a file may list millions.
+type arcEnds struct{ from, to int32 }
+
+func arcFrom(from, to int) arcEnds { return arcEnds{int32(from), int32(to)} }
+
+// isAnswered reports whether an arc was also listed from its other end.
+func (b *builder) isAnswered(ends arcEnds) bool {
+	_, ok := b.arcs[arcEnds{ends.to, ends.from}]
+	return ok
+}
+
 type arc struct {
 	line int32
 	listing
@@ -52,20 +64,28 @@ type arc struct {
 type tally struct{ count, line, from, to int }
 
 func (t *tally) add(from, to, line int) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.from, t.to, t.line = from, to, line
 	}
 }
 
 func newBuilder(f *textfile.File, o Options) *builder {
-	return &builder{File: f, Options: o, numbers: map[string]int{}, arcs: map[[2]int32]arc{}, budget: 2 * MaxEdges}
+	return &builder{File: f, Options: o, numbers: map[string]int{}, arcs: map[arcEnds]arc{}, budget: 2 * MaxEdges}
 }
 
 func (b *builder) notef(format string, args ...any) {
 	b.Notes = append(b.Notes, fmt.Sprintf(format, args...))
 }
 
-func (b *builder) has(name string) bool { _, ok := b.numbers[name]; return ok }
+func (b *builder) warnf(line int, format string, args ...any) {
+	b.Warnings = append(b.Warnings, b.Errorf(line, format, args...).Error())
+}
+
+func (b *builder) has(name string) bool {
+	_, ok := b.numbers[name]
+	return ok
+}
 
 func (b *builder) node(name string, line int) (int, error) {
 	node, ok := b.numbers[name]
@@ -78,7 +98,10 @@ func (b *builder) node(name string, line int) (int, error) {
 		return 0, b.Errorf(line, "more than the limit of %s nodes", words.Count(MaxNodes))
 	}
 	b.numbers[name] = len(b.names)
-	b.names, b.lines, b.ports, b.declared = append(b.names, name), append(b.lines, line), append(b.ports, nil), append(b.declared, false)
+	b.names = append(b.names, name)
+	b.lines = append(b.lines, line)
+	b.ports = append(b.ports, nil)
+	b.declared = append(b.declared, false)
 	return len(b.names) - 1, nil
 }
 
@@ -125,7 +148,7 @@ func (b *builder) number(first, n, line int) error {
 		return b.Errorf(line, "more than the limit of %s nodes", words.Count(MaxNodes))
 	}
 	// Each edge takes some of the text, so a few bytes cannot claim a large table.
-	if n > 6*len(b.Text) {
+	if n > bitsPerCharacter*len(b.Text) {
 		return b.Errorf(line, "the network is disconnected: the file is too short to join %s nodes", words.Count(n))
 	}
 	for i := range n {
@@ -138,8 +161,8 @@ func (b *builder) number(first, n, line int) error {
 
 // numbered finds one of the nodes that number added from 1 on.
 func (b *builder) numbered(word string, line int) (int, error) {
-	i, err := strconv.Atoi(word)
-	if err != nil || i < 1 || i > len(b.names) {
+	i, isWhole := wholeValue(word)
+	if !isWhole || i < 1 || i > len(b.names) {
 		return 0, b.Errorf(line, "%.40q is not a node; they are numbered 1..%d", word, len(b.names))
 	}
 	return i - 1, nil
@@ -154,10 +177,9 @@ func (b *builder) take(ports [][]int, line int) error {
 
 // join adds an edge between two names, and returns their numbers.
 func (b *builder) join(source, target string, line int, how listing) (from, to int, err error) {
-	if from, err = b.node(source, line); err != nil {
-		return 0, 0, err
-	}
-	if to, err = b.node(target, line); err != nil {
+	from, badSource := b.node(source, line)
+	to, badTarget := b.node(target, line)
+	if err := cmp.Or(badSource, badTarget); err != nil {
 		return 0, 0, err
 	}
 	return from, to, b.edge(from, to, line, how)
@@ -165,9 +187,9 @@ func (b *builder) join(source, target string, line int, how listing) (from, to i
 
 // edge adds an edge, unless it is a self-loop or is there already.
 func (b *builder) edge(from, to, line int, how listing) error {
-	key := [2]int32{int32(from), int32(to)}
+	key := arcFrom(from, to)
 	earlier, repeated := b.arcs[key]
-	back, answered := b.arcs[[2]int32{key[1], key[0]}]
+	back, answered := b.arcs[arcFrom(to, from)]
 	switch {
 	case from == to:
 		b.loops.add(from, to, line)
@@ -183,7 +205,8 @@ func (b *builder) edge(from, to, line int, how listing) error {
 		b.arcs[key] = arc{int32(line), how}
 	default:
 		b.arcs[key] = arc{int32(line), how}
-		b.ports[from], b.ports[to] = append(b.ports[from], to), append(b.ports[to], from)
+		b.ports[from] = append(b.ports[from], to)
+		b.ports[to] = append(b.ports[to], from)
 		b.budget -= 2
 	}
 	if b.budget < 0 {

@@ -16,7 +16,8 @@ func lookUp(dictionary, key string) string {
 	var quote byte
 	depth, start, colon := 0, 1, 0
 	for i := 0; i < len(dictionary); i++ {
-		switch c := dictionary[i]; {
+		c := dictionary[i]
+		switch {
 		case quote != 0 && c == '\\':
 			i++
 		case quote != 0:

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/words"
@@ -24,18 +23,6 @@ func looksLikeDIMACS(text string) bool {
 		}
 	}
 	return false
-}
-
-// counts reads numbers that cannot be negative, or returns nil.
-func counts(fields []string) (numbers []int) {
-	for _, field := range fields {
-		n, err := strconv.Atoi(field)
-		if err != nil || n < 0 {
-			return nil
-		}
-		numbers = append(numbers, n)
-	}
-	return numbers
 }
 
 // weighted adds an edge between two of the nodes numbered from 1. A third
@@ -59,49 +46,78 @@ func (b *builder) checkCount(announced, listed, line int) error {
 	for _, row := range b.ports {
 		arcs += len(row)
 	}
-	if announced != listed && (announced != arcs/2 || listed != arcs) {
+	isListedTwice := listed == arcs && announced == arcs/2
+	if announced != listed && !isListedTwice {
 		return b.Errorf(line, "this line announces %s, and the file lists %s", words.Plural(announced, "edge"), words.Count(listed))
 	}
 	return nil
 }
 
+// A dimacs is the state of the one pass over a DIMACS file.
+type dimacs struct {
+	*builder
+	problemLine       int
+	announced, listed int // edges
+}
+
 func (b *builder) readDIMACS() (err error) {
-	var size []int
-	header, listed := 0, 0
+	d := &dimacs{builder: b}
 	for number, line := range lines(b.Text) {
-		switch fields := strings.Fields(line); {
+		switch {
 		case isDIMACSComment(line):
-		case header == 0:
-			if len(fields) == 4 && fields[0] == "p" && slices.Contains(graphProblems, strings.ToLower(fields[1])) {
-				size = counts(fields[2:])
-			}
-			if header = number; size == nil {
-				return b.Errorf(number, `expected "p edge NODES EDGES", found %.60q`, line)
-			}
-			err = b.number(1, size[0], number)
-		case (fields[0] == "e" || fields[0] == "a") && (len(fields) == 3 || len(fields) == 4):
-			how := eitherWay
-			if listed++; fields[0] == "a" {
-				how = oneWay
-			}
-			err = b.weighted(fields[1:], number, how)
-		case fields[0] == "n" && len(fields) == 3:
-			var node int
-			if node, err = b.numbered(fields[1], number); err == nil {
-				b.nodeAttribute(node, weight, Value{fields[2], number})
-			}
-		case len(counts(fields)) == 2: // as PACE writes an edge
-			listed++
-			err = b.weighted(fields, number, eitherWay)
+		case d.problemLine == 0:
+			err = d.problem(line, number)
 		default:
-			err = b.Errorf(number, `expected an edge such as "e 1 2", found %.60q`, line)
+			err = d.descriptor(line, number)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if header == 0 {
+	if d.problemLine == 0 {
 		return b.Errorf(0, `this is not DIMACS: it has no line "p edge NODES EDGES"`)
 	}
-	return b.checkCount(size[1], listed, header)
+	return b.checkCount(d.announced, d.listed, d.problemLine)
+}
+
+func (d *dimacs) problem(line string, number int) error {
+	var size []int
+	fields := strings.Fields(line)
+	if len(fields) == 4 && fields[0] == "p" && slices.Contains(graphProblems, strings.ToLower(fields[1])) {
+		size = counts(fields[2:])
+	}
+	if size == nil {
+		return d.Errorf(number, `expected "p edge NODES EDGES", found %.60q`, line)
+	}
+	d.problemLine, d.announced = number, size[1]
+	return d.number(1, size[0], number)
+}
+
+// descriptor reads a line below the problem's.
+func (d *dimacs) descriptor(line string, number int) error {
+	fields := strings.Fields(line)
+	kind, rest := fields[0], fields[1:]
+	hasEnds := len(rest) == 2 || len(rest) == 3
+	switch {
+	case kind == "e" && hasEnds:
+		return d.addEdge(rest, number, eitherWay)
+	case kind == "a" && hasEnds:
+		return d.addEdge(rest, number, oneWay)
+	case len(counts(fields)) == 2: // as PACE writes an edge
+		return d.addEdge(fields, number, eitherWay)
+	case kind == "n" && len(rest) == 2:
+		node, err := d.numbered(rest[0], number)
+		if err == nil {
+			d.nodeAttribute(node, weight, Value{rest[1], number})
+		}
+		return err
+	case kind == "d" || kind == "v" || kind == "x": // the geometry and the parameters that the graph was made from
+		return nil
+	}
+	return d.Errorf(number, `expected an edge such as "e 1 2", found %.60q`, line)
+}
+
+func (d *dimacs) addEdge(fields []string, line int, how listing) error {
+	d.listed++
+	return d.weighted(fields, line, how)
 }

@@ -60,7 +60,8 @@ func (s *subgraph) child(name token) *subgraph {
 // add puts a node in a subgraph, and in those around it.
 func (s *subgraph) add(node int) {
 	for ; s.parent != nil && !s.has[node]; s = s.parent {
-		s.nodes, s.has[node] = append(s.nodes, node), true
+		s.nodes = append(s.nodes, node)
+		s.has[node] = true
 	}
 }
 
@@ -78,14 +79,16 @@ func (b *builder) readDOT() error {
 	d := &dot{builder: b, lex: lexer{file: b.File, rest: b.Text, line: 1}}
 	d.advance()
 	d.strict = d.accept("strict")
-	if d.directed = d.accept("digraph"); !d.directed {
+	d.directed = d.accept("digraph")
+	if !d.directed {
 		d.expect("graph")
 	}
 	if !d.at.is("{") {
 		d.word()
 	}
 	d.block(&subgraph{named: map[string]*subgraph{}})
-	if d.accept(";"); d.at.kind != endToken {
+	d.accept(";")
+	if d.at.kind != endToken {
 		d.lex.fail(d.at.line, "%q follows the end of the graph; a file must hold one graph", d.at.text)
 	}
 	if root, ok := b.numbers[d.rootName.text]; ok {
@@ -123,11 +126,11 @@ func (d *dot) unexpected(wanted string) {
 }
 
 // check stops the parse at an error of the builder.
-func (d *dot) check(err error) bool {
+func (d *dot) check(err error) {
 	if err != nil {
-		d.lex.err, d.lex.rest, d.at = cmp.Or(d.lex.err, err), "", token{}
+		d.lex.err = cmp.Or(d.lex.err, err)
+		d.lex.rest, d.at = "", token{}
 	}
-	return d.lex.err == nil
 }
 
 func (d *dot) word() token {
@@ -142,7 +145,8 @@ func (d *dot) word() token {
 
 // block reads statements in braces.
 func (d *dot) block(s *subgraph) {
-	if d.depth++; d.depth > maxDepth {
+	d.depth++
+	if d.depth > maxDepth {
 		d.at = d.lex.fail(d.at.line, "subgraphs are nested deeper than the limit of %d", maxDepth)
 	}
 	d.scope = s
@@ -165,7 +169,8 @@ func (d *dot) block(s *subgraph) {
 		}
 	}
 	d.expect("}")
-	d.depth, d.scope = d.depth-1, s.parent
+	d.depth--
+	d.scope = s.parent
 }
 
 func (d *dot) attributes(each func(key, value token)) {
@@ -176,7 +181,9 @@ func (d *dot) attributes(each func(key, value token)) {
 				value = d.word()
 			}
 			each(key, value)
-			_ = d.accept(",") || d.accept(";")
+			if d.at.is(",") || d.at.is(";") {
+				d.advance()
+			}
 		}
 		d.expect("]")
 	}
@@ -230,7 +237,8 @@ func (d *dot) statement() {
 		for _, from := range chain[i-1].nodes {
 			for _, to := range chain[i].nodes {
 				repeats := d.parallel.count
-				if !d.check(d.edge(from, to, line, how)) {
+				d.check(d.edge(from, to, line, how))
+				if d.lex.err != nil {
 					return
 				}
 				// To name a strict graph's edge again changes only what is set there.
@@ -288,7 +296,8 @@ func (d *dot) end() *subgraph {
 		}
 		known := len(d.names)
 		node, err := d.node(name.text, name.line)
-		if !d.check(err) {
+		d.check(err)
+		if d.lex.err != nil {
 			break
 		}
 		if v := d.scope.inherited(nodeDefault); node == known && v.text != "" {

@@ -97,14 +97,18 @@ func (l *lexer) next() token {
 // quoted reads a string, and any that "+" joins to it.
 func (l *lexer) quoted() token {
 	var text []byte
-	for line := l.line; ; {
+	line := l.line
+	for {
 		i := 1
 		for ; i < len(l.rest) && l.rest[i] != '"'; i++ {
-			switch pair := l.rest[i:min(i+2, len(l.rest))]; pair {
+			pair := l.rest[i:min(i+2, len(l.rest))]
+			switch pair {
 			case `\"`:
-				text, i = append(text, '"'), i+1
+				text = append(text, '"')
+				i++
 			case `\\`:
-				text, i = append(text, pair...), i+1
+				text = append(text, pair...)
+				i++
 			case "\\\n":
 				i++
 			default:
@@ -115,11 +119,13 @@ func (l *lexer) quoted() token {
 			return l.fail(line, "a quotation mark is never closed")
 		}
 		l.take(i + 1)
-		if l.skipSpace(); !strings.HasPrefix(l.rest, "+") {
+		l.skipSpace()
+		if !strings.HasPrefix(l.rest, "+") {
 			return token{quotedWord, string(text), line}
 		}
 		l.take(1)
-		if l.skipSpace(); !strings.HasPrefix(l.rest, `"`) {
+		l.skipSpace()
+		if !strings.HasPrefix(l.rest, `"`) {
 			return l.fail(l.line, "a quoted string must follow +")
 		}
 	}
@@ -132,7 +138,8 @@ func (l *lexer) html() token {
 		case '<':
 			depth++
 		case '>':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return token{quotedWord, l.take(i + 1)[1:i], line}
 			}
 		}

@@ -3,45 +3,32 @@ package graphfile
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/textfile"
 	"github.com/stabcheck/stabcheck/internal/words"
 )
 
-// headings are the pairs of words that name an edge list's columns.
-var headings = [][2]string{
-	{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}, {"source", "destination"}, {"source", "dest"},
-	{"node1", "node2"}, {"nodea", "nodeb"}, {"fromnode", "tonode"}, {"sourcenode", "targetnode"}, {"sourceid", "targetid"},
-	{"node", "neighbor"}, {"node", "neighbour"}, {"vertex1", "vertex2"}, {"tail", "head"}, {"start", "end"},
-	{"parent", "child"}, {"u", "v"}, {"v1", "v2"}, {"id1", "id2"},
+// An edgeTable is the rows that hold edges, and what their columns are.
+type edgeTable struct {
+	rows   []textfile.Row
+	header textfile.Row // the row above them, if there is one
+	ends   [2]int
+	named  bool // the ends are known, and not assumed from their place
 }
 
-// mostLeading is how many rows above the edges may be titles and headings.
-const mostLeading = 8
+// firstTwo are the columns of the ends, unless a header says otherwise.
+var firstTwo = [2]int{0, 1}
 
-var joiners = strings.NewReplacer(" ", "", "_", "", "-", "")
-
-func heading(cell string) string { return joiners.Replace(strings.ToLower(cell)) }
-
-func isNumber(cell string) bool {
-	_, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	return err == nil
-}
-
-func (b *builder) noteSkipped(rows []textfile.Row) {
-	for _, row := range rows {
-		b.notef("line %d of %s was taken as a title or a header", row.Line, b.Name)
-	}
-}
+// isGuessed reports whether nobody has said that the file is in the format being read.
+func (b *builder) isGuessed() bool { return b.Format == "" }
 
 func (b *builder) readEdgeList() error {
 	rows, _, err := b.Table()
 	if err != nil || len(rows) == 0 {
 		return err
 	}
-	if b.Format == "" {
+	if b.isGuessed() {
 		if err := b.checkShape(rows); err != nil {
 			return err
 		}
@@ -54,10 +41,13 @@ func (b *builder) readEdgeList() error {
 	if err := b.findRowNames(&t); err != nil {
 		return err
 	}
-	if err := b.readEdges(t); err != nil || t.named || b.Format != "" {
+	if err := b.readEdges(t); err != nil {
 		return err
 	}
-	return b.checkColumns(t.rows)
+	if t.named || !b.isGuessed() {
+		return nil
+	}
+	return cmp.Or(b.checkNames(t.rows), b.checkColumns(t.rows))
 }
 
 // readCounted reads an edge list whose first line counts the nodes and the edges.
@@ -71,7 +61,7 @@ func (b *builder) readCounted() error {
 	if !ok {
 		return b.Errorf(line, "expected the numbers of nodes and of edges, found %.60q", strings.Join(rows[0].Cells, " "))
 	}
-	if err := b.readEdges(edgeTable{rows: rows[1:], ends: [2]int{0, 1}}); err != nil {
+	if err := b.readEdges(edgeTable{rows: rows[1:], ends: firstTwo}); err != nil {
 		return err
 	}
 	if len(rows) == 1 && nodes == 1 {
@@ -83,13 +73,16 @@ func (b *builder) readCounted() error {
 	return b.checkCount(edges, len(rows)-1, line)
 }
 
-// An edgeTable is the rows that hold edges, and what their columns are.
-type edgeTable struct {
-	rows   []textfile.Row
-	header textfile.Row // the row above them, if there is one
-	ends   [2]int
-	named  bool // the ends are known, and not assumed from their place
+// announced reads "NODES EDGES", or a square matrix's "NODES NODES EDGES".
+func announced(size []int) (nodes, edges int, ok bool) {
+	if len(size) == 2 || len(size) == 3 && size[0] == size[1] {
+		return size[0], size[len(size)-1], true
+	}
+	return 0, 0, false
 }
+
+// width is the number of cells that a row needs for both its ends.
+func (t edgeTable) width() int { return max(t.ends[0], t.ends[1]) + 1 }
 
 // column returns the column that holds an attribute, or -1. The one after the
 // ends is the weight, unless it has a heading.
@@ -99,27 +92,16 @@ func (t edgeTable) column(name string) int {
 			return i
 		}
 	}
-	if next := max(t.ends[0], t.ends[1]) + 1; name == weight && len(t.header.Cells) <= next {
-		return next
+	if name == weight && len(t.header.Cells) <= t.width() {
+		return t.width()
 	}
 	return -1
 }
 
 func (b *builder) readEdges(t edgeTable) error {
-	column, further := t.column(b.wanted.name), false
+	column := t.column(b.wanted.name)
 	for _, row := range t.rows {
-		if len(row.Cells) <= max(t.ends[0], t.ends[1]) {
-			return b.Errorf(row.Line, "an edge needs two nodes, and this line has only %.60q; for an adjacency list, give --graph-format adjlist", strings.Join(row.Cells, " "))
-		}
-		var names [2]string
-		for i, end := range t.ends {
-			if names[i] = wholeNumber(row.Cells[end]); !row.IsQuoted(end) && !b.has(names[i]) {
-				if err := b.checkName(names[i], row.Line, t.named || b.Format != ""); err != nil {
-					return err
-				}
-			}
-		}
-		from, to, err := b.join(names[0], names[1], row.Line, eitherWay)
+		from, to, err := b.readEdge(t, row)
 		if err != nil {
 			return err
 		}
@@ -129,101 +111,34 @@ func (b *builder) readEdges(t edgeTable) error {
 		if b.wanted.name != "" {
 			b.edgeAttribute(from, to, b.wanted.name, Value{lookUp(row.Dictionary, b.wanted.name), row.Line})
 		}
-		further = further || len(row.Cells) > 2
 	}
-	if further && !t.named {
+	if !t.named && slices.ContainsFunc(t.rows, isWide) {
 		b.notef("the first two columns of %s were taken as the ends of each edge, and the rest as its data", b.Name)
 	}
 	return nil
 }
 
-// findRowNames moves the columns past the names or numbers that R and pandas
-// write before each row. R gives them no heading, and pandas an empty one.
-func (b *builder) findRowNames(t *edgeTable) error {
-	header, width := t.header.Cells, len(t.rows[0].Cells)
-	seen, rising, quoted, last := map[string]bool{}, true, true, -1
-	for _, row := range t.rows {
-		if len(row.Cells) < 3 || seen[row.Cells[0]] || t.ends[0] > 0 && t.ends[1] > 0 {
-			return nil
+// isWide reports whether a row has more cells than an edge needs.
+func isWide(row textfile.Row) bool { return len(row.Cells) > 2 }
+
+func (b *builder) readEdge(t edgeTable, row textfile.Row) (from, to int, err error) {
+	if len(row.Cells) < t.width() {
+		return 0, 0, b.Errorf(row.Line, "an edge needs two nodes, and this line has only %.60q; "+
+			"for an adjacency list, give --graph-format adjlist", strings.Join(row.Cells, " "))
+	}
+	for _, end := range t.ends {
+		if isArrow(row.Cells[end]) && !row.IsQuoted(end) {
+			return 0, 0, b.Errorf(row.Line, "%q is no node name; write an edge as \"a b\", or wrap DOT edges in graph { }; "+
+				"for an adjacency list, give --graph-format adjlist", row.Cells[end])
 		}
-		n, err := strconv.Atoi(row.Cells[0])
-		seen[row.Cells[0]], rising, quoted, last = true, rising && err == nil && n > last, quoted && row.IsQuoted(0), n
 	}
-	short, first := len(header) == width-1, t.rows[0]
-	switch {
-	case len(header) > 2 && header[0] == "":
-	case short && quoted && t.header.IsQuoted(0) && (rising || first.IsQuoted(width-1) || t.named && first.IsQuoted(2)):
-		t.header.Cells = append([]string{""}, header...)
-	case header == nil && quoted && rising && !first.IsQuoted(1):
-	case rising && b.Format == "" && isNumber(first.Cells[1]) == isNumber(first.Cells[2]) && (short && first.Cells[0] != "0" || len(header) == width && !t.named && slices.Contains([]string{"id", "index", "edge", "edgeid", "no", "row"}, heading(header[0]))):
-		return b.Errorf(first.Line, "the first column could number the rows, or name nodes; give every column a heading, with source and target for the ends, or %s", insist)
-	default:
-		return nil
-	}
-	t.ends, t.named = [2]int{t.ends[0] + 1, t.ends[1] + 1}, true
-	b.notef("the first column of %s was taken as the names of its rows", b.Name)
-	return nil
+	return b.join(wholeNumber(row.Cells[t.ends[0]]), wholeNumber(row.Cells[t.ends[1]]), row.Line, eitherWay)
 }
 
-// wholeNumber undoes a spreadsheet's or NumPy's way of writing 3 as 3.0.
-func wholeNumber(name string) string {
-	if at := strings.IndexAny(name, ".,"); at > 0 && name[at+1:] == "0" && isNumber(name[:at]) {
-		return name[:at]
+func isArrow(cell string) bool {
+	switch cell {
+	case "-", "--", "---", "->", "-->", "<-", "<->", "=>", "–", "—", "→", "↔":
+		return true
 	}
-	return name
-}
-
-// recurs reports whether a name is in the first two columns of a later row.
-func recurs(rows []textfile.Row, name string, after int) bool {
-	return slices.ContainsFunc(rows[after+1:], func(r textfile.Row) bool { return slices.Contains(r.Cells[:min(len(r.Cells), 2)], name) })
-}
-
-// edgeColumns finds the columns that a header names as the two ends.
-func edgeColumns(row textfile.Row) (from, to int, ok bool) {
-	for _, pair := range headings {
-		from = slices.IndexFunc(row.Cells, func(c string) bool { return heading(c) == pair[0] })
-		to = slices.IndexFunc(row.Cells, func(c string) bool { return heading(c) == pair[1] })
-		if from >= 0 && to >= 0 {
-			return from, to, true
-		}
-	}
-	return 0, 0, false
-}
-
-// findEdges passes over titles and a header. A row is passed over only if its
-// cells name no node of a later row and it is unlike those rows, so a stray first
-// edge is still a second component.
-func (b *builder) findEdges(rows []textfile.Row) (edgeTable, error) {
-	t := edgeTable{rows: rows, ends: [2]int{0, 1}}
-	leading := rows[:max(min(len(rows)-1, mostLeading), 0)]
-	if len(rows) == 1 && len(rows[0].Cells) > 1 && len(rows[0].Cells[0]) > 2 && slices.Contains(headings, [2]string{heading(rows[0].Cells[0]), heading(rows[0].Cells[1])}) {
-		return t, b.Errorf(rows[0].Line, "there is a header, and no edge")
-	}
-	for i, row := range leading {
-		from, to, ok := edgeColumns(row)
-		if ok && !recurs(rows, row.Cells[from], i) && !recurs(rows, row.Cells[to], i) &&
-			!slices.ContainsFunc(rows[:i], func(r textfile.Row) bool { return len(r.Cells) > 1 && recurs(rows, r.Cells[1], i) }) {
-			return edgeTable{rows[i+1:], row, [2]int{from, to}, true}, nil
-		}
-	}
-	for i, row := range leading {
-		last, cells := rows[len(rows)-1].Cells, row.Cells
-		if len(cells) > 2 && cells[0] == "" { // the header of a table with row names
-			return edgeTable{rows: rows[i+1:], header: row, ends: t.ends}, nil
-		}
-		if len(cells) > 1 && len(last) > 1 {
-			wordy := len(cells) > len(last) && !isNumber(cells[len(cells)-1])
-			unlike := wordy || !isNumber(cells[0]) && !slices.ContainsFunc(rows[len(leading):], func(r textfile.Row) bool { return !isNumber(r.Cells[0]) }) && isNumber(rows[i+1].Cells[0]) ||
-				len(cells) > 2 && len(last) > 2 && !isNumber(cells[2]) && isNumber(last[2])
-			first, second := recurs(rows, cells[0], i), recurs(rows, cells[1], i)
-			if wordy && first != second && b.Format == "" {
-				return t, b.Errorf(row.Line, "this line could be a title, an edge, or a row of an adjacency list; start a title with #, or %s", settle("edgelist", "adjlist"))
-			}
-			if !unlike || first || second {
-				break
-			}
-		}
-		t.rows, t.header = rows[i+1:], row
-	}
-	return t, nil
+	return false
 }

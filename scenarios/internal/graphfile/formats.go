@@ -31,6 +31,7 @@ var formats = []format{
 	{"graphml", []string{".graphml"}, xmlStart.MatchString, (*builder).readGraphML},
 	{"matrix-market", []string{".mtx"}, matrixMarketStart.MatchString, (*builder).readMatrixMarket},
 	{"node-link", []string{".json"}, jsonStart.MatchString, (*builder).readNodeLink},
+	{"node-position", nil, nil, (*builder).readNodePosition},
 	{"ports", nil, func(text string) bool { return strings.HasPrefix(text, "ports:") }, (*builder).readPorts},
 	{"sparse6", []string{".s6", ".sparse6"}, looksLikeSparse6, (*builder).readSparse6},
 	{"tgf", []string{".tgf"}, nil, (*builder).readTGF},
@@ -86,19 +87,42 @@ func formatOf(f *textfile.File, asked string) (format, error) {
 	}
 	for _, other := range foreign {
 		if other.start.MatchString(text) {
-			return format{}, f.Errorf(0, "this is %s, which is not read; save the network as GraphML, node-link JSON, or an edge list with one edge on each line", other.name)
+			return format{}, f.Errorf(0, "this is %s, which is not read; "+
+				"save the network as GraphML, node-link JSON, or an edge list with one edge on each line", other.name)
 		}
 	}
 	for _, form := range formats {
-		if slices.Contains(form.extensions, extension(f)) {
+		if slices.Contains(form.extensions, extension(f)) && !belies(text, form.name) {
 			return form, nil
 		}
 	}
-	name, err := plainFormat(f)
-	if err != nil {
-		return format{}, err
+	switch {
+	case tgfShapeOf(f.Text).hasBareNode:
+		return named("tgf")
+	case isAdjacencyList(f):
+		return named("adjlist")
 	}
-	return named(name)
+	return named("edgelist")
+}
+
+var (
+	someProblemLine = regexp.MustCompile(`(?m)^\s*p\s+\w+\s+\d+\s+\d+`)
+	// tgfStart matches a first number, alone or with a word for its label, or a graph's only node.
+	tgfStart = regexp.MustCompile(`^(\d+ *\n|[^\s#,;|]+\s*#?$|[01]\s+[^\d\s"])`)
+)
+
+// belies reports whether a text with no mark cannot be in the format that its
+// extension suggests. People also give these extensions to plain edge lists.
+func belies(text, format string) bool {
+	switch format {
+	case "dimacs":
+		return !someProblemLine.MatchString(text)
+	case "sparse6":
+		return !strings.HasPrefix(text, ":")
+	case "tgf":
+		return tgfShapeOf(text).divider == 0 && !tgfStart.MatchString(text)
+	}
+	return false
 }
 
 func extension(f *textfile.File) string { return strings.ToLower(filepath.Ext(f.Name)) }
@@ -109,7 +133,11 @@ func lines(text string) iter.Seq2[int, string] {
 		number := 0
 		for line := range strings.Lines(text) {
 			number++
-			if line = strings.TrimSpace(line); line != "" && !yield(number, line) {
+			line = strings.TrimSpace(line)
+			if line == "" {
+				continue
+			}
+			if !yield(number, line) {
 				return
 			}
 		}

@@ -84,48 +84,43 @@ func TestFilesThatCouldPassForEdgeLists(t *testing.T) {
 
 // misfits are neither edge lists nor sound files of another format.
 var misfits = map[string]string{
-	"0 1 2\n1 3 4\n":                           "net:1: this looks like an adjacency list",
-	"0 1 2 3\n":                                "net:1: this looks like an adjacency list",
-	"a b c\nb d e\n":                           "net:1: this looks like an adjacency list",
-	"3\n0 1 2\n1 2\n":                          "net:2: this looks like an adjacency list",
-	"0 1 1\n1 0 1\n1 1 0\n":                    "net:1: this looks like an adjacency matrix",
-	",a,b,c\na,0,2,0\nb,2,0,1\nc,0,1,0":        "net:1: this looks like an adjacency matrix",
-	"3 2\n0 1\n1 2\n":                          "net:1: this line could be an edge, or a count of 3 nodes and 2 edges",
-	"My net\n3 2\n1 2 9\n2 3 9\n":              "net:2: this line could be an edge, or a count",
-	"3 3 2\n1 2\n2 3\n":                        "net:1: this line could be an edge, or a count",
-	"2 3\n0 1\n1 2\n":                          "net:1: this line could be an edge, or a count of the edges and the nodes",
-	"4 5\n2 3 4\n1 3\n1 2 4\n1 3\n":            "net:1: this looks like METIS",
-	"V1 V2\n1 2 3\n2 3 4\n3 4 2\n":             "net:2: the first column could number the rows",
-	"id,a,b\n1,2,3\n2,3,4\n3,4,2\n":            "net:2: the first column could number the rows",
-	"a pp b\nb pp c\na pp c\n":                 "net:1: the second column looks like a relation",
-	"e 1 2\ne 2 3\n":                           "net:1: these look like the edges of a DIMACS file",
-	"New York Boston {}\n":                     "net:1: more than two words come before",
-	"a Boston\na New York\nb a\n":              "net:2: lines have different numbers of words",
-	"New York Bonn\nNew York Rome\n":           "or like a part of a name",
-	"a b c\na c d\n":                           "net:1: the third word could be a node",
-	"#\n# GMT x\n#\nRome New York\nNew York\n": `net:4: "York" has no row`,
-	"(0, 1), (1, 2)\n":                         "net:1: each pair here could be a node or an edge",
-	"(0, 1)\n(1, 2)\n":                         "an edge needs two nodes",
-	"(a, b)\n(a, c)\n":                         `net:1: "(a" does not look like a node's name`,
-	"a->b, b->c\n":                             `net:1: "a->b" does not look like`,
-	"0 1, 1 2\n":                               `net:1: "0 1" does not look like`,
-	"edges = [[0, 1], [1, 2]]\n":               "this is a Python or JSON list",
-	"{0: [1, 2], 1: [0]}\n":                    "this is a Python or JSON list",
-	"*Vertices 2\n*Edges\n1 2\n":               "this is Pajek's format",
-	"graph TD\nA --- B\n":                      "this is a Mermaid diagram",
-	"&BP_\n":                                   "this is digraph6",
-	"1: 2\n2: 1 3\n3:\n":                       `net:2: the arc from "2" to "3" has none back`,
-	"1: 2\n2: 1\n\n1: 2\n2: 1\n":               `net:4: node "1" also has the row on line 1`,
-	":An\n:An\n":                               "net:2: this is a second graph",
-	":~~?@????\n":                              "net:1: the graph has 16,777,216 nodes",
-	":~}~~\n":                                  "net:1: the network is disconnected: the line is too short",
-	":Bd~~~\n":                                 "it goes on past the last of its 3 nodes",
-	"p edge 3 3\ne 1 2\ne 2 3\n":               "net:1: this line announces 3 edges, and the file lists 2",
-	"p edge 2 1\ne 0 1\n":                      `net:2: "0" is not a node; they are numbered 1..2`,
-	"p edge 3 1\ne 1 2\n":                      "the network is disconnected",
-	"p edge 2000000 1\ne 1 2\n":                "net:1: the network is disconnected: the file is too short",
-	"p cnf 2 1\n1 2 0\n":                       `net:1: expected "p edge NODES EDGES"`,
-	"p sp 2 1\na 1 2 5\n":                      `net:2: the arc from "1" to "2" has none back`,
+	"3\n0 1 2\n1 2\n":                                "net:2: this looks like an adjacency list",
+	"0 1 1\n1 0 1\n1 1 0\n":                          "net:1: this looks like an adjacency matrix",
+	",a,b,c\na,0,2,0\nb,2,0,1\nc,0,1,0":              "net:1: this looks like an adjacency matrix",
+	"3 2\n0 1\n1 2\n":                                "net:1: this line could be an edge, or a count of 3 nodes and 2 edges",
+	"My net\n3 2\n1 2 9\n2 3 9\n":                    "net:2: this line could be an edge, or a count",
+	"3 3 2\n1 2\n2 3\n":                              "net:1: this line could be an edge, or a count",
+	"2 3\na b\nb c\n":                                "net:1: this line could be an edge, or a count of the edges and the nodes",
+	"4 5\n2 3 4\n1 3\n1 2 4\n1 3\n":                  "net:1: this looks like METIS",
+	"V1 V2\n1 2 3\n2 3 4\n3 4 2\n":                   "net:2: the first column could number the rows",
+	"a pp b\nb pp c\na pp c\n":                       "net:1: the second column looks like a relation",
+	"a b c\na b d\nb c e\n":                          "net:1: the third word could be a node",
+	"index,a,b\n1,2,3\n2,3,4\n":                      "net:2: the first column could number the rows",
+	"e 1 2\ne 2 3\n":                                 "net:1: these look like the edges of a DIMACS file",
+	"New York Boston {}\n":                           "net:1: more than two words come before",
+	"New York Bonn\nNew York Rome\n":                 "or like a part of a name",
+	"#\n# GMT x\n#\nRome New York\nNew York\nOslo\n": `net:4: "York" has no row`,
+	"(0, 1), (1, 2)\n":                               "net:1: each pair here could be a node or an edge",
+	"(0, 1)\n(1, 2)\n":                               "an edge needs two nodes",
+	"(a, b)\n(a, c)\n":                               `net:1: "(a" does not look like a node's name`,
+	"a->b, b->c\n":                                   "net:1: each pair here could be a node or an edge",
+	"edges = [[0, 1], [1, 2]]\n":                     "this is a Python or JSON list",
+	"{0: [1, 2], 1: [0]}\n":                          "this is a Python or JSON list",
+	"*Vertices 2\n*Edges\n1 2\n":                     "this is Pajek's format",
+	"graph TD\nA --- B\n":                            "this is a Mermaid diagram",
+	"&BP_\n":                                         "this is digraph6",
+	"1: 2\n2: 1 3\n3:\n":                             `net:2: the arc from "2" to "3" has none back`,
+	"1: 2\n2: 1\n\n1: 2\n2: 1\n":                     `net:4: node "1" also has the row on line 1`,
+	":An\n:An\n":                                     "net:2: this is a second graph",
+	":~~?@????\n":                                    "net:1: the graph has 16,777,216 nodes",
+	":~}~~\n":                                        "net:1: the network is disconnected: the line is too short",
+	":Bd~~~\n":                                       "it goes on past the last of its 3 nodes",
+	"p edge 3 3\ne 1 2\ne 2 3\n":                     "net:1: this line announces 3 edges, and the file lists 2",
+	"p edge 2 1\ne 0 1\n":                            `net:2: "0" is not a node; they are numbered 1..2`,
+	"p edge 3 1\ne 1 2\n":                            "the network is disconnected",
+	"p edge 2000000 1\ne 1 2\n":                      "net:1: the network is disconnected: the file is too short",
+	"p cnf 2 1\n1 2 0\n":                             `net:1: expected "p edge NODES EDGES"`,
+	"p sp 2 1\na 1 2 5\n":                            `net:2: the arc from "1" to "2" has none back`,
 
 	"%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n":      "net:2: the matrix is 2 by 3",
 	"%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n2 1\n3 2": "net:2: the number of entries should be 3, and is 2",
@@ -261,8 +256,8 @@ func sparse6(n int, edges [][2]int) string {
 	return string(text)
 }
 
-// However a graph is written, it is read as that graph or refused, and with its
-// format given it is read.
+// However a graph is written, it is read as that graph, or else a refusal or
+// a warning names the flag with which it is.
 func TestNoWritingIsReadAsAnotherGraph(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 300 {
@@ -292,10 +287,13 @@ func TestNoWritingIsReadAsAnotherGraph(t *testing.T) {
 			{"adjlist", rows(half, true)}, {"adjlist", rows(half, false)}, {"adjlist", rows(full, true)}, {"sparse6", sparse6(n, edges)},
 		} {
 			for _, format := range []string{"", w[0]} {
-				g, err := graphfile.Parse(&textfile.File{Name: "net", Text: w[1]}, options{Format: format, Root: "0"})
-				if err != nil && format == "" && strings.Contains(err.Error(), "--graph-format") {
+				f := &textfile.File{Name: "net", Text: w[1]}
+				g, err := graphfile.Parse(f, options{Format: format, Root: "0"})
+				namesFlag := strings.Contains(fmt.Sprint(err), "--graph-format") || strings.Contains(fmt.Sprint(f.Warnings), "--graph-format "+w[0])
+				if format == "" && namesFlag && (err != nil || g.Format != w[0]) {
 					continue
-				} else if err != nil {
+				}
+				if err != nil {
 					t.Fatalf("%q as %q: %v", w[1], format, err)
 				}
 				var want []string
@@ -318,7 +316,7 @@ func FuzzNetwork(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, format := range strings.Split(" adjlist counted dimacs dot edgelist gml graph6 graphml matrix-market node-link ports sparse6 tgf", " ") {
+		for _, format := range strings.Split(" adjlist counted dimacs dot edgelist gml graph6 graphml matrix-market node-link node-position ports sparse6 tgf", " ") {
 			g, err := graphfile.Parse(&textfile.File{Name: "net", Text: text}, options{Format: format})
 			if err == nil {
 				checktest.Must(model.ParseNetwork(g.Network.String(), g.Network.Names()))

@@ -47,9 +47,13 @@ func (l *gmlLexer) pairs(depth int, each func(key string, value token) bool) {
 		case key.kind != bareWord:
 			l.fail(key.line, "expected a key, found %.40q", key.text)
 		}
-		if value := l.next(); value.kind == endToken || value.is("]") {
+		value := l.next()
+		if value.kind == endToken || value.is("]") {
 			l.fail(key.line, "the key %.40q has no value", key.text)
-		} else if !each(key.text, value) && value.is("[") {
+			return
+		}
+		wasRead := each(key.text, value)
+		if value.is("[") && !wasRead {
 			l.pairs(depth+1, func(string, token) bool { return false })
 		}
 	}
@@ -58,7 +62,9 @@ func (l *gmlLexer) pairs(depth int, each func(key string, value token) bool) {
 func looksLikeGML(text string) bool {
 	l := gmlLexer{lexer{file: new(textfile.File), rest: text}}
 	for range mostLeading { // Creator and Version may come first
-		if key, value := l.next(), l.next(); value.is("[") {
+		key := l.next()
+		value := l.next()
+		if value.is("[") {
 			return key.is("graph")
 		}
 	}
@@ -87,7 +93,8 @@ func (b *builder) readGML() error {
 	})
 	if g.lex.err != nil {
 		return g.lex.err
-	} else if graphs == 0 {
+	}
+	if graphs == 0 {
 		return b.Errorf(0, "this is not GML: it has no graph [ … ]")
 	}
 	g.lex.rest, g.lex.line = b.Text, 1
@@ -98,7 +105,8 @@ func (b *builder) readGML() error {
 	if err := b.checkDeclared(); err != nil {
 		return err
 	}
-	if !b.rename(g.labels) {
+	hasLabels := b.rename(g.labels)
+	if !hasLabels {
 		b.rename(g.given)
 	}
 	b.markNamed(g.root)
@@ -111,7 +119,8 @@ func (g *gml) graphs(each func(key string, value token) bool) (n int) {
 		if !strings.EqualFold(key, "graph") || !value.is("[") {
 			return false
 		}
-		if n++; n > 1 {
+		n++
+		if n > 1 {
 			g.lex.fail(value.line, "this is a second graph; a file must hold one")
 		}
 		g.lex.pairs(1, each)
@@ -134,9 +143,11 @@ func (g *gml) item(kind string, open token) bool {
 		}
 		return false
 	})
-	if g.lex.err == nil && kind == "node" {
+	switch {
+	case g.lex.err != nil:
+	case kind == "node":
 		g.lex.err = g.addNode(fields, open.line)
-	} else if g.lex.err == nil {
+	default:
 		g.lex.err = g.addEdge(fields, open.line)
 	}
 	return true

@@ -10,7 +10,11 @@ import (
 	"github.com/stabcheck/stabcheck/internal/words"
 )
 
-const graph6Header = ">>graph6<<"
+const (
+	graph6Header = ">>graph6<<"
+	// Each character from '?' on stands for so many bits.
+	bitsPerCharacter = 6
+)
 
 // firstGraph returns the first line that is not a comment.
 func firstGraph(text string) string {
@@ -33,7 +37,11 @@ func isSixBit(text string) bool {
 	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '?' || r > '~' })
 }
 
-func bitOf(body string, at int) int { return int(body[at/6]-'?') >> (5 - at%6) & 1 }
+// bitOf counts the bits of each character from the highest.
+func bitOf(body string, at int) int {
+	value := int(body[at/bitsPerCharacter] - '?')
+	return value >> (bitsPerCharacter - 1 - at%bitsPerCharacter) & 1
+}
 
 // decodeSize reads the number of nodes with which graph6 and sparse6 begin.
 func decodeSize(text string) (n int, body string, err error) {
@@ -47,7 +55,7 @@ func decodeSize(text string) (n int, body string, err error) {
 		return 0, "", errors.New("the number of nodes is cut short")
 	}
 	for _, c := range text[start:end] {
-		n = n<<6 | int(c-'?')
+		n = n<<bitsPerCharacter | int(c-'?')
 	}
 	if n == 0 || n > MaxNodes {
 		return 0, "", fmt.Errorf("the graph has %s nodes, and must have from 1 to the limit of %s", words.Count(n), words.Count(MaxNodes))
@@ -67,7 +75,8 @@ func decodeGraph6(line string) ([][]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	if need := (n*(n-1)/2 + 5) / 6; len(body) != need {
+	need := (n*(n-1)/2 + bitsPerCharacter - 1) / bitsPerCharacter
+	if len(body) != need {
 		return nil, fmt.Errorf("%.40q is not graph6: %d nodes take %d more characters, not %d", line, n, need, len(body))
 	}
 	ports := make([][]int, n)
@@ -75,10 +84,12 @@ func decodeGraph6(line string) ([][]int, error) {
 	for v := range n {
 		for u := range v {
 			if bitOf(body, bit) != 0 {
-				if edges++; edges > MaxEdges {
+				edges++
+				if edges > MaxEdges {
 					return nil, errors.New("the graph has more edges than the limit")
 				}
-				ports[u], ports[v] = append(ports[u], v), append(ports[v], u)
+				ports[u] = append(ports[u], v)
+				ports[v] = append(ports[v], u)
 			}
 			bit++
 		}
@@ -91,7 +102,8 @@ func decodeGraph6(line string) ([][]int, error) {
 func EachGraph6(f *textfile.File, yield func(line int, ports [][]int) error) error {
 	b := newBuilder(f, Options{})
 	err := b.eachGraph6(yield)
-	note := fmt.Sprintf("left out %s and %s of %s", words.Plural(b.parallel.count, "parallel edge"), words.Plural(b.loops.count, "self-loop"), f.Name)
+	note := fmt.Sprintf("left out %s and %s of %s",
+		words.Plural(b.parallel.count, "parallel edge"), words.Plural(b.loops.count, "self-loop"), f.Name)
 	if err == nil && b.parallel.count+b.loops.count > 0 && !slices.Contains(f.Notes, note) { // a stream is read more than once
 		f.Notes = append(f.Notes, note)
 	}

@@ -53,7 +53,8 @@ func Parse(f *textfile.File, o Options) (*Graph, error) {
 		return nil, err
 	}
 	g := &Graph{Format: form.name, file: textfile.File{Name: f.Name, Text: f.Text}, options: o}
-	if g.Network, g.Root, err = b.network(); err != nil {
+	g.Network, g.Root, err = b.network()
+	if err != nil {
 		return nil, err
 	}
 	return g, nil
@@ -65,14 +66,15 @@ func Reroot(g *model.Network, root string) (*model.Network, int, error) {
 	if root == "" {
 		return g, 0, nil
 	}
+	const mostListed = 12
 	var some []string
 	for node := range g.Nodes() {
 		if g.Name(node) == root {
 			return g.RootedAt(node), node, nil
 		}
-		if node < 12 {
+		if node < mostListed {
 			some = append(some, words.Plain(g.Name(node)))
-		} else if node == 12 {
+		} else if node == mostListed {
 			some = append(some, "…")
 		}
 	}

@@ -72,7 +72,8 @@ func (g *graphML) open(t xml.StartElement, line int) (err error) {
 		}
 		return ""
 	}
-	if g.path = append(g.path, t.Name.Local); len(g.path) > maxDepth {
+	g.path = append(g.path, t.Name.Local)
+	if len(g.path) > maxDepth {
 		return g.Errorf(line, "elements are nested deeper than the limit of %d", maxDepth)
 	}
 	if g.path[0] != "graphml" {
@@ -86,7 +87,8 @@ func (g *graphML) open(t xml.StartElement, line int) (err error) {
 		g.keys[attribute("id")] = attribute("attr.name")
 		g.key, g.domain = cmp.Or(attribute("attr.name"), attribute("id")), cmp.Or(attribute("for"), "all")
 	case "graph":
-		if g.graphs++; g.graphs > 1 {
+		g.graphs++
+		if g.graphs > 1 {
 			return g.Errorf(line, "this is a second or a nested graph; a file must hold one flat graph")
 		}
 		g.directed = attribute("edgedefault") == "directed"
@@ -120,7 +122,8 @@ func (g *graphML) close(line int) {
 		return
 	}
 	g.depth = 0
-	switch v, owner := (Value{strings.TrimSpace(string(g.text)), line}), g.path[len(g.path)-1]; {
+	v, owner := Value{strings.TrimSpace(string(g.text)), line}, g.path[len(g.path)-1]
+	switch {
 	case owner == "key" && g.wants(g.key):
 		g.defaults[g.domain] = v
 	case owner == "graph" && g.key == "root":
@@ -128,7 +131,8 @@ func (g *graphML) close(line int) {
 	case owner == "edge" && g.wants(g.key):
 		g.own = v
 	case owner == "node":
-		if g.nodeAttribute(g.from, g.key, v); g.key == "name" {
+		g.nodeAttribute(g.from, g.key, v)
+		if g.key == "name" {
 			g.labels[g.from] = v.Text
 		}
 	}

@@ -2,7 +2,6 @@ package graphfile
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/textfile"
@@ -37,7 +36,8 @@ func ParseLabels(f *textfile.File, root string, scheme func(nodes int) *model.Sc
 	if err != nil {
 		return nil, err
 	}
-	if sys, err = scheme(g.Nodes()).On(g); err != nil {
+	sys, err = scheme(g.Nodes()).On(g)
+	if err != nil {
 		return nil, err
 	}
 	return t.readValues(sys)
@@ -48,7 +48,8 @@ type labelTable struct {
 	wanted  []string
 	columns []int // of each wanted name
 	rows    []textfile.Row
-	spills  bool // the neighbours are the last column, and may run on past it
+	spills  bool          // the neighbours are the last column, and may run on past it
+	byValue map[int][]int // the nodes whose names are whole numbers
 }
 
 func (t *labelTable) findColumns(rows []textfile.Row) error {
@@ -81,25 +82,54 @@ func (t *labelTable) cell(row textfile.Row, wanted int) string {
 	return ""
 }
 
-func (t *labelTable) readNetwork() error {
+// find returns the node of a name, or else the only one that is the same number, such as 1 for 1E+00.
+func (t *labelTable) find(name string) (node int, ok bool) {
+	if node, ok := t.numbers[wholeNumber(name)]; ok {
+		return node, true
+	}
+	value, isWhole := wholeValue(name)
+	if !isWhole || len(t.byValue[value]) != 1 {
+		return 0, false
+	}
+	return t.byValue[value][0], true
+}
+
+func (t *labelTable) readNodes() error {
+	t.byValue = map[int][]int{}
 	for i, row := range t.rows {
-		if node, err := t.node(t.cell(row, 0), row.Line); err != nil {
+		node, err := t.node(t.cell(row, 0), row.Line)
+		if err != nil {
 			return err
-		} else if node != i {
+		}
+		if node != i {
 			return t.Errorf(row.Line, "node %q is also on line %d", t.names[node], t.lines[node])
 		}
+		if value, ok := wholeValue(t.names[node]); ok {
+			t.byValue[value] = append(t.byValue[value], node)
+		}
+	}
+	return nil
+}
+
+func (t *labelTable) neighborsIn(row textfile.Row) []string {
+	names := row.Cells[min(t.columns[len(t.columns)-1], len(row.Cells)):]
+	if !t.spills {
+		names = names[:min(len(names), 1)]
+	}
+	if len(names) == 1 && !t.has(names[0]) {
+		return strings.FieldsFunc(names[0], func(r rune) bool { return strings.ContainsRune(" \u00a0,;", r) })
+	}
+	return names
+}
+
+func (t *labelTable) readNetwork() error {
+	if err := t.readNodes(); err != nil {
+		return err
 	}
 	ports := make([][]int, len(t.rows))
 	for node, row := range t.rows {
-		names := row.Cells[min(t.columns[len(t.columns)-1], len(row.Cells)):]
-		if !t.spills {
-			names = names[:min(len(names), 1)]
-		}
-		if len(names) == 1 && !t.has(names[0]) {
-			names = strings.FieldsFunc(names[0], func(r rune) bool { return strings.ContainsRune(" \u00a0,;", r) })
-		}
-		for _, name := range names {
-			u, ok := t.numbers[wholeNumber(name)]
+		for _, name := range t.neighborsIn(row) {
+			u, ok := t.find(name)
 			if !ok {
 				return t.Errorf(row.Line, "neighbour %q has no row", name)
 			}
@@ -109,7 +139,8 @@ func (t *labelTable) readNetwork() error {
 			// Leaving one out would shift the ports that the labels rely on.
 			if t.loops.count > 0 {
 				return t.Errorf(row.Line, "node %q has a self-loop, which is outside the model", name)
-			} else if t.parallel.count > 0 {
+			}
+			if t.parallel.count > 0 {
 				return t.Errorf(row.Line, "neighbour %q is listed twice; parallel edges are outside the model", name)
 			}
 			ports[node] = append(ports[node], u)
@@ -123,27 +154,46 @@ func (t *labelTable) readNetwork() error {
 	return nil
 }
 
+const largestLabel = 1 << 40
+
 func (t *labelTable) readValues(sys *model.System) (*model.Config, error) {
-	g, c, vars := sys.Network(), sys.NewConfig(), sys.Vars()
+	g, c := sys.Network(), sys.NewConfig()
 	for node := range g.Nodes() {
 		row := t.rows[t.numbers[g.Name(node)]]
-		for i, x := range vars {
+		for i, x := range sys.Vars() {
 			name, cell := t.wanted[i+1], t.cell(row, i+1)
-			value, err := strconv.Atoi(cell)
 			if sys.Variable(x).Kind == model.PortKind {
-				for value = g.Degree(node) - 1; value >= 0 && g.Name(g.Neighbor(node, value)) != cell; {
-					value--
-				}
-				if value < 0 && (t.has(cell) || !slices.Contains([]string{"", "-", "–", "—", "nil", "none", "null", "na", "n/a"}, strings.ToLower(cell))) {
+				port, ok := t.portTo(g, node, cell)
+				if !ok {
 					return nil, t.Errorf(row.Line, "%s is %q, which is not a neighbour of %q; for none, write -", name, cell, g.Name(node))
 				}
-			} else if err != nil || value < -1<<40 || value > 1<<40 {
+				c.Set(node, x, port)
+				continue
+			}
+			value, isWhole := wholeValue(cell)
+			if !isWhole || value < -largestLabel || value > largestLabel {
 				return nil, t.Errorf(row.Line, "%s is %q, which is not a whole number within ±2^40", name, cell)
 			}
 			c.Set(node, x, value)
 		}
 	}
 	return c, nil
+}
+
+var waysToWriteNone = []string{"", "-", "–", "—", "nil", "none", "null", "na", "n/a"}
+
+// portTo returns a node's port to the neighbour that a cell names, or [model.Nil] for none.
+func (t *labelTable) portTo(g *model.Network, node int, cell string) (port int, ok bool) {
+	u, isNode := t.find(cell)
+	if !isNode {
+		return model.Nil, slices.Contains(waysToWriteNone, strings.ToLower(cell))
+	}
+	for port := range g.Degree(node) {
+		if g.Name(g.Neighbor(node, port)) == t.names[u] {
+			return port, true
+		}
+	}
+	return 0, false
 }
 
 // FormatLabels writes a configuration as ParseLabels reads it.
@@ -160,7 +210,8 @@ func FormatLabels(sys *model.System, c *model.Config) string {
 	for node := range g.Nodes() {
 		cells := []string{textfile.Cell(g.Name(node))}
 		for _, x := range vars {
-			switch v, value := sys.Variable(x), c.Get(sys.Home(node, x)); {
+			v, value := sys.Variable(x), c.Get(sys.Home(node, x))
+			switch {
 			case v.Port != nil && *v.Port >= g.Degree(node):
 				cells = append(cells, "")
 			case v.Kind == model.PortKind && value >= 0:

@@ -28,27 +28,21 @@ func (b *builder) network() (*model.Network, int, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	// Nodes that are called by numbers keep their order.
-	order, values := permute.Identity(len(b.names)), make([]int, len(b.names))
-	for i := 0; i < len(values) && err == nil; i++ {
-		values[i], err = strconv.Atoi(b.names[i])
-	}
-	if err == nil {
-		slices.SortStableFunc(order, func(u, v int) int { return cmp.Compare(values[u], values[v]) })
-	}
-	position := values
+	order := b.nodeOrder()
+	position := make([]int, len(order))
 	for i, node := range order {
 		position[node] = i
 	}
-	ports, names, plain := make([][]int, len(order)), make([]string, len(order)), true
+	ports, names := make([][]int, len(order)), make([]string, len(order))
+	namesAreNumbers := true
 	for i, node := range order {
 		for p, u := range b.ports[node] {
 			b.ports[node][p] = position[u]
 		}
 		ports[i], names[i] = b.ports[node], b.names[node]
-		plain = plain && names[i] == strconv.Itoa(i)
+		namesAreNumbers = namesAreNumbers && names[i] == strconv.Itoa(i)
 	}
-	if plain {
+	if namesAreNumbers {
 		names = nil
 	}
 	g, err := model.NewNetwork(ports, names)
@@ -58,9 +52,24 @@ func (b *builder) network() (*model.Network, int, error) {
 	return Reroot(g, root)
 }
 
+// nodeOrder sorts the nodes if all are called by numbers, and otherwise keeps the file's order.
+func (b *builder) nodeOrder() []int {
+	order, values := permute.Identity(len(b.names)), make([]int, len(b.names))
+	for node, name := range b.names {
+		value, err := strconv.Atoi(name)
+		if err != nil {
+			return order
+		}
+		values[node] = value
+	}
+	slices.SortStableFunc(order, func(u, v int) int { return cmp.Compare(values[u], values[v]) })
+	return order
+}
+
 func (b *builder) noteLeftOut() {
 	if t := b.parallel; t.count > 0 {
-		b.notef("merged %s, the first between %s and %s on line %d", words.Plural(t.count, "parallel edge"), b.names[t.from], b.names[t.to], t.line)
+		b.notef("merged %s, the first between %s and %s on line %d",
+			words.Plural(t.count, "parallel edge"), b.names[t.from], b.names[t.to], t.line)
 	}
 	if t := b.loops; t.count > 0 {
 		b.notef("dropped %s, the first at %s on line %d", words.Plural(t.count, "self-loop"), b.names[t.from], t.line)
@@ -86,8 +95,11 @@ func (b *builder) warnOfTwins() {
 		twin, found := first[folded]
 		if !found {
 			first[folded] = node
-		} else if twins++; twins <= mostTwins {
-			b.Warnings = append(b.Warnings, b.Errorf(b.lines[node], "%q and %q (line %d) %s, and are two nodes", name, b.names[twin], b.lines[twin], how).Error())
+			continue
+		}
+		twins++
+		if twins <= mostTwins {
+			b.warnf(b.lines[node], "%q and %q (line %d) %s, and are two nodes", name, b.names[twin], b.lines[twin], how)
 		}
 	}
 	if twins > mostTwins {
@@ -98,11 +110,12 @@ func (b *builder) warnOfTwins() {
 // firstOneWay returns the earliest arc that has none back, and how many have none.
 func (b *builder) firstOneWay() (t tally) {
 	for ends, a := range b.arcs {
-		if _, answered := b.arcs[[2]int32{ends[1], ends[0]}]; answered || a.listing != oneWay {
+		if b.isAnswered(ends) || a.listing != oneWay {
 			continue
 		}
-		from, to, line := int(ends[0]), int(ends[1]), int(a.line)
-		if t.count++; t.count == 1 || cmp.Or(line-t.line, from-t.from, to-t.to) < 0 {
+		from, to, line := int(ends.from), int(ends.to), int(a.line)
+		t.count++
+		if t.count == 1 || cmp.Or(line-t.line, from-t.from, to-t.to) < 0 {
 			t.from, t.to, t.line = from, to, line
 		}
 	}
@@ -110,12 +123,15 @@ func (b *builder) firstOneWay() (t tally) {
 }
 
 func (b *builder) checkArcs() error {
-	switch t := b.firstOneWay(); {
+	t := b.firstOneWay()
+	switch {
 	case t.count == 0:
 	case b.Undirected:
 		b.notef("--undirected made an edge of %s", words.Plural(t.count, "one-way arc"))
 	default:
-		return b.Errorf(t.line, "the arc from %q to %q has none back; one-way arcs are outside the model, and --undirected takes each as an edge", b.names[t.from], b.names[t.to])
+		return b.Errorf(t.line, "the arc from %q to %q has none back; "+
+			"one-way arcs are outside the model, and --undirected takes each as an edge",
+			b.names[t.from], b.names[t.to])
 	}
 	return nil
 }
@@ -126,7 +142,8 @@ func (b *builder) checkConnected() error {
 	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
 		for _, u := range b.ports[queue[0]] {
 			if !reached[u] {
-				reached[u], queue = true, append(queue, u)
+				reached[u] = true
+				queue = append(queue, u)
 			}
 		}
 	}
@@ -144,7 +161,8 @@ func (b *builder) chooseRoot() (string, error) {
 	switch {
 	case root != "":
 	case len(b.marked) > 1:
-		return "", b.Errorf(b.lines[b.marked[1]], "both %q and %q are marked as the root; choose one with --root", b.names[b.marked[0]], b.names[b.marked[1]])
+		return "", b.Errorf(b.lines[b.marked[1]], "both %q and %q are marked as the root; choose one with --root",
+			b.names[b.marked[0]], b.names[b.marked[1]])
 	case len(b.marked) == 1:
 		root, why = b.names[b.marked[0]], "marked as the root in the file"
 	case named >= 0:

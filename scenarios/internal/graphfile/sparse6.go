@@ -35,27 +35,31 @@ func decodeSparse6(text string, line int, loops, parallel *tally) ([][]int, erro
 		return nil, err
 	}
 	// A sweep skips a small graph with few edges; a large one is not worth its table.
-	if n > max(6*len(body)+1, 1<<10) {
+	const smallGraph = 1 << 10
+	length := bitsPerCharacter * len(body)
+	if n > max(length+1, smallGraph) {
 		return nil, fmt.Errorf("the network is disconnected: the line is too short to join %s nodes", words.Count(n))
 	}
 	at := 0
 	read := func(width int) (x int) {
-		for ; width > 0; width, at = width-1, at+1 {
+		for range width {
 			x = x<<1 | bitOf(body, at)
+			at++
 		}
 		return x
 	}
 	// Each item is a bit that advances the current node, and a number: a later
 	// node to jump to, or an earlier one to join. Padding runs past the last node.
 	ports, width, edges := make([][]int, n), bits.Len(uint(n-1)), 0
-	for v := 0; n > 1 && at+1+width <= 6*len(body); {
+	for v := 0; n > 1 && at+1+width <= length; {
 		v += read(1)
-		switch x := read(width); {
+		x := read(width)
+		switch {
 		case v >= n || x >= n:
-			if 6*len(body)-at >= 6 {
+			if length-at >= bitsPerCharacter {
 				return nil, fmt.Errorf("%.40q is not sparse6: it goes on past the last of its %d nodes", ":"+text, n)
 			}
-			at = 6 * len(body)
+			at = length
 		case x > v:
 			v = x
 		case x == v:
@@ -63,7 +67,9 @@ func decodeSparse6(text string, line int, loops, parallel *tally) ([][]int, erro
 		case edges == MaxEdges:
 			return nil, errors.New("the graph has more edges than the limit")
 		default:
-			ports[x], ports[v], edges = append(ports[x], v), append(ports[v], x), edges+1
+			ports[x] = append(ports[x], v)
+			ports[v] = append(ports[v], x)
+			edges++
 		}
 	}
 	for v, row := range ports {

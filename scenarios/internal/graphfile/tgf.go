@@ -1,7 +1,7 @@
 package graphfile
 
 import (
-	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -10,7 +10,8 @@ import (
 func (b *builder) readTGF() error {
 	labels, inEdges := map[int]string{}, false
 	for number, line := range lines(b.Text) {
-		switch fields := strings.Fields(line); {
+		fields := strings.Fields(line)
+		switch {
 		case line == "#" && !inEdges:
 			inEdges = true
 		case !inEdges:
@@ -37,29 +38,45 @@ func (b *builder) readTGF() error {
 	return nil
 }
 
-// tgfDivider returns the line of the "#" if the text could be TGF, or else 0. It
-// also reports whether some node has no label, which no edge list allows.
-func tgfDivider(text string) (divider int, bare bool) {
-	ids, edges := map[string]bool{}, 0
+// A tgfShape says how far a text looks like TGF.
+type tgfShape struct {
+	divider int // the line of the "#", or 0 if the text cannot be TGF
+	// hasBareNode says that an edge names a node with no label, which no edge list allows.
+	hasBareNode bool
+	// labelsNumbers says that the lines above the divider count upwards, and give each number a word.
+	labelsNumbers bool
+}
+
+func tgfShapeOf(text string) (shape tgfShape) {
 	if !strings.Contains(text, "#") {
-		return 0, false
+		return tgfShape{}
+	}
+	isBare, edges := map[string]bool{}, 0 // by id
+	shape.labelsNumbers = true
+	isID := func(id string) bool {
+		_, ok := isBare[id]
+		return ok
 	}
 	for number, line := range lines(text) {
-		switch fields := strings.Fields(line); {
-		case line == "#" && divider == 0:
-			divider = number
-		case line[0] == '#', divider == 0 && ids[fields[0]]:
-			return 0, false
-		case divider == 0:
-			ids[fields[0]], bare = true, bare || len(fields) == 1
-		case len(fields) < 2 || slices.ContainsFunc(fields[:2], func(id string) bool { return !ids[id] }):
-			return 0, false
+		fields := strings.Fields(line)
+		switch {
+		case line == "#" && shape.divider == 0:
+			shape.divider = number
+		case line[0] == '#', shape.divider == 0 && isID(fields[0]):
+			return tgfShape{}
+		case shape.divider == 0:
+			isBare[fields[0]] = len(fields) == 1
+			isNext := fields[0] == strconv.Itoa(len(isBare)) || fields[0] == strconv.Itoa(len(isBare)-1)
+			shape.labelsNumbers = shape.labelsNumbers && isNext && len(fields) > 1 && !isNumber(fields[1])
+		case len(fields) < 2 || !all(fields[:2], isID):
+			return tgfShape{}
 		default:
 			edges++
+			shape.hasBareNode = shape.hasBareNode || isBare[fields[0]] || isBare[fields[1]]
 		}
 	}
 	if edges == 0 {
-		return 0, false
+		return tgfShape{}
 	}
-	return divider, bare
+	return shape
 }

@@ -2,7 +2,7 @@ package graphfile
 
 import (
 	"regexp"
-	"strconv"
+	"slices"
 	"strings"
 )
 
@@ -18,25 +18,10 @@ type Value struct {
 // Whole returns the value if it is a whole number, however a program wrote it.
 func (v Value) Whole() (int, bool) { return wholeValue(v.Text) }
 
-var decimal = regexp.MustCompile(`^([-+]?\d+)(?:\.(\d*)|,(0|00))?(?:[eE]([-+]?\d{1,2}))?$`)
-
-// wholeValue reads 3, 3.0, 3,0 and 3.000e+00. It works on the digits, so that
-// no fraction is rounded away.
-func wholeValue(text string) (int, bool) {
-	if n, err := strconv.Atoi(text); err == nil {
-		return n, true
-	}
-	m := decimal.FindStringSubmatch(text)
-	if m == nil {
-		return 0, false
-	}
-	exponent, _ := strconv.Atoi(m[4])
-	digits, point := m[1]+m[2]+strings.Repeat("0", max(exponent, 0)), len(m[1])+exponent
-	if zero := strings.Trim(digits, "+-0") == ""; zero || point < 1 {
-		return 0, zero
-	}
-	n, err := strconv.Atoi(digits[:point])
-	return n, err == nil && strings.Trim(digits[point:], "0") == ""
+func (v Value) equals(w Value) bool {
+	m, vIsWhole := v.Whole()
+	n, wIsWhole := w.Whole()
+	return v.Text == w.Text || vIsWhole && wIsWhole && m == n
 }
 
 // An attribute is the one name whose values a reading keeps. Files carry many
@@ -68,11 +53,11 @@ func (b *builder) edgeAttribute(from, to int, key string, v Value) {
 	if !b.wants(key) || from == to || v.Text == "" {
 		return
 	}
-	earlier, ok := b.wanted.edges[between(from, to)]
-	m, whole := earlier.Whole()
-	if n, alsoWhole := v.Whole(); !ok {
+	earlier, isRepeated := b.wanted.edges[between(from, to)]
+	switch {
+	case !isRepeated:
 		b.wanted.edges[between(from, to)] = v
-	} else if earlier.Text != v.Text && !(whole && alsoWhole && m == n) && b.wanted.clash == nil {
+	case !earlier.equals(v) && b.wanted.clash == nil:
 		b.wanted.clash = b.Errorf(v.Line, "the edge between %q and %q has %s %.40q here, and %.40q on line %d; it must have one value",
 			b.names[from], b.names[to], key, v.Text, earlier.Text, earlier.Line)
 	}
@@ -117,10 +102,41 @@ func (g *Graph) Values(name string, edges [][2]int) (values []Value, misplaced b
 	return values, values == nil && len(b.wanted.nodes) > 0, err
 }
 
+// mostSpellings bounds how often InOtherCase reads the file again.
+const mostSpellings = 8
+
+// InOtherCase returns an attribute whose name differs from this one only in case, or nothing.
+func (g *Graph) InOtherCase(name string) string {
+	spellings := []string{name}
+	if name != weight && strings.EqualFold(name, weight) { // which a file need not spell out
+		spellings = append(spellings, weight)
+	}
+	anyCase := regexp.MustCompile(`(?i)(?:^|[^\pL\pN_])(` + regexp.QuoteMeta(name) + `)(?:$|[^\pL\pN_])`)
+	for rest := g.file.Text; len(spellings) <= mostSpellings; {
+		at := anyCase.FindStringSubmatchIndex(rest)
+		if at == nil {
+			break
+		}
+		spelling := rest[at[2]:at[3]]
+		if !slices.Contains(spellings, spelling) {
+			spellings = append(spellings, spelling)
+		}
+		rest = rest[at[3]:]
+	}
+	for _, spelling := range spellings[1:] {
+		b, _, err := g.reread(spelling)
+		if err == nil && len(b.wanted.nodes)+len(b.wanted.edges) > 0 {
+			return spelling
+		}
+	}
+	return ""
+}
+
 func (b *builder) nodeValues(own []int) ([]Value, error) {
 	values, has, lacks := make([]Value, len(own)), -1, -1
 	for node := len(own) - 1; node >= 0; node-- {
-		if values[node] = b.wanted.nodes[own[node]]; values[node].Text != "" {
+		values[node] = b.wanted.nodes[own[node]]
+		if values[node].Text != "" {
 			has = own[node]
 		} else {
 			lacks = own[node]
@@ -130,7 +146,8 @@ func (b *builder) nodeValues(own []int) ([]Value, error) {
 	case has < 0:
 		return nil, nil
 	case lacks >= 0:
-		return nil, b.Errorf(b.lines[lacks], "node %q has no %s, though %q has; give it to every node or to none", b.names[lacks], b.wanted.name, b.names[has])
+		return nil, b.Errorf(b.lines[lacks], "node %q has no %s, though %q has; give it to every node or to none",
+			b.names[lacks], b.wanted.name, b.names[has])
 	}
 	return values, nil
 }
@@ -142,9 +159,11 @@ func (b *builder) edgeValues(own []int, edges [][2]int) ([]Value, error) {
 	values := make([]Value, len(edges))
 	for i, e := range edges {
 		u, v := own[e[0]], own[e[1]]
-		if values[i] = b.wanted.edges[between(u, v)]; values[i].Text == "" {
-			line := max(b.arcs[[2]int32{int32(u), int32(v)}].line, b.arcs[[2]int32{int32(v), int32(u)}].line)
-			return nil, b.Errorf(int(line), "the edge between %q and %q has no %s, though others have; give it to every edge or to none", b.names[u], b.names[v], b.wanted.name)
+		values[i] = b.wanted.edges[between(u, v)]
+		if values[i].Text == "" {
+			line := max(b.arcs[arcFrom(u, v)].line, b.arcs[arcFrom(v, u)].line)
+			return nil, b.Errorf(int(line), "the edge between %q and %q has no %s, though others have; give it to every edge or to none",
+				b.names[u], b.names[v], b.wanted.name)
 		}
 	}
 	return values, nil
