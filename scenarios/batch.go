@@ -1,21 +1,88 @@
 package scenarios
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
-	"os"
-	"sync"
-	"time"
+	"slices"
+	"strconv"
+	"strings"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/stabcheck/stabcheck/explore"
-	"github.com/stabcheck/stabcheck/internal/fault"
-	"github.com/stabcheck/stabcheck/internal/statedir"
+	"github.com/stabcheck/stabcheck/internal/version"
+	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios/internal/batch"
 )
+
+// A Header is what the results of jobs with many items have in common.
+type Header struct {
+	Schema int `json:"schema"`
+	// Version is that of the Stabcheck that reached the verdict. It is no part of Job.
+	Version string             `json:"version,omitempty"`
+	Kind    string             `json:"kind"`
+	Verdict invariants.Verdict `json:"verdict"`
+	// Reason says why the verdict is inconclusive, or the work incomplete.
+	Reason  string   `json:"reason,omitempty"`
+	Command string   `json:"command,omitempty"`
+	Notes   []string `json:"notes,omitempty"`
+	// Job names all that the result depends on. Shards merge only if they agree on it.
+	Job map[string]string `json:"job,omitempty"`
+	// Shard is set if the result covers only a share of the job.
+	Shard Shard `json:"shard,omitzero"`
+	// Planned is the size of the whole job, in all shards: the networks of a sweep,
+	// with those that it skips, the rooted graphs of a verification, or the checks
+	// of a suite. It is empty if the job was interrupted before that was known.
+	Planned Count `json:"planned,omitempty"`
+	// Unfinished says why some items were not done, and is empty if all were.
+	Unfinished string `json:"unfinished,omitempty"`
+}
+
+// Outcome returns the verdict.
+func (h *Header) Outcome() invariants.Verdict { return h.Verdict }
+
+func (h *Header) header() *Header { return h }
+
+// isWhole reports whether the result is to cover all of its job.
+func (h *Header) isWhole() bool { return h.Shard.Count <= 1 }
+
+// account makes a whole job unfinished unless what was done is what was planned.
+func (h *Header) account(done Count, unit string) {
+	if h.isWhole() && h.Unfinished == "" && done != h.Planned {
+		h.Unfinished = fmt.Sprintf("the results cover %s of %s %s; run the job again, or resume it",
+			words.Decimal(string(done)), words.Decimal(string(h.Planned)), unit)
+	}
+}
+
+// settle gives the verdict, from what the items came to and whether all were done.
+func (h *Header) settle(items invariants.Verdict, reason string) {
+	h.Verdict, h.Reason, h.Version = items, reason, version.String()
+	if h.Unfinished != "" {
+		h.Verdict, h.Reason = items.And(invariants.Inconclusive), h.Unfinished
+	}
+}
+
+// A Shard is every Count-th item of a job, from item Index on. The zero value
+// is the whole job.
+type Shard struct{ Index, Count int }
+
+const maxShards = 1 << 16
+
+// UnmarshalText reads "I/N", with I from 0.
+func (s *Shard) UnmarshalText(text []byte) error {
+	index, count, _ := strings.Cut(string(text), "/")
+	i, badIndex := strconv.Atoi(index)
+	n, badCount := strconv.Atoi(count)
+	if badIndex != nil || badCount != nil || i < 0 || i >= n || n > maxShards {
+		return fmt.Errorf("a shard is I/N, with I in 0..N-1 and N at most %d, not %q", maxShards, text)
+	}
+	*s = Shard{i, n}
+	return nil
+}
+
+// MarshalText writes "I/N".
+func (s Shard) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 
 // A batchResult is the result of a job with many items.
 type batchResult interface {
@@ -23,214 +90,48 @@ type batchResult interface {
 	header() *Header
 	// conclude works out the totals and the verdict.
 	conclude()
-	// recount works out the plan of a stored result that has none.
+	// recount works out the plan of a stored result, if [Header.needsRecount].
 	recount(graphs string)
 }
 
-// An aggregate is a result that is the sum of its items' results. Sums of
-// disjoint items add up in any order, which is all that shards and resuming need.
+// An aggregate is a result that is the sum of its items' results, in any order.
 type aggregate[R any] interface {
 	*R
 	batchResult
 	add(*R)
 }
 
-// A batch is a job with many items.
-type batch[I, R any] struct {
-	// items visits every item of every shard, unless a visit fails or the context ends.
-	items func(ctx context.Context, visit func(I) error) error
-	total int // of items, in all shards
-	// width, if set, says how many consecutive items a visit is for. The shard does its
-	// part of them as one lot. Progress then counts the visits that it has a part in.
-	width  func(I) int
-	visits int
-	// unplanned is why the items are not known. Nothing is then done, and the
-	// result is what the state directory has.
-	unplanned error
-	// unit names the items in progress reports. Without one, the items report
-	// their own progress, and are slow enough that each is saved.
-	unit string
-	// workers items are done at once. An item that is cut short by the context
-	// returns its error.
-	workers int
-	do      func(ctx context.Context, at lot, item I, dir *statedir.Dir) (*R, error)
-	// fellShort, if set, picks the results that a larger budget might change. A
-	// resumed run does those items again.
-	fellShort func(*R) bool
-	// distrust, if set, takes out of a saved sum the items that must be done
-	// again, and returns their indices.
-	distrust func(*R) []int
-}
-
-// A lot is so many of a shard's items, from the one with an index in the job. They
-// are of a visit that begins at the index start.
-type lot struct{ index, items, start int }
-
-// listed is the items of a batch that has them all in hand.
-func listed[I any](items []I) func(context.Context, func(I) error) error {
-	return func(_ context.Context, visit func(I) error) error {
-		for _, item := range items {
-			if err := visit(item); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-}
-
-const (
-	// ahead bounds the finished items that wait for an earlier one.
-	ahead = 1 << 12
-	// scratch is where, in a state directory, the items may keep temporary files.
-	scratch = "scratch"
-	// saveEvery keeps quick items from spending their time on saving.
-	saveEvery = 200 * time.Millisecond
-)
-
 // runBatch adds the shard's items to sum, whose header says what the job is.
-func runBatch[I, R any, A aggregate[R]](ctx context.Context, b batch[I, R], sum A, res invariants.Resources) (A, error) {
-	shard := sum.header().Shard
-	job := maps.Clone(sum.header().Job)
-	job["shard"] = shard.String()
-	dir, err := statedir.Open(res.StateDir, job, res.Resume)
+func runBatch[I, R any, A aggregate[R]](ctx context.Context, b batch.Batch[I, R], sum A, res invariants.Resources) (A, error) {
+	h := sum.header()
+	b.Shard = batch.Shard(h.Shard)
+	b.Job = maps.Clone(h.Job)
+	b.Job["shard"] = h.Shard.String()
+	delete(b.Job, planKey) // a directory keeps a ledger for each plan
+	b.Add = func(sum, part *R) { A(sum).add(part) }
+	unfinished, err := b.Run(ctx, sum, res)
 	if err != nil {
 		return nil, err
 	}
-	defer dir.Close()
-	// A run that was killed, perhaps on another host, has left its stores there.
-	if err := os.RemoveAll(dir.Path(scratch)); err != nil {
-		return nil, fault.Machine(err)
-	}
-	defer os.Remove(dir.Path(scratch))
-	book, short := ledger[R]{Sum: sum, Again: map[int]bool{}, Lengths: map[int]int{}}, A(new(R))
-	if saved, err := statedir.Load[ledger[R]](dir, "progress"); err != nil {
-		return nil, err
-	} else if saved != nil {
-		book.Next = saved.Next
-		maps.Copy(book.Again, saved.Again)
-		maps.Copy(book.Lengths, saved.Lengths)
-		if b.distrust != nil {
-			for _, index := range b.distrust(saved.Sum) {
-				book.Again[index/max(shard.Count, 1)] = true
-			}
-		}
-		sum.add(saved.Sum)
-	}
-	if b.unplanned != nil {
-		sum.header().Unfinished = invariants.Why(b.unplanned)
-		sum.conclude()
-		return sum, nil
-	}
-
-	type outcome struct {
-		stretch
-		result *R
-	}
-	var mu sync.Mutex
-	room := sync.NewCond(&mu)
-	finished, saved, left := map[int]outcome{}, time.Time{}, book.backlog()
-	planned, done := shard.share(b.total), left.done()
-	waiting, visited := 0, 0 // lots that are begun and not entered; visits that are finished
-	enter := func(o outcome) {
-		done, waiting = done+o.items, waiting-1
-		delete(book.Again, o.position)
-		delete(book.Lengths, o.position)
-		if b.fellShort == nil || !b.fellShort(o.result) {
-			sum.add(o.result)
-			return
-		}
-		if book.Again[o.position] = true; o.items > 1 {
-			book.Lengths[o.position] = o.items
-		}
-		short.add(o.result)
-	}
-	record := func(o outcome) error {
-		mu.Lock()
-		defer mu.Unlock()
-		defer room.Broadcast()
-		if visited++; o.position < book.Next {
-			enter(o)
-		} else {
-			finished[o.position] = o
-		}
-		for next, ok := finished[book.Next]; ok; next, ok = finished[book.Next] {
-			enter(next)
-			delete(finished, book.Next)
-			book.Next = next.end()
-		}
-		if b.width != nil {
-			res.Progress(invariants.Progress{Phase: "checking", Done: uint64(min(visited, b.visits)), Total: uint64(b.visits), Unit: b.unit})
-		} else if b.unit != "" {
-			res.Progress(invariants.Progress{Phase: "checking", Done: uint64(done + len(finished)), Total: uint64(planned), Unit: b.unit})
-		}
-		if time.Since(saved) < saveEvery && b.unit != "" {
-			return nil
-		}
-		saved = time.Now()
-		return statedir.Save(dir, "progress", book)
-	}
-
-	group, inner := errgroup.WithContext(ctx)
-	group.SetLimit(b.workers)
-	defer context.AfterFunc(inner, func() { mu.Lock(); room.Broadcast(); mu.Unlock() })()
-	begin := func(item I, start int, part stretch) {
-		mu.Lock()
-		for waiting > ahead && inner.Err() == nil {
-			room.Wait()
-		}
-		waiting++
-		mu.Unlock()
-		group.Go(func() (err error) {
-			defer fault.Recover(&err)
-			if err := inner.Err(); err != nil {
-				return err
-			}
-			r, err := b.do(inner, lot{part.position*max(shard.Count, 1) + shard.Index, part.items, start}, item, dir)
-			if err != nil {
-				return err
-			}
-			return record(outcome{part, r})
-		})
-	}
-	next, visits := 0, 0
-	unlisted := b.items(inner, func(item I) error {
-		if visits++; visits%ahead == 1 && inner.Err() != nil {
-			return inner.Err()
-		}
-		start := next
-		if next++; b.width != nil {
-			next = start + b.width(item)
-		}
-		own := stretch{shard.share(start), shard.share(next) - shard.share(start)}
-		if own.items == 0 {
-			return nil
-		}
-		parts, err := left.take(own)
-		if len(parts) == 0 {
-			mu.Lock()
-			defer mu.Unlock()
-			visited++
-			return err
-		}
-		for _, part := range parts {
-			begin(item, start, part)
-		}
-		return inner.Err()
-	})
-	err = cmp.Or(group.Wait(), unlisted)
-	if saveErr := statedir.Save(dir, "progress", book); saveErr != nil {
-		return nil, saveErr
-	}
-	switch {
-	case err != nil && !explore.Unfinished(err):
-		return nil, err
-	case done == planned: // an interruption that came too late takes nothing away
-	case err != nil:
-		sum.header().Unfinished = invariants.Why(err)
-	default:
-		return nil, fault.Internal(fmt.Errorf("%d items were planned, and %d were done", planned, done))
-	}
-	sum.add(short)
+	h.Unfinished = unfinished
 	sum.conclude()
 	return sum, nil
+}
+
+// entry returns the element of a sorted list that compares equal to blank,
+// which it inserts if there is none.
+func entry[T any](list *[]T, blank T, compare func(a, b T) int) *T {
+	i, found := slices.BinarySearchFunc(*list, blank, compare)
+	if !found {
+		*list = slices.Insert(*list, i, blank)
+	}
+	return &(*list)[i]
+}
+
+// union returns the warnings of two lists, each once, in an order that does not
+// depend on which was found first.
+func union(some, more []string) []string {
+	all := slices.Concat(some, more)
+	slices.Sort(all)
+	return slices.Compact(all)
 }

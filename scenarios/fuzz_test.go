@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/stabcheck/stabcheck/internal/textfile"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script"
+	"github.com/stabcheck/stabcheck/scenarios/internal/suitefile"
 )
 
 func seed(f *testing.F, names ...string) {
@@ -24,7 +26,7 @@ func FuzzSuite(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if s, err := parseSuite(file); err == nil && (len(s.checks) == 0 || len(s.checks) > maxChecks) {
+		if s, err := parseSuite(file); err == nil && (len(s.checks) == 0 || len(s.checks) > suitefile.MaxChecks) {
 			t.Errorf("a suite of %d checks was accepted", len(s.checks))
 		}
 	})
@@ -38,7 +40,7 @@ func FuzzResult(f *testing.F) {
 			return
 		}
 		for _, trace := range r.Traces() {
-			if isScript(trace.Protocol) {
+			if script.IsPath(trace.Protocol) {
 				continue
 			}
 			if replayed, err := Replay(t.Context(), trace, ""); err == nil && replayed.Verdict == "" {

@@ -14,6 +14,9 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/model/dfs"
+	"github.com/stabcheck/stabcheck/scenarios/internal/library"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
+	"github.com/stabcheck/stabcheck/scenarios/internal/pinning"
 )
 
 // A Job is one check, as a command line or a suite states it. Each field is the
@@ -50,27 +53,74 @@ type Job struct {
 type Text string
 
 // UnmarshalText takes the value as it is written.
-func (t *Text) UnmarshalText(text []byte) error { *t = Text(text); return nil }
-
-func isSwitch(flag string) bool {
-	return slices.Contains([]string{"abstract", "rounds", "undirected"}, flag)
+func (t *Text) UnmarshalText(text []byte) error {
+	*t = Text(text)
+	return nil
 }
 
-// flags lists what is set, as pairs of a flag's name and its value.
-func (j Job) flags() (flags [][2]string) {
+// A List is values that a suite may write as an array, or as "3,1,2".
+type List []Text
+
+// UnmarshalText splits the text at its commas.
+func (l *List) UnmarshalText(text []byte) error {
+	*l = nil
+	for item := range strings.SplitSeq(string(text), ",") {
+		*l = append(*l, Text(strings.TrimSpace(item)))
+	}
+	return nil
+}
+
+func (l List) String() string { return strings.Join(retypeList[string](l), ",") }
+
+func retypeList[To, From ~string](list []From) []To {
+	other := make([]To, len(list))
+	for i, item := range list {
+		other[i] = To(item)
+	}
+	return other
+}
+
+func retypeMap[To, From ~string](set map[string]From) map[string]To {
+	other := map[string]To{}
+	for name, value := range set {
+		other[name] = To(value)
+	}
+	return other
+}
+
+func givenOf(lists map[string]List) pinning.Given {
+	given := pinning.Given{}
+	for name, list := range lists {
+		given[name] = retypeList[string](list)
+	}
+	return given
+}
+
+// A flag has no value if it is a switch.
+type flag struct{ name, value string }
+
+// flags lists what is set.
+func (j Job) flags() (flags []flag) {
 	add := func(name, value string) {
-		if value != "" && (value != "false" || !isSwitch(name)) && (name != "seed" || value != "0") {
-			flags = append(flags, [2]string{name, value})
+		if value != "" {
+			flags = append(flags, flag{name, value})
+		}
+	}
+	addSwitch := func(name string, isOn bool) {
+		if isOn {
+			flags = append(flags, flag{name: name})
 		}
 	}
 	add("graph", j.Graph)
 	add("graph-format", j.GraphFormat)
-	add("undirected", strconv.FormatBool(j.Undirected))
+	addSwitch("undirected", j.Undirected)
 	add("root", j.Root)
 	add("nodes", string(j.Nodes))
 	add("graphs", j.Graphs)
 	add("ports", j.Ports)
-	add("seed", strconv.FormatUint(j.Seed, 10))
+	if j.Seed != 0 {
+		add("seed", strconv.FormatUint(j.Seed, 10))
+	}
 	for _, name := range slices.Sorted(maps.Keys(j.Set)) {
 		add("set", name+"="+string(j.Set[name]))
 	}
@@ -81,8 +131,8 @@ func (j Job) flags() (flags [][2]string) {
 	add("fairness", j.Fairness)
 	add("atomicity", j.Atomicity)
 	add("from", j.From)
-	add("abstract", strconv.FormatBool(j.Abstract))
-	add("rounds", strconv.FormatBool(j.Rounds))
+	addSwitch("abstract", j.Abstract)
+	addSwitch("rounds", j.Rounds)
 	add("verifier", j.Verifier)
 	add("order", j.Order)
 	return flags
@@ -98,25 +148,40 @@ func (j Job) Command() string {
 }
 
 func (j Job) arguments() (args []string) {
-	for _, flag := range j.flags() {
-		if args = append(args, "--"+flag[0]); !isSwitch(flag[0]) {
-			args = append(args, flag[1])
+	for _, f := range j.flags() {
+		args = append(args, "--"+f.name)
+		if f.value != "" {
+			args = append(args, f.value)
 		}
 	}
 	return args
 }
 
+// flagsOf lists the flags that a kind of job takes.
+func flagsOf(kind string) ([]string, error) {
+	oneNetwork := []string{"graph", "graph-format", "undirected", "root"}
+	checking := []string{"seed", "set", "given", "daemon", "fairness", "atomicity", "from", "abstract", "rounds"}
+	switch kind {
+	case "run":
+		return append(checking, oneNetwork...), nil
+	case "sweep":
+		return append(checking, "nodes", "graphs", "ports"), nil
+	case "verify":
+		return append(oneNetwork, "nodes", "seed", "verifier", "order"), nil
+	}
+	return nil, words.Unknown("kind", kind, "run", "sweep", "verify")
+}
+
 // validate finds the mistakes that show without reading any file.
 func (j Job) validate() error {
-	const checking = " seed set given daemon fairness atomicity from abstract rounds"
 	kind := cmp.Or(j.Kind, "run")
-	allowed, ok := map[string]string{"run": "graph graph-format undirected root" + checking, "sweep": "nodes graphs ports" + checking, "verify": "graph graph-format undirected root nodes seed verifier order"}[kind]
-	if !ok {
-		return words.Unknown("kind", j.Kind, "run", "sweep", "verify")
+	allowed, err := flagsOf(kind)
+	if err != nil {
+		return err
 	}
-	for _, flag := range j.flags() {
-		if !slices.Contains(strings.Fields(allowed), flag[0]) {
-			return fmt.Errorf("%s does not take %s; is the kind (run, sweep or verify) right?", kind, flag[0])
+	for _, f := range j.flags() {
+		if !slices.Contains(allowed, f.name) {
+			return fmt.Errorf("%s does not take %s; is the kind (run, sweep or verify) right?", kind, f.name)
 		}
 	}
 	switch {
@@ -133,23 +198,11 @@ func (j Job) validate() error {
 	_, badFairness := model.ParseFairness(j.Fairness)
 	_, badAtomicity := model.ParseAtomicity(j.Atomicity)
 	_, badVerifier := dfs.Verifier(j.Verifier, j.Order)
-	return cmp.Or(badDaemon, badFairness, badAtomicity, badVerifier, j.validateReading())
+	return cmp.Or(badDaemon, badFairness, badAtomicity, badVerifier, j.network().Validate())
 }
 
-func (j Job) params() map[string]string {
-	set := map[string]string{}
-	for name, value := range j.Set {
-		set[name] = string(value)
-	}
-	return set
-}
-
-func texts(params map[string]string) map[string]Text {
-	set := map[string]Text{}
-	for name, value := range params {
-		set[name] = Text(value)
-	}
-	return set
+func (j Job) network() networks.Spec {
+	return networks.Spec{Graph: j.Graph, Seed: j.Seed, Format: j.GraphFormat, Root: j.Root, Undirected: j.Undirected}
 }
 
 func (j Job) options(res invariants.Resources) invariants.Options {
@@ -194,32 +247,40 @@ func asResult[R Result](r R, err error) (Result, error) {
 	return r, nil
 }
 
-func (j Job) run(ctx context.Context, res invariants.Resources) (*RunResult, error) {
+// bind places the job's protocol on its one network.
+func (j Job) bind() (pinning.Binding, error) {
 	d, err := Protocol(j.Protocol)
 	if err != nil {
-		return nil, err
+		return pinning.Binding{}, err
 	}
-	l, err := j.load(checkable)
+	l, err := j.network().Load(networks.Checkable)
+	if err != nil {
+		return pinning.Binding{}, err
+	}
+	return pinning.Bind(d, l, retypeMap[string](j.Set), givenOf(j.Given))
+}
+
+func (j Job) run(ctx context.Context, res invariants.Resources) (*RunResult, error) {
+	b, err := j.bind()
 	if err != nil {
 		return nil, err
 	}
-	b, err := l.bind(d, j.params(), j.Given)
+	result, err := invariants.Check(ctx, b.Pinned, j.options(res))
 	if err != nil {
 		return nil, err
 	}
-	result, err := invariants.Check(ctx, b.pinned, j.options(res))
-	if err != nil {
-		return nil, err
-	}
-	result.Warnings = append(b.warnings, result.Warnings...)
+	result.Warnings = append(b.Warnings, result.Warnings...)
 	if result.Verdict == invariants.Violated {
-		result.Warnings = append(result.Warnings, unmetNeeds(j.Protocol, result.Daemon, result.Fairness)...)
+		result.Warnings = append(result.Warnings, library.UnmetNeeds(j.Protocol, result.Daemon, result.Fairness)...)
 	}
 	if j.Graph == "-" {
-		j.Given = pinnedLists(b.pinned)
+		j.Given = map[string]List{}
+		for name, list := range b.Lists() {
+			j.Given[name] = retypeList[Text](list)
+		}
 	}
-	j = j.repeatable(l.network)
-	return &RunResult{"run", *result, j.Graph, l.network.Name(0), j.Command(), b.notes, b.input}, nil
+	j = j.repeatable(b.Network)
+	return &RunResult{"run", *result, j.Graph, b.Network.Name(0), j.Command(), b.Notes, inputOf(b.Loaded)}, nil
 }
 
 // repeatable spells out a network that came from the standard input.
@@ -228,18 +289,4 @@ func (j Job) repeatable(g *model.Network) Job {
 		j.Graph, j.Root, j.GraphFormat, j.Undirected = g.String(), "", "", false
 	}
 	return j
-}
-
-// parseSizes reads "N" or "A..B".
-func parseSizes(text string) (from, to int, err error) {
-	first, last, isRange := strings.Cut(text, "..")
-	if !isRange {
-		last = first
-	}
-	from, err = strconv.Atoi(first)
-	to, err2 := strconv.Atoi(last)
-	if err != nil || err2 != nil || from < 1 || to < from {
-		return 0, 0, fmt.Errorf("the number of nodes must be N or A..B, from 1 up, not %q", text)
-	}
-	return from, to, nil
 }

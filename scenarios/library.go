@@ -2,17 +2,15 @@ package scenarios
 
 import (
 	"embed"
-	"fmt"
-	"io/fs"
-	"slices"
 
-	"github.com/stabcheck/stabcheck/examples"
-	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios/internal/library"
 )
 
 //go:embed library/*.star
 var libraryFiles embed.FS
+
+var builtIn = library.Library{Scripts: libraryFiles}
 
 // A Listing says what a built-in protocol solves, and what it needs.
 type Listing struct {
@@ -24,168 +22,20 @@ type Listing struct {
 	Script bool
 }
 
-// A shelved protocol is a row of the library. One that is written in Go has
-// its own summary.
-type shelved struct {
-	name     string
-	daemon   model.Daemon
-	fairness model.Fairness
-	summary  string
-}
-
-var shelves = []struct {
-	problem   string
-	protocols []shelved
-}{
-	{"Mutual exclusion", []shelved{
-		{"kstate", model.Distributed, model.Unfair, ""},
-		{"three-state", model.Distributed, model.Unfair, ""},
-		{"four-state", model.Distributed, model.Unfair, "Dijkstra's token on a path, with four states per node"},
-		{"chernoy", model.Distributed, model.Unfair, "Chernoy, Shalom and Zaks's three-state token ring"},
-		{"gouda-haddix", model.Distributed, model.Unfair, "a one-way token ring in three bits"},
-		{"herman", model.Synchronous, model.Unfair, "a token on an odd ring, with coins"},
-		{"beauquier", model.Central, model.Unfair, "a token on an odd ring, with coins and no common pulse"},
-		{"unison-mutex", model.Synchronous, model.Unfair, "Dubois and Guerraoui's turns by the clock, with identifiers"},
-		{"tree-mutex", model.Distributed, model.Weak, "Dijkstra's ring on the tour of bfs-tree, by composition"},
-		{"token-tree", model.Distributed, model.Unfair, ""},
-		{"token", model.Distributed, model.Weak, ""},
-	}},
-	{"Clocks", []shelved{
-		{"unison", model.Distributed, model.Unfair, "Boulinier, Petit and Villain's asynchronous unison"},
-		{"linear-unison", model.Distributed, model.Unfair, "asynchronous unison in 2D+2 rounds"},
-		{"min-unison", model.Synchronous, model.Unfair, "follow the least clock"},
-		{"max-unison", model.Synchronous, model.Unfair, "follow the greatest clock"},
-		{"random-unison", model.Synchronous, model.Unfair, "follow a random clock"},
-	}},
-	{"Election and orientation", []shelved{
-		{"least-id", model.Distributed, model.Unfair, "election of the least identifier"},
-		{"leader", model.Central, model.Unfair, "Huang's election on a ring of prime size"},
-		{"centroid", model.Distributed, model.Unfair, "the weighted centroid of a tree"},
-		{"hoepman", model.Central, model.Unfair, "a common direction on an odd ring"},
-	}},
-	{"Trees and distances", []shelved{
-		{"bfs-tree", model.Distributed, model.Unfair, "a BFS tree"},
-		{"link-bfs", model.Distributed, model.Unfair, "Dolev, Israeli and Moran's BFS tree, with link registers"},
-		{"shortest-paths", model.Distributed, model.Unfair, "distances from the root, with weighted edges"},
-		{"heartbeat", model.Distributed, model.Weak, "distances beside a root that is always busy"},
-		{"count", model.Distributed, model.Unfair, ""},
-		{"dfs", model.Distributed, model.Unfair, ""},
-		{"dfs-count", model.Distributed, model.Weak, ""},
-		{"dfs-resync", model.Distributed, model.Unfair, ""},
-		{"marker", model.Distributed, model.Unfair, ""},
-		{"collin-dolev", model.Distributed, model.Unfair, ""},
-	}},
-	{"Colouring", []shelved{
-		{"coloring", model.LocallyCentral, model.Unfair, "take the least free colour"},
-		{"id-coloring", model.Distributed, model.Unfair, "yield to greater identifiers"},
-		{"one-way-coloring", model.LocallyCentral, model.Unfair, "n colours on a one-way ring"},
-		{"random-coloring", model.Distributed, model.Unfair, "draw a colour"},
-	}},
-	{"Matching", []shelved{
-		{"hsu-huang", model.Central, model.Unfair, "a maximal matching, with any choice of partner"},
-		{"matching", model.Central, model.Unfair, "hsu-huang, always taking the first port"},
-		{"manne", model.Distributed, model.Unfair, "a maximal matching, with identifiers"},
-	}},
-	{"Independent and dominating sets", []shelved{
-		{"independent-set", model.LocallyCentral, model.Unfair, "a maximal independent set in one bit"},
-		{"turau", model.Distributed, model.Unfair, "a maximal independent set, with identifiers"},
-		{"random-independent-set", model.Distributed, model.Unfair, "a maximal independent set, with coins"},
-		{"dominating-sets", model.LocallyCentral, model.Unfair, "two dominating sets that split the nodes"},
-	}},
-}
-
-// The example scripts cannot change, so the library sets each between a credit
-// and, where one is published, a bound.
-var aroundExamples = map[string]struct{ credit, bound string }{
-	"kstate": {`# Dijkstra: Self-stabilizing systems in spite of distributed control, CACM 17(11), 1974.
-# The rules were read in Protocon's examples, not in the paper. The bound is from the
-# abstract of Altisen, Corbineau and Devismes, doi:10.1016/j.tcs.2022.11.019.`,
-		"if k >= n:\n    bound(steps = 3 * n * (n - 1) // 2 - n - 1 if n > 3 else 3)"},
-	"leader": {credit: `# Huang: Leader election in uniform rings, TOPLAS, 1993.
-# The rule was read in Protocon's examples, not in the paper.`},
-	"unison": {`# The rules, and the bound of Devismes and Petit, were read in the notes to a third
-# party's formalization of arXiv:1302.2217, not in the papers.`,
-		"bound(steps = 2 * diameter * n * n * n + (tail + 1) * n * n + (tail - 2 * diameter) * n)"},
-	"matching": {"# This is hsu-huang with its choices fixed. See that script for the sources.",
-		"bound(moves = 2 * edges + n)"},
-	"independent-set": {`# After Hedetniemi, Hedetniemi, Jacobs and Srimani: Self-stabilizing algorithms for minimal
-# dominating sets and maximal independent sets, 2003. The bound is from a summary of the
-# paper. The rules are our reconstruction.`,
-		"bound(moves = 2 * n)"},
-	"bfs-tree":  {credit: "# This is our own version of link-bfs, with variables at the nodes."},
-	"coloring":  {credit: "# This is our reconstruction of a well-known rule, from no source."},
-	"heartbeat": {credit: "# This is our own example, from no paper."},
-}
-
 // Library lists the built-in protocols, by problem.
 func Library() (all []Listing) {
-	for _, shelf := range shelves {
-		for _, p := range shelf.protocols {
-			if d, ok := goProtocol(p.name); ok {
-				p.summary = d.Summary
-			}
-			_, isScript := libraryScript(p.name)
-			all = append(all, Listing{p.name, shelf.problem, p.summary, p.daemon, p.fairness, isScript})
-		}
+	for _, l := range builtIn.Listings() {
+		all = append(all, Listing(l))
 	}
 	return all
 }
 
-func listing(name string) (Listing, error) {
-	all := Library()
-	if i := slices.IndexFunc(all, func(l Listing) bool { return l.Name == name }); i >= 0 {
-		return all[i], nil
-	}
-	var names []string
-	for _, d := range goProtocols() {
-		names = append(names, d.Name)
-	}
-	for _, l := range all {
-		if !slices.Contains(names, l.Name) {
-			names = append(names, l.Name)
-		}
-	}
-	return Listing{}, words.Unknown("protocol", name, names...)
-}
+// Protocols lists the built-in protocols: those written in Go, and then the scripts.
+func Protocols() []model.Definition { return builtIn.Protocols() }
 
-// unmetNeeds says where a check asks more of a built-in protocol than it claims.
-func unmetNeeds(name string, daemon model.Daemon, fairness model.Fairness) (warnings []string) {
-	l, err := listing(name)
-	if err != nil {
-		return nil
-	}
-	if daemon != l.Daemon && l.Daemon != model.Distributed && (l.Daemon != model.LocallyCentral || daemon != model.Central) {
-		warnings = append(warnings, fmt.Sprintf("%s is meant for --daemon %s", name, l.Daemon))
-	}
-	if fairness == model.Unfair && l.Fairness != model.Unfair && daemon != model.Synchronous {
-		warnings = append(warnings, fmt.Sprintf("%s needs --fairness %s", name, l.Fairness))
-	}
-	return warnings
-}
+// Protocol returns a built-in protocol or, for a path that ends in ".star", a script.
+func Protocol(name string) (model.Definition, error) { return builtIn.Protocol(name) }
 
 // Source returns a built-in protocol as a script, to copy and change. Some that
 // run as Go have a script with the same rules.
-func Source(name string) (string, error) {
-	if _, err := listing(name); err != nil {
-		return "", err
-	}
-	text, ok := libraryScript(name)
-	if !ok {
-		return "", fmt.Errorf("%s is written in Go, and has no script; on_top_of(%[1]q) builds on it", name)
-	}
-	return text, nil
-}
-
-func libraryScript(name string) (text string, found bool) {
-	around, isExample := aroundExamples[name]
-	if !isExample {
-		data, err := fs.ReadFile(libraryFiles, "library/"+name+".star")
-		return string(data), err == nil
-	}
-	rules, err := examples.Scripts.ReadFile(name + ".star")
-	text = around.credit + "\n#\n" + string(rules)
-	if around.bound != "" {
-		text += around.bound + "\n"
-	}
-	return text, err == nil
-}
+func Source(name string) (string, error) { return builtIn.Source(name) }

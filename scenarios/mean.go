@@ -25,8 +25,11 @@ func meanOf(runs []Simulated) []Mean {
 	var sum, squares float64
 	n, whole := float64(len(runs)), true
 	for _, s := range runs {
-		if sum, whole = sum+float64(s.Steps), whole && s.Ending == explore.Converged; s.tosses && s.Ending != "" {
-			m.Protocol, m.Network, m.Runs = s.Protocol, s.Network, m.Runs+1
+		sum += float64(s.Steps)
+		whole = whole && s.Ending == explore.Converged
+		if s.tosses && s.Ending != "" {
+			m.Protocol, m.Network = s.Protocol, s.Network
+			m.Runs++
 		}
 	}
 	if m.Runs == 0 {
@@ -53,16 +56,19 @@ func student(freedom int) float64 {
 		odd := freedom % 2
 		sum, term := 0.0, math.Pow(cos, float64(odd))
 		for power := odd; power <= freedom-2; power += 2 {
-			sum, term = sum+term, term*cos*cos*float64(power+1)/float64(power+2)
+			sum += term
+			term = term * cos * cos * float64(power+1) / float64(power+2)
 		}
 		if odd == 1 {
 			return (theta + sin*sum) * 2 / math.Pi
 		}
 		return sin * sum
 	}
+	const confidence, halvings = 0.95, 40
 	low, high := 0.0, math.Pi/2
-	for range 40 {
-		if middle := (low + high) / 2; within(middle) < 0.95 {
+	for range halvings {
+		middle := (low + high) / 2
+		if within(middle) < confidence {
 			low = middle
 		} else {
 			high = middle

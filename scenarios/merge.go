@@ -18,15 +18,17 @@ func Merge(names ...string) (Result, error) { return MergeWithGraphs("", names..
 
 // MergeWithGraphs is [Merge] for shards of a graph6 sweep that do not say what was
 // planned. The file, or "-", has the sweep's graphs, which are then counted.
-func MergeWithGraphs(graphs string, names ...string) (_ Result, err error) {
+func MergeWithGraphs(graphs string, names ...string) (Result, error) {
 	if len(names) == 0 {
 		return nil, errors.New("there are no results to merge")
 	}
 	shards := map[string]Result{}
 	for _, name := range names {
-		if shards[name], err = ReadResult(name); err != nil {
+		shard, err := ReadResult(name)
+		if err != nil {
 			return nil, err
 		}
+		shards[name] = shard
 	}
 	switch shards[names[0]].(type) {
 	case *SweepResult:
@@ -49,53 +51,77 @@ func MergeWithGraphs(graphs string, names ...string) (_ Result, err error) {
 // merge adds the other shards to the first.
 func merge[R any, A aggregate[R]](names []string, shards map[string]Result, graphs string) (A, error) {
 	sum := shards[names[0]].(A)
-	whole := sum.header()
-	count := max(whole.Shard.Count, 1)
-	given := map[int]string{}
-	var gaps, builds []string
+	roll := rollCall{whole: sum.header(), first: names[0], present: map[int]string{}}
 	for _, name := range names {
 		shard, ok := shards[name].(A)
 		if !ok {
 			return nil, fmt.Errorf("%s is from another job than %s: it is another kind of result", name, names[0])
 		}
-		h := shard.header()
-		if differences := statedir.Job(whole.Job).Differences(h.Job); differences != "" || len(h.Job) == 0 {
-			return nil, fmt.Errorf("%s is from another job than %s: %s", name, names[0], differences)
-		}
-		if max(h.Shard.Count, 1) != count {
-			return nil, fmt.Errorf("%s is from another job than %s: it is one of %d shards, not of %d", name, names[0], max(h.Shard.Count, 1), count)
-		}
-		if whole.Planned = cmp.Or(whole.Planned, h.Planned); h.Planned != "" && h.Planned != whole.Planned {
-			return nil, fmt.Errorf("%s is from another job than the shards before it: its plan has the size %s, not %s", name, h.Planned, whole.Planned)
-		}
-		if other, ok := given[h.Shard.Index]; ok {
-			return nil, fmt.Errorf("shard %d/%d is doubled: it is in both %s and %s", h.Shard.Index, count, other, name)
-		}
-		if h.Version != version.String() {
-			builds = append(builds, cmp.Or(h.Version, "one that did not record its version"))
-		}
-		if given[h.Shard.Index] = name; h.Unfinished != "" {
-			gaps = append(gaps, fmt.Sprintf("shard %d/%d is unfinished (%s)", h.Shard.Index, count, h.Unfinished))
+		if err := roll.admit(name, shard.header()); err != nil {
+			return nil, err
 		}
 	}
 	for _, name := range names[1:] {
 		sum.add(shards[name].(A))
 	}
-	for i := range count {
-		if _, ok := given[i]; !ok {
-			gaps = append(gaps, fmt.Sprintf("shard %d/%d is missing", i, count))
-		}
-	}
-	if len(gaps) > 8 {
-		gaps = append(gaps[:8], fmt.Sprintf("and %d more", len(gaps)-8))
-	}
-	whole.Shard, whole.Unfinished = Shard{}, strings.Join(gaps, "; ")
-	if slices.Sort(builds); builds != nil {
-		whole.Notes = append(whole.Notes, "other builds of Stabcheck checked shards: "+strings.Join(slices.Compact(builds), ", "))
-	}
-	if whole.Planned == "" && whole.Unfinished == "" {
+	roll.close()
+	if sum.header().needsRecount() {
 		sum.recount(graphs)
 	}
 	sum.conclude()
 	return sum, nil
+}
+
+// A rollCall checks the headers of a job's shards, and makes that of the whole.
+type rollCall struct {
+	whole   *Header // of the first shard, until the call is closed
+	first   string
+	present map[int]string // the names, by index
+	gaps    []string
+	builds  []string // other than this one
+}
+
+func (c *rollCall) admit(name string, h *Header) error {
+	count, its := max(c.whole.Shard.Count, 1), max(h.Shard.Count, 1)
+	differences := statedir.Job(c.whole.Job).Differences(h.Job)
+	c.whole.Planned = cmp.Or(c.whole.Planned, h.Planned)
+	double, isDoubled := c.present[h.Shard.Index]
+	switch {
+	case differences != "" || len(h.Job) == 0:
+		return fmt.Errorf("%s is from another job than %s: %s", name, c.first, differences)
+	case its != count:
+		return fmt.Errorf("%s is from another job than %s: it is one of %d shards, not of %d", name, c.first, its, count)
+	case h.Planned != "" && h.Planned != c.whole.Planned:
+		return fmt.Errorf("%s is from another job than the shards before it: its plan has the size %s, not %s", name, h.Planned, c.whole.Planned)
+	case isDoubled:
+		return fmt.Errorf("shard %d/%d is doubled: it is in both %s and %s", h.Shard.Index, count, double, name)
+	}
+	c.present[h.Shard.Index] = name
+	if h.Version != version.String() {
+		c.builds = append(c.builds, cmp.Or(h.Version, "one that did not record its version"))
+	}
+	if h.Unfinished != "" {
+		c.gaps = append(c.gaps, fmt.Sprintf("shard %d/%d is unfinished (%s)", h.Shard.Index, count, h.Unfinished))
+	}
+	return nil
+}
+
+// mostGaps keeps the reason for an unfinished merge readable.
+const mostGaps = 8
+
+func (c *rollCall) close() {
+	count := max(c.whole.Shard.Count, 1)
+	for i := range count {
+		if _, ok := c.present[i]; !ok {
+			c.gaps = append(c.gaps, fmt.Sprintf("shard %d/%d is missing", i, count))
+		}
+	}
+	if len(c.gaps) > mostGaps {
+		c.gaps = append(c.gaps[:mostGaps], fmt.Sprintf("and %d more", len(c.gaps)-mostGaps))
+	}
+	c.whole.Shard, c.whole.Unfinished = Shard{}, strings.Join(c.gaps, "; ")
+	if c.builds != nil {
+		slices.Sort(c.builds)
+		c.whole.Notes = append(c.whole.Notes, "other builds of Stabcheck checked shards: "+strings.Join(slices.Compact(c.builds), ", "))
+	}
 }

@@ -3,6 +3,7 @@ package scenarios_test
 import (
 	"context"
 	"fmt"
+	"os/exec"
 	"runtime"
 	"strings"
 	"testing"
@@ -46,5 +47,14 @@ func TestTheEarlyLimitOnNodesIsThatOfTheSearches(t *testing.T) {
 				t.Errorf("%s: %v", graph, err)
 			}
 		}
+	}
+}
+
+func TestNautysGraphsAreOurs(t *testing.T) {
+	checktest.Need(t, "nauty-geng")
+	stream := checktest.File(t, "five.g6", string(checktest.Must(exec.Command("nauty-geng", "-c", "5").Output())))
+	job := scenarios.Job{Kind: "sweep", Protocol: "marker", From: "initial", Graphs: stream, Ports: "sample:1"}
+	if r := run(t, job, scenarios.Shard{}).(*scenarios.SweepResult); r.RootedGraphs != 58 || r.Verdict != invariants.Holds {
+		t.Errorf("%s on %d rooted graphs", r.Verdict, r.RootedGraphs)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -16,28 +15,33 @@ import (
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
-// A fuse is a context that ends on its n-th use.
+// A fuse is a [checktest.Fuse] that also ends the contexts made from it, such as those of a batch's workers.
 type fuse struct {
-	context.Context
+	*checktest.Fuse
 	cancel context.CancelFunc
-	left   atomic.Int64
 }
 
-func newFuse(uses int64) *fuse {
-	f := &fuse{}
-	f.Context, f.cancel = context.WithCancel(context.Background())
-	f.left.Store(uses)
-	return f
+// newFuse returns a context that ends on its n-th use.
+func newFuse(uses int64) fuse {
+	parent, cancel := context.WithCancel(context.Background())
+	return fuse{checktest.NewFuse(parent, uses-1), cancel}
 }
 
-func (f *fuse) use() {
-	if f.left.Add(-1) <= 0 {
+func (f fuse) use() {
+	if err := f.Fuse.Err(); err != nil {
 		f.cancel()
 	}
 }
 
-func (f *fuse) Err() error            { f.use(); return f.Context.Err() }
-func (f *fuse) Done() <-chan struct{} { f.use(); return f.Context.Done() }
+func (f fuse) Err() error {
+	f.use()
+	return f.Context.Err()
+}
+
+func (f fuse) Done() <-chan struct{} {
+	f.use()
+	return f.Context.Done()
+}
 
 func TestNoInterruptionPassesForTheWhole(t *testing.T) {
 	nine := checktest.File(t, "nine.g6", "Bg\nB?\nHhCGGC@\n")

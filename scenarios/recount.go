@@ -5,64 +5,90 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/big"
 	"os"
 	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
+	"github.com/stabcheck/stabcheck/scenarios/internal/pinning"
 )
 
 // The first release stored no plan with a result, and could call a sweep finished
-// that was interrupted while it made its plan. So the plan of such a result is
-// counted again, from the job in its header. That needs no protocol.
+// that was interrupted while it made its plan. The second planned too few networks
+// where values were pinned. So the plan of such a result is counted again, from the
+// job in its header. That needs no protocol.
+
+// needsRecount reports whether a stored result says that it is finished, with no plan to show it.
+func (h *Header) needsRecount() bool {
+	return h.Unfinished == "" && (h.Planned == "" || h.ignoredPins())
+}
+
+// ignoredPins reports whether a sweep left out networks with no regard to the values on them.
+func (h *Header) ignoredPins() bool {
+	return h.Job[planKey] == "" && h.Job["ports"] != networks.GivenPorts && !givenIn(h.Job).IsUniform()
+}
+
+func givenIn(job map[string]string) pinning.Given {
+	given := pinning.Given{}
+	for key, list := range job {
+		if name, ok := strings.CutPrefix(key, givenPrefix); ok {
+			given[name] = strings.Split(list, ",")
+		}
+	}
+	return given
+}
 
 // recount sets the plan, or else marks the result as unfinished. Graphs, if it
 // is not empty, takes the place of the graph6 file that the command names.
 func (r *SweepResult) recount(graphs string) {
-	if r.Ports == "given" || r.Ports == "sample:1" {
+	hasOneOrder := r.Ports == networks.GivenPorts || r.Ports == "sample:1"
+	if hasOneOrder && !r.ignoredPins() {
 		// An interrupted plan had one item for each rooted graph, and so has this one.
 		r.Planned = r.done()
 		return
 	}
-	planned, err := countJob(r.Job, cmp.Or(graphs, graphsIn(r.Command)))
-	if r.Planned = planned; err != nil {
+	planned, err := r.countJob(cmp.Or(graphs, graphsIn(r.Command)))
+	switch {
+	case err != nil:
 		r.Unfinished = "an earlier version made this sweep, and may have cut it short; its networks cannot be counted: " + err.Error()
+	case r.ignoredPins() && planned != r.Planned:
+		r.Unfinished = "an earlier version made this sweep, and left out networks that only --given tells apart; run it again"
+	default:
+		r.Planned = planned
 	}
 }
 
-func countJob(job map[string]string, graphs string) (Count, error) {
+func (h *Header) countJob(graphs string) (Count, error) {
 	const advice = "give check merge the sweep's graphs, as --graphs FILE"
-	nodes, enumerated := strings.CutSuffix(job["networks"], " nodes")
-	if enumerated {
+	sizes, isEnumerated := networks.SizesIn(h.Job["networks"])
+	if isEnumerated {
 		graphs = ""
-	} else if info, err := os.Stat(graphs); graphs != "-" && (err != nil || !info.Mode().IsRegular()) {
+	} else if graphs != "-" && !isRegularFile(graphs) {
 		return "", errors.New(advice)
 	}
-	seed, err := strconv.ParseUint(job["seed"], 10, 64)
+	seed, err := strconv.ParseUint(h.Job["seed"], 10, 64)
 	if err != nil {
 		return "", err
 	}
-	set, err := openNetworks(nodes, graphs, job["ports"], seed)
+	set, err := networks.Open(sizes, graphs, h.Job["ports"], seed)
 	if err != nil {
 		return "", err
 	}
-	if set.name != job["networks"] {
+	if set.Name != h.Job["networks"] {
 		return "", fmt.Errorf("%s holds other graphs; %s", graphs, advice)
 	}
-	ctx, all := context.Background(), new(big.Int)
-	err = set.eachGraph(ctx, func(r rootedGraph) error {
-		n, err := set.count(ctx, r)
-		if err == nil {
-			all.Add(all, n)
-		}
-		return err
-	})
-	if err != nil {
-		return "", err
+	if h.ignoredPins() {
+		set.PinsOn = givenIn(h.Job).LikelyPins
 	}
-	return countOf(all), nil
+	n, err := set.Size(context.Background())
+	return countOf(n), err
+}
+
+func isRegularFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 var graphsFlag = regexp.MustCompile(` --graphs (?:'((?:[^']|'\\'')*)'(?: |$)|(\S+))`)
@@ -70,34 +96,40 @@ var graphsFlag = regexp.MustCompile(` --graphs (?:'((?:[^']|'\\'')*)'(?: |$)|(\S
 // graphsIn returns the file that a sweep's command names, if there is one.
 func graphsIn(command string) string {
 	m := graphsFlag.FindStringSubmatch(command)
-	if m == nil || m[2] == "-" {
+	if m == nil {
 		return ""
 	}
-	return strings.ReplaceAll(m[1], `'\''`, "'") + m[2]
+	quoted, bare := m[1], m[2]
+	if bare == "-" {
+		return ""
+	}
+	return cmp.Or(bare, strings.ReplaceAll(quoted, `'\''`, "'"))
 }
 
 func (r *VerifyResult) recount(string) {
 	r.Planned = "1"
-	if nodes, enumerated := strings.CutSuffix(r.Job["networks"], " nodes"); enumerated {
-		graphs, _, _ := graphsOfSizes(nodes) // with none, the result is not the whole
+	if sizes, ok := networks.SizesIn(r.Job["networks"]); ok {
+		graphs, _, _ := networks.OfSizes(sizes) // with none, the result is not the whole
 		r.Planned = Count(strconv.Itoa(len(graphs)))
 	}
 }
 
 func (r *SuiteResult) recount(string) { r.Planned = Count(strconv.Itoa(r.Total)) }
 
-// audit counts the plan of the check's result, if it has none. If the result is
-// not the whole of its plan, the check is undecided, and audit returns true.
+// audit counts the plan of the check's result again, if it needs that. If the result
+// is not the whole of its plan, the check is undecided, and audit returns true.
 func (r *Row) audit(graphs string) (short bool) {
 	result, ok := r.Result.(batchResult)
-	if !ok || result.header().Planned != "" || result.header().Unfinished != "" {
+	if !ok || !result.header().needsRecount() {
 		return false
 	}
 	result.recount(graphs)
 	result.conclude()
 	why := result.header().Unfinished
-	if why != "" {
-		r.Verdict, r.Met, r.Problems = result.Outcome(), invariants.Inconclusive, []string{"it did not finish: " + why}
+	if why == "" {
+		return false
 	}
-	return why != ""
+	r.Verdict, r.Met = result.Outcome(), invariants.Inconclusive
+	r.Problems = []string{"it did not finish: " + why}
+	return true
 }

@@ -52,7 +52,9 @@ func Replay(ctx context.Context, t *invariants.Trace, protocol string) (Replayed
 			r.Warning = fmt.Sprintf("the script %s has changed since the trace was made", r.Protocol)
 		}
 		sys, err := d.On(g, t.Params)
-		if problem = err; err == nil {
+		if err != nil {
+			problem = err
+		} else {
 			problem = invariants.Replay(ctx, sys, t)
 		}
 	}

@@ -7,13 +7,9 @@ import (
 	"math/big"
 	"os"
 	"path/filepath"
-	"strconv"
-	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/exact"
 	"github.com/stabcheck/stabcheck/internal/textfile"
-	"github.com/stabcheck/stabcheck/internal/version"
-	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 )
 
@@ -66,80 +62,6 @@ func (r *RunResult) UnmarshalJSON(data []byte) error {
 	return r.Result.UnmarshalJSON(data)
 }
 
-// A Header is what the results of jobs with many items have in common.
-type Header struct {
-	Schema int `json:"schema"`
-	// Version is that of the Stabcheck that reached the verdict. It is no part of Job.
-	Version string             `json:"version,omitempty"`
-	Kind    string             `json:"kind"`
-	Verdict invariants.Verdict `json:"verdict"`
-	// Reason says why the verdict is inconclusive, or the work incomplete.
-	Reason  string   `json:"reason,omitempty"`
-	Command string   `json:"command,omitempty"`
-	Notes   []string `json:"notes,omitempty"`
-	// Job names all that the result depends on. Shards merge only if they agree on it.
-	Job map[string]string `json:"job,omitempty"`
-	// Shard is set if the result covers only a share of the job.
-	Shard Shard `json:"shard,omitzero"`
-	// Planned is the size of the whole job, in all shards: the networks of a sweep,
-	// with those that it skips, the rooted graphs of a verification, or the checks
-	// of a suite. It is empty if the job was interrupted before that was known.
-	Planned Count `json:"planned,omitempty"`
-	// Unfinished says why some items were not done, and is empty if all were.
-	Unfinished string `json:"unfinished,omitempty"`
-}
-
-// Outcome returns the verdict.
-func (h *Header) Outcome() invariants.Verdict { return h.Verdict }
-
-func (h *Header) header() *Header { return h }
-
-// isWhole reports whether the result is to cover all of its job.
-func (h *Header) isWhole() bool { return h.Shard.Count <= 1 }
-
-// account makes a whole job unfinished unless what was done is what was planned.
-func (h *Header) account(done Count, unit string) {
-	if h.isWhole() && h.Unfinished == "" && done != h.Planned {
-		h.Unfinished = fmt.Sprintf("the results cover %s of %s %s; run the job again, or resume it", words.Decimal(string(done)), words.Decimal(string(h.Planned)), unit)
-	}
-}
-
-// settle gives the verdict, from what the items came to and whether all were done.
-func (h *Header) settle(items invariants.Verdict, reason string) {
-	h.Verdict, h.Reason, h.Version = items, reason, version.String()
-	if h.Unfinished != "" {
-		h.Verdict, h.Reason = items.And(invariants.Inconclusive), h.Unfinished
-	}
-}
-
-// A Shard is every Count-th item of a job, from item Index on. The zero value
-// is the whole job.
-type Shard struct{ Index, Count int }
-
-const maxShards = 1 << 16
-
-// UnmarshalText reads "I/N", with I from 0.
-func (s *Shard) UnmarshalText(text []byte) error {
-	index, count, _ := strings.Cut(string(text), "/")
-	i, err := strconv.Atoi(index)
-	n, err2 := strconv.Atoi(count)
-	if err != nil || err2 != nil || i < 0 || i >= n || n > maxShards {
-		return fmt.Errorf("a shard is I/N, with I in 0..N-1 and N at most %d, not %q", maxShards, text)
-	}
-	*s = Shard{i, n}
-	return nil
-}
-
-// MarshalText writes "I/N".
-func (s Shard) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
-
-func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
-
-func (s Shard) has(item int) bool { return s.Count == 0 || item%s.Count == s.Index }
-
-// share returns how many of so many items are the shard's.
-func (s Shard) share(items int) int { return (items + max(s.Count, 1) - 1 - s.Index) / max(s.Count, 1) }
-
 // A Count is a whole number in decimal, for figures that outgrow a float.
 type Count string
 
@@ -172,9 +94,10 @@ func ReadResult(path string) (Result, error) {
 		return nil, err
 	}
 	result, err := decodeResult([]byte(f.Text))
-	if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
-		return nil, f.Errorf(1+strings.Count(f.Text[:syntax.Offset], "\n"), "this is not a whole JSON result: %w", err)
-	} else if err != nil {
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return nil, f.Errorf(f.LineAt(int(syntax.Offset)), "this is not a whole JSON result: %w", err)
+	}
+	if err != nil {
 		return nil, f.Errorf(0, "%w", err)
 	}
 	return result, nil
@@ -186,9 +109,10 @@ func decodeResult(data []byte) (result Result, err error) {
 		Kind   string
 		Vars   json.RawMessage
 	}
-	switch err := json.Unmarshal(data, &head); {
-	case err != nil:
+	if err := json.Unmarshal(data, &head); err != nil {
 		return nil, err
+	}
+	switch {
 	case head.Schema > invariants.Schema:
 		return nil, fmt.Errorf("it has schema %d, and this version reads schema %d; use a newer version", head.Schema, invariants.Schema)
 	case head.Schema < 1:

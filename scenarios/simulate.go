@@ -8,7 +8,7 @@ import (
 	"math/bits"
 	"slices"
 	"strconv"
-	"strings"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -19,6 +19,8 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/graphfile"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
+	"github.com/stabcheck/stabcheck/scenarios/internal/pinning"
 )
 
 const (
@@ -90,72 +92,116 @@ type Simulated struct {
 func (*SimulateResult) Traces() []*invariants.Trace { return nil }
 
 // Simulate makes seeded random runs, several at once.
-func Simulate(ctx context.Context, o SimulateOptions) (_ *SimulateResult, err error) {
-	if o.Resources, err = o.Resolved(); err != nil {
-		return nil, err
-	}
-	specs, err := o.networks()
+func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
+	s, err := newSimulation(o)
 	if err != nil {
 		return nil, err
 	}
-	r := &SimulateResult{Daemon: cmp.Or(o.Daemon, "random"), From: cmp.Or(o.From, "all")}
-	if r.Atomicity, err = unlessComposite(o.Atomicity); err != nil {
-		return nil, err
-	}
+	r := &SimulateResult{Daemon: cmp.Or(o.Daemon, "random"), Atomicity: s.atomicity, From: cmp.Or(o.From, "all")}
 	r.Header = Header{Schema: invariants.Schema, Kind: "simulate", Command: o.command()}
-	o.Runs, o.MaxMoves = cmp.Or(o.Runs, 1), cmp.Or(o.MaxMoves, defaultMaxMoves)
-	if o.Runs < 0 || o.MaxMoves < 0 || o.Runs > maxRuns/max(len(specs)*len(o.Protocols), 1) {
-		return nil, fmt.Errorf("--runs and --max-moves must be positive, with at most %s runs in all", words.Count(maxRuns))
-	}
-	runs := make([]Simulated, len(o.Protocols)*len(specs)*o.Runs)
-	if o.KeepLabels && len(runs) != 1 {
-		return nil, errors.New("the labels are those of one run: give one protocol, one size and no --runs")
-	}
-	protocols := make([]model.Definition, len(o.Protocols))
-	for p, name := range o.Protocols {
-		if protocols[p], err = Protocol(name); err != nil {
-			return nil, err
-		}
-	}
-	fixed := make([]binding, len(protocols)) // a file is read once
-	if isFile(specs[0]) {
-		l, err := o.job().load(anySize)
-		for p := 0; p < len(protocols) && err == nil; p++ {
-			fixed[p], err = l.bind(protocols[p], o.Set, o.Given)
-			l = fixed[p].loaded
-		}
-		if err != nil {
-			return nil, err
-		}
-		r.Notes, r.Input, r.Warnings = l.notes, l.input, l.warnings
-	}
-	var done atomic.Uint64
-	group, inner := errgroup.WithContext(ctx)
-	group.SetLimit(o.Workers)
-	for p, d := range protocols {
-		for k := range len(specs) * o.Runs {
-			group.Go(func() (err error) {
-				defer fault.Recover(&err)
-				runs[p*len(specs)*o.Runs+k], err = o.simulate(inner, d, fixed[p], specs[k/o.Runs], o.Seed+uint64(k%o.Runs))
-				o.Progress(invariants.Progress{Phase: "simulating", Done: done.Add(1), Total: uint64(len(runs)), Unit: "runs"})
-				return err
-			})
-		}
-	}
-	if err := group.Wait(); explore.Unfinished(err) {
+	runs, err := s.runAll(ctx)
+	if explore.Unfinished(err) {
 		r.Unfinished = invariants.Why(err)
 	} else if err != nil {
 		return nil, err
 	}
-	for group := range slices.Chunk(runs, o.Runs) {
+	r.Notes, r.Input = s.file.Notes, inputOf(s.file)
+	r.Warnings = slices.Concat(s.file.Warnings, s.warnings)
+	for group := range slices.Chunk(runs, s.Runs) {
 		r.Means = append(r.Means, meanOf(group)...)
 	}
-	r.Runs = slices.DeleteFunc(runs, func(s Simulated) bool { return s.Ending == "" })
+	r.Runs = slices.DeleteFunc(runs, func(run Simulated) bool { return run.Ending == "" })
 	if len(r.Runs) > 0 {
 		r.Labels = r.Runs[0].labels
 	}
 	r.conclude()
 	return r, nil
+}
+
+// A simulation is its options with the defaults filled in, and with the inputs that they name.
+type simulation struct {
+	SimulateOptions
+	atomicity model.Atomicity // as a result names it
+	specs     []string        // the network's name at each size
+	protocols []model.Definition
+	// A file is read once. Then onFile has each protocol's system.
+	file   networks.Loaded
+	onFile []*model.System
+
+	mu       sync.Mutex
+	warnings []string // the protocols'
+}
+
+func newSimulation(o SimulateOptions) (s *simulation, err error) {
+	o.Runs, o.MaxMoves = cmp.Or(o.Runs, 1), cmp.Or(o.MaxMoves, defaultMaxMoves)
+	o.Resources, err = o.Resolved()
+	if err != nil {
+		return nil, err
+	}
+	if o.Graph == "" {
+		return nil, errors.New("no network is given; try --graph random:1000")
+	}
+	specs, badSizes := networks.AtSizes(o.Graph, o.Nodes)
+	atomicity, badAtomicity := unlessComposite(o.Atomicity)
+	if err := cmp.Or(badSizes, badAtomicity); err != nil {
+		return nil, err
+	}
+	groups := len(o.Protocols) * len(specs)
+	if o.Runs < 0 || o.MaxMoves < 0 || o.Runs > maxRuns/max(groups, 1) {
+		return nil, fmt.Errorf("--runs and --max-moves must be positive, with at most %s runs in all", words.Count(maxRuns))
+	}
+	if o.KeepLabels && groups*o.Runs != 1 {
+		return nil, errors.New("the labels are those of one run: give one protocol, one size and no --runs")
+	}
+	s = &simulation{SimulateOptions: o, atomicity: atomicity, specs: specs}
+	for _, name := range o.Protocols {
+		d, err := Protocol(name)
+		if err != nil {
+			return nil, err
+		}
+		s.protocols = append(s.protocols, d)
+	}
+	if networks.IsFile(specs[0]) {
+		return s, s.readFile()
+	}
+	return s, nil
+}
+
+func (s *simulation) readFile() (err error) {
+	s.file, err = s.job().network().Load(networks.AnySize)
+	if err != nil {
+		return err
+	}
+	for _, d := range s.protocols {
+		b, err := pinning.Bind(d, s.file, s.Set, givenOf(s.Given))
+		if err != nil {
+			return err
+		}
+		s.file = b.Loaded // which gathers the notes
+		s.onFile = append(s.onFile, b.Pinned)
+	}
+	return nil
+}
+
+// runAll returns the runs by protocol, size and seed. One that was not made has no ending.
+func (s *simulation) runAll(outer context.Context) ([]Simulated, error) {
+	runs := make([]Simulated, len(s.protocols)*len(s.specs)*s.Runs)
+	var done atomic.Uint64
+	group, ctx := errgroup.WithContext(outer)
+	group.SetLimit(s.Workers)
+	for i := range runs {
+		protocol := i / s.Runs / len(s.specs)
+		spec := s.specs[i/s.Runs%len(s.specs)]
+		seed := s.Seed + uint64(i%s.Runs)
+		group.Go(func() (err error) {
+			defer fault.Recover(&err)
+			runs[i], err = s.run(ctx, protocol, spec, seed)
+			s.Progress(invariants.Progress{Phase: "simulating", Done: done.Add(1), Total: uint64(len(runs)), Unit: "runs"})
+			return err
+		})
+	}
+	err := group.Wait()
+	return runs, err
 }
 
 func (r *SimulateResult) conclude() {
@@ -173,35 +219,56 @@ func (r *SimulateResult) conclude() {
 	}
 }
 
-func (o SimulateOptions) simulate(ctx context.Context, d model.Definition, b binding, spec string, seed uint64) (s Simulated, err error) {
-	if err := ctx.Err(); err != nil {
-		return s, err
+// system places one of the protocols on the network of a run.
+func (s *simulation) system(protocol int, graph string, seed uint64) (*model.System, error) {
+	if s.onFile != nil {
+		return s.onFile[protocol], nil
 	}
-	if b.network == nil {
-		j := o.job()
-		j.Graph, j.Seed = spec, seed
-		l, err := j.load(anySize)
-		if err == nil {
-			b, err = l.bind(d, o.Set, o.Given)
-		}
-		if err != nil {
-			return s, err
-		}
-	}
-	sys, err := b.pinned.Under(o.Atomicity)
+	spec := s.job().network()
+	spec.Graph, spec.Seed = graph, seed
+	l, err := spec.Load(networks.AnySize)
 	if err != nil {
-		return s, err
+		return nil, err
 	}
-	g := b.network
-	s = Simulated{Origin: sys.Origin(), Network: spec, Graph: g.String(), Nodes: g.Nodes(), Seed: seed, Bits: bitsPerNode(sys), tosses: sys.Protocol().Randomized}
-	o.Seed = seed
-	if s.Run, err = explore.Simulate(ctx, sys, o.Simulation); err == nil {
-		if s.Drawn = drawnIn(sys, s.Final); o.KeepLabels {
-			s.labels = graphfile.FormatLabels(b.pinned, s.Final)
-		}
+	b, err := pinning.Bind(s.protocols[protocol], l, s.Set, givenOf(s.Given))
+	return b.Pinned, err
+}
+
+func (s *simulation) warn(warnings []string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.warnings = union(s.warnings, warnings)
+}
+
+func (s *simulation) run(ctx context.Context, protocol int, spec string, seed uint64) (run Simulated, err error) {
+	if err := ctx.Err(); err != nil {
+		return run, err
 	}
-	s.Final = nil
-	return s, err
+	composite, err := s.system(protocol, spec, seed)
+	if err != nil {
+		return run, err
+	}
+	s.warn(composite.Protocol().Warnings)
+	sys, err := composite.Under(s.Atomicity)
+	if err != nil {
+		return run, err
+	}
+	g := composite.Network()
+	run = Simulated{
+		Origin: sys.Origin(), Network: spec, Graph: g.String(), Nodes: g.Nodes(), Seed: seed,
+		Bits: bitsPerNode(sys), tosses: sys.Protocol().Randomized,
+	}
+	options := s.Simulation
+	options.Seed = seed
+	run.Run, err = explore.Simulate(ctx, sys, options)
+	if err == nil {
+		run.Drawn = drawnIn(sys, run.Final)
+	}
+	if err == nil && s.KeepLabels {
+		run.labels = graphfile.FormatLabels(composite, run.Final)
+	}
+	run.Final = nil
+	return run, err
 }
 
 func bitsPerNode(sys *model.System) (most int) {
@@ -220,48 +287,21 @@ func bitsPerNode(sys *model.System) (most int) {
 func drawnIn(sys *model.System, c *model.Config) map[string][]int {
 	drawn := map[string][]int{}
 	for _, k := range sys.Constants() {
-		for i := 0; i < len(k.Places) && k.Given == nil; i++ {
-			drawn[k.Name] = append(drawn[k.Name], c.Get(k.Places[i].Node, k.Places[i].Var))
+		if k.Given != nil {
+			continue
+		}
+		for _, at := range k.Places {
+			drawn[k.Name] = append(drawn[k.Name], c.Get(at.Node, at.Var))
 		}
 	}
 	return drawn
-}
-
-// errFits stops the building of a network that has been found within the limits.
-var errFits = errors.New("the network fits")
-
-// networks lists the network's name at each size.
-func (o SimulateOptions) networks() (specs []string, err error) {
-	family, sizes, isFamily := familyOf(o.Graph)
-	switch {
-	case o.Graph == "":
-		return nil, errors.New("no network is given; try --graph random:1000")
-	case o.Nodes != "" && (!isFamily || sizes != ""):
-		return nil, errors.New("--nodes goes with the name of a family alone, as in --graph ring --nodes 8..64")
-	case !isFamily || o.Nodes == "" && !strings.ContainsAny(sizes, ".,"):
-		return []string{o.Graph}, nil
-	}
-	for part := range strings.SplitSeq(cmp.Or(o.Nodes, sizes), ",") {
-		from, to, err := parseSizes(part)
-		if err != nil {
-			return nil, err
-		}
-		if _, err := family.build(strconv.Itoa(to), 0, func(int) error { return errFits }); err != errFits {
-			return nil, err
-		}
-		for n := from; n < to; n *= 2 {
-			specs = append(specs, fmt.Sprint(family.name(), ":", n))
-		}
-		specs = append(specs, fmt.Sprint(family.name(), ":", to))
-	}
-	return specs, nil
 }
 
 // job returns the flags that a simulation shares with a check.
 func (o SimulateOptions) job() Job {
 	return Job{
 		Kind: "simulate", Graph: o.Graph, GraphFormat: o.GraphFormat, Undirected: o.Undirected, Nodes: Text(o.Nodes), Root: o.Root,
-		Seed: o.Seed, Daemon: o.Daemon, Atomicity: string(o.Atomicity), From: o.From, Set: texts(o.Set), Given: o.Given,
+		Seed: o.Seed, Daemon: o.Daemon, Atomicity: string(o.Atomicity), From: o.From, Set: retypeMap[Text](o.Set), Given: o.Given,
 	}
 }
 

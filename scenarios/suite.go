@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/big"
 	"strconv"
 	"strings"
 	"time"
@@ -14,6 +15,8 @@ import (
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios/internal/batch"
+	"github.com/stabcheck/stabcheck/scenarios/internal/suitefile"
 )
 
 // A SuiteResult holds if every check gave what was expected of it.
@@ -26,6 +29,8 @@ type SuiteResult struct {
 	Total    int   `json:"total"`
 	Networks Count `json:"networks"`
 	Checks   []Row `json:"checks"`
+	// Warnings are about the checks' scripts and network files, each once.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // A Row is one check of a suite.
@@ -54,8 +59,11 @@ func (r *Row) UnmarshalJSON(data []byte) (err error) {
 		*fields
 		Result json.RawMessage `json:"result"`
 	}{fields: (*fields)(r)}
-	if err := json.Unmarshal(data, &row); err != nil || row.Result == nil || string(row.Result) == "null" {
+	if err := json.Unmarshal(data, &row); err != nil {
 		return err
+	}
+	if row.Result == nil || string(row.Result) == "null" {
+		return nil
 	}
 	r.Result, err = decodeResult(row.Result)
 	return err
@@ -75,16 +83,20 @@ func (r *SuiteResult) add(other *SuiteResult) {
 	for _, row := range other.Checks {
 		*entry(&r.Checks, row, func(a, b Row) int { return a.Index - b.Index }) = row
 	}
+	r.Warnings = union(r.Warnings, other.Warnings)
 }
 
 func (r *SuiteResult) conclude() {
 	verdict, reason := invariants.Holds, ""
 	r.Networks = "0"
 	for _, row := range r.Checks {
-		if verdict = verdict.And(row.Met); row.Met == invariants.Inconclusive {
+		verdict = verdict.And(row.Met)
+		if row.Met == invariants.Inconclusive {
 			reason = cmp.Or(reason, fmt.Sprintf("%q was not decided", row.Name))
 		}
-		r.Networks.add(figuresOf(row.Result)["networks"])
+		if n := findingsOf(row.Result).Figures["networks"]; n != nil {
+			r.Networks.add(countOf(n))
+		}
 	}
 	r.account(Count(strconv.Itoa(len(r.Checks))), "checks")
 	r.settle(verdict, reason)
@@ -118,62 +130,113 @@ func (r *SuiteResult) Err() error {
 // Run does the suite's checks, or a shard of them, one after another. A check
 // that misses its expectation or cannot run does not stop the others. A failure
 // of the machine does, and a resumed run starts from that check again.
-func (s *Suite) Run(ctx context.Context, res invariants.Resources, shard Shard) (_ *SuiteResult, err error) {
-	if res, err = res.Resolved(); err != nil {
+func (s *Suite) Run(ctx context.Context, res invariants.Resources, shard Shard) (*SuiteResult, error) {
+	res, err := res.Resolved()
+	if err != nil {
 		return nil, err
 	}
-	if s, err = s.editionFor(res); err != nil {
+	s, err = s.editionFor(res)
+	if err != nil {
 		return nil, err
 	}
-	sum := &SuiteResult{Suite: s.Name, Title: s.Title, Total: len(s.checks), Header: Header{
+	sum := &SuiteResult{Suite: s.Name, Title: s.Title, Total: len(s.checks), Warnings: s.warnings, Header: Header{
 		Schema: invariants.Schema, Kind: "suite", Shard: shard, Notes: s.notes, Command: words.Shell("check", "suite", words.Operand(s.Name)),
 		Job: map[string]string{"kind": "suite", contentsKey: s.hash}, Planned: Count(strconv.Itoa(len(s.checks))),
 	}}
-	return runBatch(ctx, batch[check, SuiteResult]{
-		items: listed(s.checks), total: len(s.checks), workers: 1,
-		fellShort: func(r *SuiteResult) bool { return r.Checks[0].Result == nil || shortfall(r.Checks[0].Result) != "" },
-		distrust:  (*SuiteResult).dropShortChecks,
-		do: func(ctx context.Context, at lot, c check, dir *statedir.Dir) (*SuiteResult, error) {
-			own, index := res, at.index
-			own.StateDir, own.Resume = dir.Path(fmt.Sprint("check-", index)), dir != nil
+	return runBatch(ctx, batch.Batch[check, SuiteResult]{
+		Items: batch.Listed(s.checks), Total: len(s.checks), Workers: 1,
+		FellShort: func(r *SuiteResult) bool { return r.Checks[0].fellShort() },
+		Distrust:  (*SuiteResult).dropShortChecks,
+		Do: func(ctx context.Context, at batch.Lot, c check, dir *statedir.Dir) (*SuiteResult, error) {
+			own := res
+			own.StateDir, own.Resume = dir.Path(fmt.Sprint("check-", at.Index)), dir != nil
 			own.Progress = func(p invariants.Progress) {
-				p.Phase = fmt.Sprintf("check %d of %d: %s", index+1, len(s.checks), p.Phase)
+				p.Phase = fmt.Sprintf("check %d of %d: %s", at.Index+1, len(s.checks), p.Phase)
 				res.Progress(p)
 			}
-			row, err := c.run(ctx, own)
-			row.Index = index
-			return &SuiteResult{Checks: []Row{row}}, err
+			return c.run(ctx, at.Index, own)
 		},
 	}, sum, res)
 }
 
-// run returns an error only if the whole suite must stop: for the context, or
-// for a failure of the machine, which the next check would meet too.
-func (c check) run(suite context.Context, res invariants.Resources) (Row, error) {
+func (r Row) fellShort() bool { return r.Result == nil || findingsOf(r.Result).Shortfall != "" }
+
+// run returns an error only if the whole suite must stop: for the context, or for a
+// failure of the machine, which the next check would meet too. A check that the
+// context cuts short still has a result, if it had found a violation.
+func (c check) run(suite context.Context, index int, res invariants.Resources) (*SuiteResult, error) {
+	timeout, memory, err := c.Limits()
+	if err != nil {
+		return nil, err
+	}
 	ctx := suite
-	if c.timeout > 0 {
+	if timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(suite, c.timeout)
+		ctx, cancel = context.WithTimeout(suite, timeout)
 		defer cancel()
 	}
-	res.Memory, res.Store = min(cmp.Or(c.memory, res.Memory), res.Memory), cmp.Or(c.Store, res.Store)
-	row := Row{Name: c.Name, Command: c.Command(), Expect: c.Expect, Verdict: invariants.Inconclusive, Met: invariants.Inconclusive}
+	res.Memory = min(cmp.Or(memory, res.Memory), res.Memory)
+	res.Store = cmp.Or(c.Store, res.Store)
+
 	began := time.Now()
 	result, err := c.Run(ctx, res, Shard{})
-	row.Seconds = time.Since(began).Round(time.Millisecond).Seconds()
+	row := Row{
+		Index: index, Name: c.Name, Command: c.Command(), Expect: c.Expect, Verdict: invariants.Inconclusive, Met: invariants.Inconclusive,
+		Seconds: time.Since(began).Round(time.Millisecond).Seconds(),
+	}
+	stopped := suite.Err()
 	switch {
-	case suite.Err() != nil:
-		return row, suite.Err()
+	case stopped != nil && (err != nil || result.Outcome() != invariants.Violated):
+		return nil, stopped
 	case fault.Is(err):
-		return row, fmt.Errorf("check %q: %w", c.Name, err)
+		return nil, fmt.Errorf("check %q: %w", c.Name, err)
 	case errors.Is(err, fault.ErrTooLarge):
 		row.Problems = []string{"it was refused: " + err.Error()}
-		return row, nil
 	case err != nil:
 		row.Invalid, row.Problems = true, []string{"error: " + err.Error()}
-		return row, nil
+	default:
+		row.Result, row.Verdict = result, result.Outcome()
+		row.Met, row.Problems = c.Judge(findingsOf(result))
 	}
-	row.Result, row.Verdict = result, result.Outcome()
-	row.Met, row.Problems = c.judge(result)
-	return row, nil
+	one := &SuiteResult{Checks: []Row{row}}
+	if swept, ok := result.(*SweepResult); ok {
+		one.Warnings = swept.protocolWarnings()
+	}
+	return one, stopped
+}
+
+// findingsOf is empty for a check with no result.
+func findingsOf(result Result) (f suitefile.Findings) {
+	whole := func(n *int) *big.Int {
+		if n == nil {
+			return nil
+		}
+		return big.NewInt(int64(*n))
+	}
+	switch r := result.(type) {
+	case *RunResult:
+		f.Shortfall, f.Coins = r.Reason, r.Expectation
+		f.Figures = map[string]*big.Int{
+			"networks": big.NewInt(1), "assignments": cmp.Or(r.Assignments, big.NewInt(1)),
+			"states": r.ExactStates, "transitions": r.ExactTransitions, "legitimate": r.ExactLegitimate,
+			"worst_steps": whole(r.WorstSteps), "worst_moves": whole(r.WorstMoves), "worst_rounds": whole(r.WorstRounds),
+		}
+	case *SweepResult:
+		f.Shortfall, f.Coins = r.Reason, r.Expectation
+		f.Figures = map[string]*big.Int{
+			"rooted_graphs": whole(&r.RootedGraphs), "networks": r.Networks.Int(), "skipped": r.Skipped.Int(),
+			"states": r.ExactStates, "transitions": r.ExactTransitions,
+			"worst_steps": whole(r.WorstSteps), "worst_moves": whole(r.WorstMoves), "worst_rounds": whole(r.WorstRounds),
+		}
+	case *VerifyResult:
+		f.Shortfall = r.Reason
+		f.Figures = map[string]*big.Int{
+			"rooted_graphs": whole(&r.RootedGraphs), "networks": r.Networks.Int(), "accepted": r.Accepted.Int(),
+			"wrong_trees": r.WrongTrees.Int(), "wrong_graphs": whole(&r.WrongGraphs), "improper_labels": r.Improper.Int(),
+		}
+	default:
+		return f
+	}
+	f.Verdict, f.Traces = result.Outcome(), result.Traces()
+	return f
 }

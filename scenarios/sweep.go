@@ -12,6 +12,8 @@ import (
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios/internal/batch"
+	"github.com/stabcheck/stabcheck/scenarios/internal/sweepplan"
 )
 
 // SweepOptions say which networks a sweep covers, and what it checks on each.
@@ -25,8 +27,13 @@ type SweepOptions struct {
 	Set   map[string]string
 	Shard Shard
 	invariants.Options
-	// Given pins constants as in a [Job], and must fit every network.
+	// Given pins constants as in a [Job], and must fit every network. Networks
+	// are isomorphic only if they also have those values in the same places.
 	Given map[string]List
+}
+
+func (j Job) sweepOptions(res invariants.Resources, shard Shard) SweepOptions {
+	return SweepOptions{string(j.Nodes), j.Graphs, j.Ports, j.Seed, retypeMap[string](j.Set), shard, j.options(res), j.Given}
 }
 
 func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (*SweepResult, error) {
@@ -34,7 +41,7 @@ func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (
 	if err != nil {
 		return nil, err
 	}
-	r, err := Sweep(ctx, d, SweepOptions{string(j.Nodes), j.Graphs, j.Ports, j.Seed, j.params(), shard, j.options(res), j.Given})
+	r, err := Sweep(ctx, d, j.sweepOptions(res, shard))
 	if err != nil {
 		return nil, err
 	}
@@ -42,58 +49,70 @@ func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (
 	return r, nil
 }
 
-// Sweep checks a protocol on many networks, several at once. One search covers all the
-// port orders of a graph, if [explore.PortProver] proves them alike.
-func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (_ *SweepResult, err error) {
-	if o.Resources, err = o.Resolved(); err != nil {
-		return nil, err
-	}
+// resolved fills in the defaults, but for that of the ports.
+func (o SweepOptions) resolved() (SweepOptions, error) {
+	resources, badResources := o.Resolved()
 	daemon, badDaemon := model.ParseDaemon(string(o.Daemon))
 	fairness, badFairness := model.ParseFairness(string(o.Fairness))
 	atomicity, badAtomicity := unlessComposite(o.Atomicity)
-	if err := cmp.Or(badDaemon, badFairness, badAtomicity); err != nil {
-		return nil, err
-	}
-	o.Daemon, o.Fairness, o.Atomicity, o.From = daemon, fairness, atomicity, cmp.Or(o.From, "all")
-	networks, err := openNetworks(o.Nodes, o.Graphs, o.Ports, o.Seed)
+	o.Resources, o.Daemon, o.Fairness, o.Atomicity = resources, daemon, fairness, atomicity
+	o.From = cmp.Or(o.From, "all")
+	return o, cmp.Or(badResources, badDaemon, badFairness, badAtomicity)
+}
+
+// A sweep is a protocol, its networks, and the options that it was asked with.
+type sweep struct {
+	sweepplan.Sweep
+	asked SweepOptions
+}
+
+func openSweep(d model.Definition, o SweepOptions) (sweep, error) {
+	s := sweep{sweepplan.Sweep{Protocol: d, Params: o.Set, Given: givenOf(o.Given), Options: o.Options}, o}
+	err := s.Open(o.Nodes, o.Graphs, o.Ports, o.Seed)
+	return s, err
+}
+
+// Sweep checks a protocol on many networks, several at once. One search covers all the
+// port orders of a graph, if [explore.PortProver] proves them alike.
+func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResult, error) {
+	o, err := o.resolved()
 	if err != nil {
 		return nil, err
 	}
-	o.Ports = networks.ports
-	sum := newSweepResult(d, o, networks)
-	plan, err := planSweep(ctx, d, o, networks)
-	if explore.Unfinished(err) {
-		return runBatch(ctx, batch[sweepItem, SweepResult]{unplanned: err}, sum, o.Resources)
-	} else if err != nil {
+	s, err := openSweep(d, o)
+	if err != nil {
 		return nil, err
 	}
-	sum.Planned = plan.networks
-	if networks.stream != nil {
-		sum.Notes = networks.stream.Notes // reading it through may have added some
+	sum := s.newResult()
+	b := batch.Batch[sweepplan.Item, SweepResult]{Ledger: s.ledger()}
+	plan, err := s.Plan(ctx, batch.Shard(o.Shard))
+	if explore.Unfinished(err) {
+		b.Unplanned = err
+		return runBatch(ctx, b, sum, o.Resources)
 	}
-	sum.Notes = append(slices.Clip(sum.Notes), givenNotes(o.Given)...)
+	if err != nil {
+		return nil, err
+	}
+	sum.Planned, sum.Notes, sum.Warnings = countOf(plan.Networks), s.notes(), plan.Warnings
 
 	each := o.Options
-	workers, share := divide(o.Resources, plan.searches)
-	each.Resources = share
-	if plan.largest != nil {
-		if err := invariants.Refusal(plan.largest, each); err != nil {
-			return nil, fmt.Errorf("on %s: %w", plan.largest.Network(), err)
+	b.Workers, each.Resources = divide(o.Resources, plan.Searches)
+	if plan.Largest != nil {
+		if err := invariants.Refusal(plan.Largest, each); err != nil {
+			return nil, fmt.Errorf("on %s: %w", plan.Largest.Network(), err)
 		}
 	}
-	b := batch[sweepItem, SweepResult]{
-		items: plan.eachItem, total: plan.total, unit: "networks", workers: workers,
-		fellShort: func(r *SweepResult) bool { return r.Undecided != nil },
-		do: func(ctx context.Context, at lot, item sweepItem, _ *statedir.Dir) (*SweepResult, error) {
-			r, err := plan.representative(ctx, at, item)
-			if err != nil {
-				return nil, err
-			}
-			return checkItem(ctx, d, o, each, r)
-		},
+	b.Items, b.Total, b.Unit = plan.Each, plan.Items, "networks"
+	if plan.HasAlike {
+		b.Width, b.Visits, b.Unit = sweepplan.Item.Width, plan.Visits, "searches"
 	}
-	if plan.hasAlike {
-		b.width, b.visits, b.unit = sweepItem.width, plan.visits, "searches"
+	b.FellShort = func(r *SweepResult) bool { return r.Undecided != nil }
+	b.Do = func(ctx context.Context, at batch.Lot, item sweepplan.Item, _ *statedir.Dir) (*SweepResult, error) {
+		task, err := plan.Task(ctx, at, item)
+		if err != nil {
+			return nil, err
+		}
+		return s.check(ctx, task, each)
 	}
 	return runBatch(ctx, b, sum, o.Resources)
 }
@@ -107,97 +126,148 @@ func divide(all invariants.Resources, checks int) (int, invariants.Resources) {
 		// With less than leastShare, a check is better off waiting for its turn.
 		leastShare = 8 << 20
 	)
-	n := max(min(int64(all.Workers), int64(checks), (all.Memory+overhead)/(leastShare+overhead)), 1)
-	each := invariants.Resources{Workers: all.Workers / int(n), Memory: (all.Memory - (n-1)*overhead) / n, Store: all.Store, TempDir: all.TempDir}
+	fitting := (all.Memory + overhead) / (leastShare + overhead)
+	n := max(min(int64(all.Workers), int64(checks), fitting), 1)
+	each := invariants.Resources{
+		Workers: all.Workers / int(n), Memory: (all.Memory - (n-1)*overhead) / n, Store: all.Store, TempDir: all.TempDir,
+	}
 	if all.StateDir != "" {
-		each.TempDir = filepath.Join(all.StateDir, scratch)
+		each.TempDir = filepath.Join(all.StateDir, batch.Scratch)
 	}
 	return int(n), each
 }
 
-// newSweepResult returns the result of a sweep that has yet to start.
-func newSweepResult(d model.Definition, o SweepOptions, networks *networkSet) *SweepResult {
-	sum := &SweepResult{
-		Header: Header{Schema: invariants.Schema, Kind: "sweep", Shard: o.Shard, Notes: networks.notes, Job: map[string]string{
-			"kind": "sweep", "protocol": d.Name, "script hash": d.Hash, "networks": networks.name, "ports": o.Ports, "seed": fmt.Sprint(o.Seed),
-			"daemon": string(o.Daemon), "fairness": string(o.Fairness), "from": o.From, "abstract": fmt.Sprint(o.Abstract), "rounds": fmt.Sprint(o.Rounds),
-		}},
-		Origin: model.Origin{Protocol: d.Name, Params: maps.Clone(o.Set), Hash: d.Hash},
-		Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity, From: o.From, Abstract: o.Abstract, Ports: o.Ports,
+// The second release took networks for isomorphic whatever was pinned on them. Where
+// that can matter, its shards are of another job, and its ledger has another name.
+const (
+	planKey      = "plan"
+	pinnedPlan   = "with the networks that only --given tells apart"
+	pinnedLedger = "progress-pinned"
+	givenPrefix  = "given " // of a constant's key in a job
+)
+
+func (s sweep) ledger() string {
+	if s.TellsApartByValues() {
+		return pinnedLedger
+	}
+	return batch.FirstLedger
+}
+
+// notes say what was assumed about the graphs, and which placings of pinned values are covered.
+func (s sweep) notes() []string {
+	notes := s.Networks.Notes()
+	covered := "no other placing of those values is covered"
+	if s.Networks.HasEveryNumbering() {
+		covered = "every numbering that has the root at 0 is covered"
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Given)) {
+		notes = append(notes, fmt.Sprintf("%s is pinned by --given to %s, by the numbers in each network's ports: form; %s",
+			name, s.asked.Given[name], covered))
+	}
+	if dir := s.Options.StateDir; dir != "" && s.TellsApartByValues() && batch.HasLedger(dir, batch.FirstLedger) {
+		notes = append(notes, "the state directory has the progress of a version that left out networks which only --given tells apart; "+
+			"that was not used, and the sweep began again")
+	}
+	return notes
+}
+
+// newResult returns the result of a sweep that has yet to start.
+func (s sweep) newResult() *SweepResult {
+	d, o := s.Protocol, s.asked
+	job := map[string]string{
+		"kind": "sweep", "protocol": d.Name, "script hash": d.Hash,
+		"networks": s.Networks.Name, "ports": s.Networks.Ports, "seed": fmt.Sprint(o.Seed),
+		"daemon": string(o.Daemon), "fairness": string(o.Fairness), "from": o.From,
+		"abstract": fmt.Sprint(o.Abstract), "rounds": fmt.Sprint(o.Rounds),
 	}
 	if o.Atomicity != "" {
-		sum.Job["atomicity"] = string(o.Atomicity)
+		job["atomicity"] = string(o.Atomicity)
 	}
 	for name, value := range o.Set {
-		sum.Job["parameter "+name] = value
+		job["parameter "+name] = value
 	}
 	for name, values := range o.Given {
-		sum.Job["given "+name] = values.String()
+		job[givenPrefix+name] = values.String()
 	}
-	return sum
+	if s.TellsApartByValues() {
+		job[planKey] = pinnedPlan
+	}
+	return &SweepResult{
+		Header: Header{Schema: invariants.Schema, Kind: "sweep", Shard: o.Shard, Notes: s.Networks.Notes(), Job: job},
+		Origin: model.Origin{Protocol: d.Name, Params: maps.Clone(o.Set), Hash: d.Hash},
+		Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity, From: o.From, Abstract: o.Abstract, Ports: s.Networks.Ports,
+	}
 }
 
-func checkItem(ctx context.Context, d model.Definition, sweep SweepOptions, o invariants.Options, item representative) (*SweepResult, error) {
-	size := SweepSize{Nodes: item.nodes, Skipped: item.skipped}
-	if item.network == nil {
+// check returns the result of one task. If the context cuts it short, there is
+// the context's error, and a result only if a violation was found by then.
+func (s sweep) check(ctx context.Context, task sweepplan.Task, o invariants.Options) (*SweepResult, error) {
+	if task.Network == nil {
+		size := SweepSize{Nodes: task.Nodes}
+		if task.Skipped != nil {
+			size.Skipped = countOf(task.Skipped)
+		}
 		return &SweepResult{Sizes: []SweepSize{size}}, nil
 	}
-	g, index := item.network, item.index
-	sys, err := sweepBinder(d, sweep)(g)
-	var r *invariants.Result
-	if err == nil {
-		r, err = invariants.Check(ctx, sys, o)
-	}
+	sys, err := s.Bind(task.Network)
 	if err != nil {
-		return nil, fmt.Errorf("on %s: %w", g, err)
+		return nil, fmt.Errorf("on %s: %w", task.Network, err)
 	}
-	if r.Reason != "" && ctx.Err() != nil {
-		return nil, ctx.Err()
+	r, err := invariants.Check(ctx, sys, o)
+	if err != nil {
+		return nil, fmt.Errorf("on %s: %w", task.Network, err)
 	}
+	var cutShort error
+	if r.Reason != "" {
+		cutShort = ctx.Err()
+	}
+	if cutShort != nil && r.Verdict != invariants.Violated {
+		return nil, cutShort
+	}
+	one := s.resultOf(task, r)
+	one.times(task.Covers)
+	return one, cutShort
+}
 
-	size.Searches, size.Bounds = 1, boundsOn(r, index)
-	size.States, size.Transitions, size.ExactStates, size.ExactTransitions = r.States, r.Transitions, r.ExactStates, r.ExactTransitions
-	if item.first {
+// resultOf makes a sweep of one network of its check.
+func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult {
+	one := &SweepResult{Coverage: slices.Clone(r.Coverage), Scope: r.Scope}
+	size := SweepSize{
+		Nodes: task.Nodes, Searches: 1, Bounds: boundsOn(r, task.Index),
+		States: r.States, Transitions: r.Transitions, ExactStates: r.ExactStates, ExactTransitions: r.ExactTransitions,
+	}
+	if task.IsFirst {
 		size.RootedGraphs = 1
 	}
-	one := &SweepResult{Coverage: slices.Clone(r.Coverage), Scope: r.Scope}
 	if r.Verdict == invariants.Holds {
-		size.Steps = &Extreme{r.WorstSteps, r.Graph, index}
+		size.Steps = &Extreme{r.WorstSteps, r.Graph, task.Index}
 		if r.Expectation != nil {
-			size.ExpectedSteps = &ExpectedExtreme{*r.Expectation, r.Graph, index}
+			size.ExpectedSteps = &ExpectedExtreme{*r.Expectation, r.Graph, task.Index}
 		}
-		if o.Rounds {
-			size.Moves, size.Rounds = &Extreme{r.WorstMoves, r.Graph, index}, &Extreme{r.WorstRounds, r.Graph, index}
+		if s.Options.Rounds {
+			size.Moves = &Extreme{r.WorstMoves, r.Graph, task.Index}
+			size.Rounds = &Extreme{r.WorstRounds, r.Graph, task.Index}
 		}
-	} else {
-		job := Job{
-			Protocol: d.Name, Graph: r.Graph, Set: texts(sweep.Set), Given: sweep.Given,
-			Daemon: string(o.Daemon), Fairness: string(o.Fairness), Atomicity: string(o.Atomicity), From: o.From, Abstract: o.Abstract,
-		}
-		r.Worst, r.WorstStart = nil, nil
-		c := &Case{Rank: rankOf(g, 0, index), Result: RunResult{"run", *r, r.Graph, g.Name(0), job.Command(), nil, nil}}
-		if r.Verdict == invariants.Violated {
-			size.Violated, one.Failure = 1, c
-		}
-		if r.Reason != "" {
-			size.Inconclusive, one.Undecided = 1, c
-		}
+	}
+	if r.Verdict == invariants.Violated {
+		size.Violated, one.Failure = 1, s.caseOf(task, *r)
+	}
+	if r.Verdict != invariants.Holds && r.Reason != "" {
+		size.Inconclusive, one.Undecided = 1, s.caseOf(task, *r)
 	}
 	one.Sizes = []SweepSize{size}
-	one.times(item.covers)
-	return one, nil
+	return one
 }
 
-// A Rank orders counterexamples: by nodes, then edges, then the grade of a
-// labelling, then place in the job.
-type Rank [4]int
-
-func rankOf(g *model.Network, grade model.Grade, index int) Rank {
-	arcs := 0
-	for node := range g.Nodes() {
-		arcs += g.Degree(node)
+func (s sweep) caseOf(task sweepplan.Task, r invariants.Result) *Case {
+	o := s.asked
+	alone := Job{
+		Protocol: s.Protocol.Name, Graph: r.Graph, Set: retypeMap[Text](o.Set), Given: o.Given,
+		Daemon: string(o.Daemon), Fairness: string(o.Fairness), Atomicity: string(o.Atomicity), From: o.From, Abstract: o.Abstract,
 	}
-	return Rank{g.Nodes(), arcs / 2, int(grade), index}
+	r.Worst, r.WorstStart = nil, nil
+	return &Case{
+		Rank:   rankOf(task.Network, 0, task.Index),
+		Result: RunResult{Kind: "run", Result: r, Network: r.Graph, Root: task.Network.Name(0), Command: alone.Command()},
+	}
 }
-
-func (r Rank) before(s Rank) bool { return slices.Compare(r[:], s[:]) < 0 }

@@ -38,7 +38,11 @@ type Approach struct {
 
 // closer prefers the smaller gap, then the longer execution, then the earlier network.
 func closer(a, b *Approach) *Approach {
-	if a == nil || b != nil && cmp.Or(cmp.Compare(b.AtMost-b.Worst, a.AtMost-a.Worst), cmp.Compare(a.Worst, b.Worst), cmp.Compare(b.Index, a.Index)) < 0 {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
+	gap := func(x *Approach) float64 { return x.AtMost - x.Worst }
+	if cmp.Or(cmp.Compare(gap(b), gap(a)), cmp.Compare(a.Worst, b.Worst), cmp.Compare(b.Index, a.Index)) < 0 {
 		return b
 	}
 	return a
@@ -62,28 +66,24 @@ func boundsOf(list SweepBounds) *SweepBounds {
 	return &list
 }
 
+func newSweepBound(measure string, least, greatest float64) SweepBound {
+	return SweepBound{Measure: measure, Least: least, Greatest: greatest, Violated: new(big.Int), Undecided: new(big.Int)}
+}
+
 // boundsOn returns the bounds of a sweep of one network.
 func boundsOn(r *invariants.Result, index int) *SweepBounds {
 	var bounds SweepBounds
 	for _, claim := range r.Bounds {
-		b := SweepBound{Measure: claim.Measure, Least: claim.AtMost, Greatest: claim.AtMost, Violated: new(big.Int), Undecided: new(big.Int)}
-		var worst *float64
-		if n := map[string]*int{"steps": r.WorstSteps, "moves": r.WorstMoves, "rounds": r.WorstRounds}[claim.Measure]; n != nil {
-			worst = new(float64(*n))
-		} else if claim.Measure == "expected_steps" {
-			worst = r.WorstExpectedSteps
-		}
-		if claim.Attained {
-			worst = &claim.AtMost
-		}
-		at := slices.IndexFunc(r.Properties, func(p invariants.Property) bool { return p.Name == claim.Measure+"-bound" })
-		switch verdict := r.Properties[at].Verdict; {
+		b := newSweepBound(claim.Measure, claim.AtMost, claim.AtMost)
+		verdict, worst := verdictOn(r, claim.Measure+"-bound"), worstIn(r, claim)
+		switch {
 		case verdict == invariants.Violated:
 			b.Violated.SetInt64(1)
 		case verdict == invariants.Inconclusive:
 			b.Undecided.SetInt64(1)
 		case worst != nil:
-			if b.Closest = (&Approach{*worst, claim.AtMost, r.Graph, index}); *worst == claim.AtMost && !claim.Attained {
+			b.Closest = &Approach{*worst, claim.AtMost, r.Graph, index}
+			if *worst == claim.AtMost && !claim.Attained {
 				b.Undecided.SetInt64(1)
 			}
 		}
@@ -92,14 +92,51 @@ func boundsOn(r *invariants.Result, index int) *SweepBounds {
 	return boundsOf(bounds)
 }
 
-func addBounds(sum, more []SweepBound) *SweepBounds {
-	order := func(b SweepBound) int {
-		return slices.Index([]string{"steps", "moves", "rounds", "expected_steps"}, b.Measure)
+func verdictOn(r *invariants.Result, property string) invariants.Verdict {
+	for _, p := range r.Properties {
+		if p.Name == property {
+			return p.Verdict
+		}
 	}
+	return invariants.Inconclusive
+}
+
+// worstIn returns the worst case in the measure of a bound, or nil.
+func worstIn(r *invariants.Result, claim invariants.Bound) *float64 {
+	if claim.Attained {
+		return &claim.AtMost
+	}
+	var n *int
+	switch claim.Measure {
+	case "steps":
+		n = r.WorstSteps
+	case "moves":
+		n = r.WorstMoves
+	case "rounds":
+		n = r.WorstRounds
+	}
+	switch {
+	case n != nil:
+		return new(float64(*n))
+	case claim.Measure == "expected_steps" && r.Expectation != nil:
+		return r.WorstExpectedSteps
+	}
+	return nil
+}
+
+func byMeasure(a, b SweepBound) int {
+	measures := []string{"steps", "moves", "rounds", "expected_steps"}
+	return slices.Index(measures, a.Measure) - slices.Index(measures, b.Measure)
+}
+
+func addBounds(sum, more []SweepBound) *SweepBounds {
 	for _, c := range more {
-		b := entry(&sum, SweepBound{Measure: c.Measure, Least: c.Least, Greatest: c.Greatest, Violated: new(big.Int), Undecided: new(big.Int)}, func(a, b SweepBound) int { return order(a) - order(b) })
-		b.Least, b.Greatest, b.Closest = min(b.Least, c.Least), max(b.Greatest, c.Greatest), closer(b.Closest, c.Closest)
-		b.Violated, b.Undecided = exact.Sum(b.Violated, c.Violated), exact.Sum(b.Undecided, c.Undecided)
+		b := entry(&sum, newSweepBound(c.Measure, c.Least, c.Greatest), byMeasure)
+		b.Least = min(b.Least, c.Least)
+		b.Greatest = max(b.Greatest, c.Greatest)
+		b.Closest = closer(b.Closest, c.Closest)
+		b.Violated = exact.Sum(b.Violated, c.Violated)
+		b.Undecided = exact.Sum(b.Undecided, c.Undecided)
 	}
 	return boundsOf(sum)
 }
@@ -109,11 +146,13 @@ func (r *SweepResult) concludeBounds() {
 	for _, size := range r.Sizes {
 		for i := range size.Bounds.All() {
 			b := &size.Bounds.All()[i]
-			switch b.Attained = nil; {
+			switch {
 			case b.Closest != nil && b.Closest.Worst == b.Closest.AtMost && !r.Abstract:
 				b.Attained = new(true)
 			case b.Undecided.Sign() == 0 && r.isWhole() && r.Unfinished == "":
 				b.Attained = new(false)
+			default:
+				b.Attained = nil
 			}
 		}
 	}

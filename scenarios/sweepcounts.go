@@ -8,6 +8,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/exact"
 	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios/internal/sweepplan"
 )
 
 // A tally is a count that saturates, and the same in full.
@@ -58,7 +59,7 @@ func (s *SweepSize) outcomes() [2]networkTally {
 // searchesFor returns the searches of a stored result. One that does not say made one for each network.
 func searchesFor(stored int, networks Count) int {
 	if stored == 0 {
-		return int(min(exact.Saturate(networks.Int()), maxSearches))
+		return int(min(exact.Saturate(networks.Int()), sweepplan.MaxSearches))
 	}
 	return stored
 }
@@ -133,4 +134,30 @@ func (s *SweepSize) UnmarshalJSON(data []byte) error {
 	}
 	s.Searches = searchesFor(s.Searches, s.Networks)
 	return nil
+}
+
+// times makes the result of one network that of so many alike.
+func (r *SweepResult) times(n *big.Int) {
+	product := func(count *big.Int) *big.Int {
+		if count == nil {
+			return nil
+		}
+		return new(big.Int).Mul(count, n)
+	}
+	size := &r.Sizes[0]
+	size.Networks = countOf(n)
+	for _, count := range size.tallies() {
+		count.set(product(count.value()))
+	}
+	for _, count := range size.outcomes() {
+		count.set(product(count.value()))
+	}
+	for i := range size.Bounds.All() {
+		b := &size.Bounds.All()[i]
+		b.Violated, b.Undecided = product(b.Violated), product(b.Undecided)
+	}
+	for i := range r.Coverage {
+		count := firings(&r.Coverage[i])
+		count.set(product(count.value()))
+	}
 }

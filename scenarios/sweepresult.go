@@ -11,6 +11,8 @@ import (
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios/internal/library"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
 )
 
 // A SweepResult is the check of one protocol on many networks.
@@ -95,9 +97,13 @@ type Extreme struct {
 	Index int    `json:"index"`
 }
 
+// worse prefers the greater value, and then the earlier network.
 func worse(a, b *Extreme) *Extreme {
+	if a == nil || b == nil {
+		return cmp.Or(a, b)
+	}
 	value := func(e *Extreme) int { return *cmp.Or(e.Value, new(math.MaxInt)) }
-	if a == nil || b != nil && cmp.Or(cmp.Compare(value(b), value(a)), cmp.Compare(a.Index, b.Index)) > 0 {
+	if cmp.Or(cmp.Compare(value(b), value(a)), cmp.Compare(a.Index, b.Index)) > 0 {
 		return b
 	}
 	return a
@@ -108,6 +114,16 @@ type Case struct {
 	Rank   Rank      `json:"rank"`
 	Result RunResult `json:"result"`
 }
+
+// A Rank orders counterexamples: by nodes, then edges, then the grade of a
+// labelling, then place in the job.
+type Rank [4]int
+
+func rankOf(g *model.Network, grade model.Grade, index int) Rank {
+	return Rank{g.Nodes(), networks.Edges(g), int(grade), index}
+}
+
+func (r Rank) before(s Rank) bool { return slices.Compare(r[:], s[:]) < 0 }
 
 func smaller(a, b *Case) *Case {
 	if a == nil || b != nil && b.Rank.before(a.Rank) {
@@ -137,29 +153,24 @@ func (s *SweepSize) add(t SweepSize) {
 	}
 	s.Bounds = addBounds(s.Bounds.All(), t.Bounds.All())
 	s.ExpectedSteps = slower(s.ExpectedSteps, t.ExpectedSteps)
-	s.Steps, s.Moves, s.Rounds = worse(s.Steps, t.Steps), worse(s.Moves, t.Moves), worse(s.Rounds, t.Rounds)
-}
-
-// entry returns the element of a sorted list that compares equal to blank,
-// which it inserts if there is none.
-func entry[T any](list *[]T, blank T, compare func(a, b T) int) *T {
-	i, found := slices.BinarySearchFunc(*list, blank, compare)
-	if !found {
-		*list = slices.Insert(*list, i, blank)
-	}
-	return &(*list)[i]
+	s.Steps = worse(s.Steps, t.Steps)
+	s.Moves = worse(s.Moves, t.Moves)
+	s.Rounds = worse(s.Rounds, t.Rounds)
 }
 
 func (r *SweepResult) add(other *SweepResult) {
 	for _, size := range other.Sizes {
 		entry(&r.Sizes, SweepSize{Nodes: size.Nodes}, func(a, b SweepSize) int { return a.Nodes - b.Nodes }).add(size)
 	}
+	byAction := func(a, b invariants.Firing) int { return cmp.Compare(a.Action, b.Action) }
 	for _, f := range other.Coverage {
-		sum := entry(&r.Coverage, invariants.Firing{Action: f.Action}, func(a, b invariants.Firing) int { return cmp.Compare(a.Action, b.Action) })
+		sum := entry(&r.Coverage, invariants.Firing{Action: f.Action}, byAction)
 		firings(sum).add(firings(&f))
 	}
 	r.Scope = max(r.Scope, other.Scope)
-	r.Failure, r.Undecided = smaller(r.Failure, other.Failure), smaller(r.Undecided, other.Undecided)
+	r.Warnings = union(r.Warnings, other.Warnings)
+	r.Failure = smaller(r.Failure, other.Failure)
+	r.Undecided = smaller(r.Undecided, other.Undecided)
 }
 
 // done counts the networks that were checked or skipped.
@@ -189,7 +200,9 @@ func (r *SweepResult) conclude() {
 	}
 	switch {
 	case r.Undecided != nil:
-		r.settle(verdict.And(invariants.Inconclusive), fmt.Sprintf("%s undecided; on %s: %s", words.ExactPlural(all.ExactInconclusive, "network"), r.Undecided.Result.Graph, r.Undecided.Result.Reason))
+		first := r.Undecided.Result
+		reason := fmt.Sprintf("%s undecided; on %s: %s", words.ExactPlural(all.ExactInconclusive, "network"), first.Graph, first.Reason)
+		r.settle(verdict.And(invariants.Inconclusive), reason)
 	case r.Networks == "0" && r.isWhole():
 		r.settle(invariants.Inconclusive, fmt.Sprintf("no network was checked (%s skipped)", words.Decimal(string(r.Skipped))))
 	default:
@@ -202,10 +215,35 @@ func (r *SweepResult) conclude() {
 		}
 		return e.Value
 	}
-	r.WorstSteps, r.WorstMoves, r.WorstRounds, r.Warnings = value(all.Steps), value(all.Moves), value(all.Rounds), nil
+	r.WorstSteps, r.WorstMoves, r.WorstRounds = value(all.Steps), value(all.Moves), value(all.Rounds)
+	r.concludeWarnings()
+}
+
+// concludeWarnings adds those that follow from the totals to the protocol's own.
+func (r *SweepResult) concludeWarnings() {
+	r.Warnings = r.protocolWarnings()
 	for _, f := range r.Coverage {
 		if f.Count == 0 && r.Unfinished == "" {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("action %s never fires", f.Action))
+			r.Warnings = append(r.Warnings, neverFires(f))
 		}
 	}
+	if r.Verdict == invariants.Violated {
+		r.Warnings = append(r.Warnings, library.UnmetNeeds(r.Protocol, r.Daemon, r.Fairness)...)
+	}
+}
+
+func neverFires(f invariants.Firing) string { return fmt.Sprintf("action %s never fires", f.Action) }
+
+// protocolWarnings leaves out those that concludeWarnings adds, which may be true of a shard alone.
+func (r *SweepResult) protocolWarnings() (own []string) {
+	concluded := library.UnmetNeeds(r.Protocol, r.Daemon, r.Fairness)
+	for _, f := range r.Coverage {
+		concluded = append(concluded, neverFires(f))
+	}
+	for _, warning := range r.Warnings {
+		if !slices.Contains(concluded, warning) {
+			own = append(own, warning)
+		}
+	}
+	return own
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math/big"
 	"math/rand/v2"
 	"strconv"
@@ -14,6 +15,8 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/model/dfs"
+	"github.com/stabcheck/stabcheck/scenarios/internal/batch"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
 )
 
 // maxVerified is the largest single network whose labellings are all searched.
@@ -21,7 +24,8 @@ const maxVerified = 9
 
 func verifiable(nodes int) error {
 	if nodes > maxVerified {
-		return fmt.Errorf("%w: every labelling can be searched on up to %d nodes, not %d; to test one labelling, use --labels", fault.ErrTooLarge, maxVerified, nodes)
+		return fmt.Errorf("%w: every labelling can be searched on up to %d nodes, not %d; to test one labelling, use --labels",
+			fault.ErrTooLarge, maxVerified, nodes)
 	}
 	return nil
 }
@@ -118,12 +122,13 @@ func (j Job) verify(ctx context.Context, res invariants.Resources, shard Shard) 
 		return nil, err
 	}
 	o := VerifyOptions{Nodes: string(j.Nodes), Shard: shard, Resources: res}
-	var l loaded
+	var l networks.Loaded
 	if j.Graph != "" {
-		if l, err = j.load(verifiable); err != nil {
+		l, err = j.network().Load(verifiable)
+		if err != nil {
 			return nil, err
 		}
-		o.Network = l.network
+		o.Network = l.Network
 	} else if j.Root != "" {
 		return nil, errors.New("--nodes covers every root, so it does not go with --root")
 	}
@@ -131,49 +136,64 @@ func (j Job) verify(ctx context.Context, res invariants.Resources, shard Shard) 
 	if err != nil {
 		return nil, err
 	}
-	r.Command, r.Notes, r.Input, r.Warnings = j.repeatable(o.Network).Command(), l.notes, l.input, l.warnings
+	r.Command = j.repeatable(o.Network).Command()
+	r.Notes, r.Input, r.Warnings = l.Notes, inputOf(l), l.Warnings
 	return r, nil
 }
 
 // Verify checks a proof-labelling scheme's soundness and completeness, over
 // every labelling of every network, several graphs at once.
-func Verify(ctx context.Context, scheme func(nodes int) *model.Scheme, o VerifyOptions) (_ *VerifyResult, err error) {
-	if o.Resources, err = o.Resolved(); err != nil {
+func Verify(ctx context.Context, scheme func(nodes int) *model.Scheme, o VerifyOptions) (*VerifyResult, error) {
+	res, err := o.Resolved()
+	if err != nil {
 		return nil, err
 	}
-	sum := &VerifyResult{Header: Header{Schema: invariants.Schema, Kind: "verify", Shard: o.Shard, Job: map[string]string{"kind": "verify"}}}
-	graph, total := func(int) *model.Network { return o.Network }, 1
-	if o.Network == nil {
-		codes, name, err := graphsOfSizes(o.Nodes)
-		if err != nil {
-			return nil, err
-		}
-		graph, total, sum.Job["networks"] = func(i int) *model.Network { return codes[i].network() }, len(codes), name
-	} else if err := verifiable(o.Network.Nodes()); err != nil {
+	graphs, name, err := o.graphs()
+	if err != nil {
 		return nil, err
-	} else {
-		sum.Graph, sum.Job["networks"] = o.Network.String(), o.Network.String()
 	}
-	sum.Origin, sum.Planned = scheme(graph(0).Nodes()).Origin, Count(strconv.Itoa(total))
-	sum.Job["scheme"] = sum.Protocol
-	for name, value := range sum.Params {
-		sum.Job[name] = value
+	sum := &VerifyResult{Origin: scheme(graphs[0]().Nodes()).Origin}
+	sum.Header = Header{
+		Schema: invariants.Schema, Kind: "verify", Shard: o.Shard, Planned: Count(strconv.Itoa(len(graphs))),
+		Job: map[string]string{"kind": "verify", "networks": name, "scheme": sum.Protocol},
 	}
-	// Dense graphs take far longer. A fixed shuffle balances shards, and makes
-	// the rate so far a fair guide to the time left.
-	order := permute.Identity(total)
+	maps.Copy(sum.Job, sum.Params)
+	if o.Network != nil {
+		sum.Graph = name
+	}
+	return runBatch(ctx, batch.Batch[int, VerifyResult]{
+		// Dense graphs take far longer. A shuffle balances shards, and makes the
+		// rate so far a fair guide to the time left.
+		Items: batch.Listed(fixedShuffle(len(graphs))), Total: len(graphs), Unit: "graphs", Workers: res.Workers,
+		Do: func(ctx context.Context, _ batch.Lot, i int, _ *statedir.Dir) (*VerifyResult, error) {
+			g := graphs[i]()
+			return verifyGraph(ctx, scheme(g.Nodes()), g, o.Network == nil, i)
+		},
+	}, sum, res)
+}
+
+// graphs returns a function that builds each graph, and their name for the job.
+func (o VerifyOptions) graphs() (graphs []func() *model.Network, name string, err error) {
+	if o.Network != nil {
+		graphs = append(graphs, func() *model.Network { return o.Network })
+		return graphs, o.Network.String(), verifiable(o.Network.Nodes())
+	}
+	codes, name, err := networks.OfSizes(o.Nodes)
+	for _, code := range codes {
+		graphs = append(graphs, code.Network)
+	}
+	return graphs, name, err
+}
+
+// fixedShuffle returns the numbers below n in an order that is the same in every build.
+func fixedShuffle(n int) []int {
+	order := permute.Identity(n)
 	source := rand.NewPCG(1, 1) // unlike Shuffle, its output is specified
 	for i := range order {
 		k := int(source.Uint64() % uint64(i+1))
 		order[i], order[k] = order[k], order[i]
 	}
-	return runBatch(ctx, batch[int, VerifyResult]{
-		items: listed(order), total: len(order), unit: "graphs", workers: o.Workers,
-		do: func(ctx context.Context, _ lot, i int, _ *statedir.Dir) (*VerifyResult, error) {
-			g := graph(i)
-			return verifyGraph(ctx, scheme(g.Nodes()), g, o.Network == nil, i)
-		},
-	}, sum, o.Resources)
+	return order
 }
 
 func verifyGraph(ctx context.Context, scheme *model.Scheme, g *model.Network, allOrders bool, index int) (*VerifyResult, error) {
@@ -183,23 +203,21 @@ func verifyGraph(ctx context.Context, scheme *model.Scheme, g *model.Network, al
 	}
 	copies := big.NewInt(1)
 	if allOrders {
-		_, automorphisms := classify(g)
-		copies.SetInt64(int64(len(automorphisms)))
+		copies = networks.Rooted{Network: g}.Automorphisms()
 	}
-	distinct := func(n *big.Int) Count {
-		quotient, rest := new(big.Int).QuoRem(n, copies, new(big.Int))
-		if rest.Sign() != 0 {
-			err = fmt.Errorf("scheme %s treats isomorphic networks on the graph of %s differently; does a check depend on a neighbour's port numbers, or is one wrongly marked AnyOrder?", scheme.Protocol, g)
+	for _, n := range []*big.Int{c.Networks, c.Accepted, c.WrongTrees, c.Improper, c.Rejected} {
+		if new(big.Int).Rem(n, copies).Sign() != 0 {
+			return nil, fmt.Errorf("scheme %s treats isomorphic networks on the graph of %s differently; "+
+				"does a check depend on a neighbour's port numbers, or is one wrongly marked AnyOrder?", scheme.Protocol, g)
 		}
-		return countOf(quotient)
 	}
-	r := &VerifyResult{
+	distinct := func(n *big.Int) Count { return countOf(new(big.Int).Quo(n, copies)) }
+	return &VerifyResult{
 		Sizes: []Census{{
 			Nodes: g.Nodes(), RootedGraphs: 1, Networks: distinct(c.Networks), Accepted: distinct(c.Accepted),
 			WrongTrees: distinct(c.WrongTrees), WrongGraphs: c.WrongTrees.Sign(), Improper: distinct(c.Improper), Rejected: distinct(c.Rejected),
 		}},
 		Properties: [2]invariants.Property{{Trace: c.Unsound}, {Trace: c.Incomplete}},
 		Ranks:      [2]Rank{rankOf(g, c.Grade, index), rankOf(g, 0, index)},
-	}
-	return r, err
+	}, nil
 }

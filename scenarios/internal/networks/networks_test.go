@@ -1,22 +1,21 @@
-package scenarios_test
+package networks_test
 
 import (
 	"fmt"
 	"maps"
-	"os/exec"
 	"slices"
 	"testing"
 
 	"github.com/stabcheck/stabcheck/internal/permute"
-	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
 func TestRootedGraphsAreCounted(t *testing.T) {
 	for i, want := range []int{1, 1, 3, 11, 58, 407, 4306} {
-		if got := len(slices.Collect(checktest.Must(scenarios.RootedGraphs(i + 1)))); got != want {
+		if got := len(networks.OfSize(i + 1)); got != want {
 			t.Errorf("%d nodes: %d rooted graphs, want %d", i+1, got, want)
 		}
 	}
@@ -46,9 +45,10 @@ func TestEachNetworkIsListedOnce(t *testing.T) {
 			ports, bit := make([][]int, n), 0
 			for v := range n {
 				for u := range v {
-					if bit++; edges>>(bit-1)&1 != 0 {
+					if edges>>bit&1 != 0 {
 						ports[u], ports[v] = append(ports[u], v), append(ports[v], u)
 					}
+					bit++
 				}
 			}
 			for more := true; more; more = slices.ContainsFunc(ports, permute.Next) {
@@ -65,15 +65,6 @@ func TestEachNetworkIsListedOnce(t *testing.T) {
 		if len(want) != count || !maps.Equal(got, want) {
 			t.Errorf("%d nodes: %d are listed, and brute force finds %d", n, len(got), len(want))
 		}
-	}
-}
-
-func TestNautysGraphsAreOurs(t *testing.T) {
-	checktest.Need(t, "nauty-geng")
-	stream := checktest.File(t, "five.g6", string(checktest.Must(exec.Command("nauty-geng", "-c", "5").Output())))
-	job := scenarios.Job{Kind: "sweep", Protocol: "marker", From: "initial", Graphs: stream, Ports: "sample:1"}
-	if r := run(t, job, scenarios.Shard{}).(*scenarios.SweepResult); r.RootedGraphs != 58 || r.Verdict != invariants.Holds {
-		t.Errorf("%s on %d rooted graphs", r.Verdict, r.RootedGraphs)
 	}
 }
 

@@ -1,8 +1,10 @@
-package scenarios
+package batch
 
 import (
 	"errors"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 )
 
@@ -20,6 +22,20 @@ type ledger[R any] struct {
 type stretch struct{ position, items int }
 
 func (s stretch) end() int { return s.position + s.items }
+
+// owe notes that a stretch is to be done again.
+func (l *ledger[R]) owe(s stretch) {
+	l.Again[s.position] = true
+	if s.items > 1 {
+		l.Lengths[s.position] = s.items
+	}
+}
+
+// settle undoes owe.
+func (l *ledger[R]) settle(s stretch) {
+	delete(l.Again, s.position)
+	delete(l.Lengths, s.position)
+}
 
 // A backlog is what a ledger lacks: some stretches, in order, and all from an item on.
 type backlog struct {
@@ -44,15 +60,27 @@ func (b *backlog) done() int {
 	return n
 }
 
+var errOtherWidths = errors.New("the state directory is from a build that proved other port orders alike; " +
+	"resume with that build, or use another directory")
+
 // take returns the parts of the next stretch that are yet to be done.
 func (b *backlog) take(s stretch) (parts []stretch, err error) {
-	for ; len(b.again) > 0 && b.again[0].position < min(s.end(), b.from); b.again = b.again[1:] {
-		if parts = append(parts, b.again[0]); b.again[0].end() > s.end() {
-			return nil, errors.New("the state directory is from a build that proved other port orders alike; resume with that build, or use another directory")
+	for len(b.again) > 0 && b.again[0].position < min(s.end(), b.from) {
+		if b.again[0].end() > s.end() {
+			return nil, errOtherWidths
 		}
+		parts = append(parts, b.again[0])
+		b.again = b.again[1:]
 	}
-	if from := max(s.position, b.from); from < s.end() {
+	from := max(s.position, b.from)
+	if from < s.end() {
 		parts = append(parts, stretch{from, s.end() - from})
 	}
 	return parts, nil
+}
+
+// HasLedger reports whether a state directory holds a ledger of that name.
+func HasLedger(dir, name string) bool {
+	_, err := os.Stat(filepath.Join(dir, name+".json"))
+	return err == nil
 }

@@ -1,16 +1,15 @@
-package scenarios
+package pinning_test
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
+	"github.com/stabcheck/stabcheck/scenarios/internal/pinning"
+	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
 var withConstants = model.Definition{Name: "constants", Build: func(model.Setting) (*model.Protocol, error) {
@@ -27,25 +26,17 @@ var withConstants = model.Definition{Name: "constants", Build: func(model.Settin
 }}
 
 // bindTo takes a network's name, or the text of its file.
-func bindTo(t *testing.T, graph, root string, given ...string) (binding, error) {
-	j := Job{Graph: graph, Root: root, Given: map[string]List{}}
-	if isFile(graph) {
-		j.Graph = filepath.Join(t.TempDir(), "net")
-		if err := os.WriteFile(j.Graph, []byte(graph), 0o666); err != nil {
-			t.Fatal(err)
-		}
+func bindTo(t *testing.T, graph, root string, pairs ...string) (pinning.Binding, error) {
+	if networks.IsFile(graph) {
+		graph = checktest.File(t, "net", graph)
 	}
-	for _, pair := range given {
-		var list List
+	given := pinning.Given{}
+	for _, pair := range pairs {
 		name, values, _ := strings.Cut(pair, "=")
-		_ = list.UnmarshalText([]byte(values))
-		j.Given[name] = list
+		given[name] = strings.Split(values, ",")
 	}
-	l, err := j.load(anySize)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return l.bind(withConstants, nil, j.Given)
+	l := checktest.Must(networks.Spec{Graph: graph, Root: root}.Load(networks.AnySize))
+	return pinning.Bind(withConstants, l, nil, given)
 }
 
 // held lists the constants whose domain is one value, by the names of their places.
@@ -78,7 +69,7 @@ func TestPinnedValuesDoNotMoveWithTheRoot(t *testing.T) {
 		want, note string
 	}{
 		{"ring:3", []string{"uid=3,1,7", "weight=6,2,4"}, uids + " " + weights, "uid is pinned by --given: 3 at 0, 1 at 1, 7 at 2"},
-		{"2 1 {}\n1 0 {}\n0 2 {}\n", []string{"uid=3, 1, 7", "weight=6,2,4"}, uids + " " + weights, "weight is pinned by --given: 6 at 0–1, 2 at 0–2, 4 at 1–2"},
+		{"2 1 {}\n1 0 {}\n0 2 {}\n", []string{"uid=3,1,7", "weight=6,2,4"}, uids + " " + weights, "weight is pinned by --given: 6 at 0–1, 2 at 0–2, 4 at 1–2"},
 		{"from,to,weight\n2,1,4.0\n1,0,6\n0,2,2\n", nil, weights, "weight is pinned by the network's file: 6 at 0–1, 2 at 0–2, 4 at 1–2"},
 		{"graph { 2 [uid=7] 0 [uid=3] 1 [uid=1] 2 -- 1 -- 0 }", nil, uids, "uid is pinned by the network's file: 3 at 0, 1 at 1, 7 at 2"},
 		{"graph { 2 [uid=99] 2 -- 1 -- 0 }", []string{"uid=3,1,7"}, uids, "uid is pinned by --given: 3 at 0, 1 at 1, 7 at 2"},
@@ -92,12 +83,12 @@ func TestPinnedValuesDoNotMoveWithTheRoot(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := held(b.pinned); got != row.want || !slices.Contains(b.notes, row.note) {
-				t.Errorf("%q at %q: %s, with the notes %q", row.graph, root, got, b.notes)
+			if got := held(b.Pinned); got != row.want || !slices.Contains(b.Notes, row.note) {
+				t.Errorf("%q at %q: %s, with the notes %q", row.graph, root, got, b.Notes)
 			}
-			again, err := loaded{network: b.network}.bind(withConstants, nil, pinnedLists(b.pinned))
-			if err != nil || held(again.pinned) != row.want {
-				t.Errorf("%q at %q is not repeated by %v: %v", row.graph, root, pinnedLists(b.pinned), err)
+			again, err := pinning.Bind(withConstants, networks.Loaded{Network: b.Network}, nil, b.Lists())
+			if err != nil || held(again.Pinned) != row.want {
+				t.Errorf("%q at %q is not repeated by %v: %v", row.graph, root, b.Lists(), err)
 			}
 		}
 	}
@@ -128,19 +119,28 @@ func TestBadValuesAreRefusedWithTheCause(t *testing.T) {
 
 func TestAnAttributeOfTheWrongKindPinsNothing(t *testing.T) {
 	b, err := bindTo(t, "source,target,uid\na,b,1\n", "")
-	if err != nil || held(b.pinned) != "" || len(b.warnings) != 1 || !strings.Contains(b.warnings[0], "gives uid to edges, and the constant uid belongs to nodes") {
-		t.Errorf("%v, %q", err, b.warnings)
+	if err != nil || held(b.Pinned) != "" || len(b.Warnings) != 1 || !strings.Contains(b.Warnings[0], "gives uid to edges, and the constant uid belongs to nodes") {
+		t.Errorf("%v, %q", err, b.Warnings)
 	}
 }
 
-func TestASuiteGivesValuesAsAnArrayOrAsText(t *testing.T) {
-	for _, given := range []string{`[3, 1, 2]`, `"3, 1,2"`, `["3", 1, 2]`} {
-		var file suiteFile
-		if err := toml.Unmarshal([]byte("[[check]]\nprotocol = 'p'\ngiven.uid = "+given), &file); err != nil {
-			t.Fatal(err)
+func TestAnAttributeInAnotherCaseIsWarnedOf(t *testing.T) {
+	for file, spelling := range map[string]string{
+		"graph { a [UID=1]; b [UID=2]; a -- b }":                "UID",
+		"graph { a [label=UID, Uid=1]; b [Uid=2]; a -- b }":     "Uid",
+		"a b {'Weight': 2}\n":                                   "Weight",
+		`{"nodes": [{"id": 1, "Role": "host"}], "links": []}`:   "Role",
+		"graph [ node [ id 1 UP 1 ] ]":                          "UP",
+		"graph { UID -- Weight [label=UP]; Weight [fluid=1]; }": "",
+	} {
+		b, err := bindTo(t, file, "")
+		if err != nil || held(b.Pinned) != "" {
+			t.Fatalf("%s: %v", file, err)
 		}
-		if got := file.Checks[0].Command(); got != "check run p --given uid=3,1,2" {
-			t.Errorf("%s gives %s", given, got)
+		warnings := strings.Join(b.Warnings, "\n")
+		isWarned := strings.Contains(warnings, "has "+spelling+", which differs from the constant "+strings.ToLower(spelling)+" only in case")
+		if spelling == "" && warnings != "" || spelling != "" && !isWarned {
+			t.Errorf("%s: %q", file, warnings)
 		}
 	}
 }

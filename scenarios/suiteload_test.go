@@ -6,6 +6,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/textfile"
 	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/scenarios/internal/suitefile"
 )
 
 func TestASuiteComparesCountsOfAnySize(t *testing.T) {
@@ -25,8 +26,20 @@ func TestASuiteComparesCountsOfAnySize(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if met, problems := s.checks[0].judge(&result); met != want {
+		if met, problems := s.checks[0].Judge(findingsOf(&result)); met != want {
 			t.Errorf("%s: %s, %v", expectation, met, problems)
+		}
+	}
+}
+
+func TestASuiteGivesValuesAsAnArrayOrAsText(t *testing.T) {
+	for _, given := range []string{`[3, 1, 2]`, `"3, 1,2"`, `["3", 1, 2]`} {
+		file, err := suitefile.Parse[check](&textfile.File{Text: "[[check]]\nprotocol = 'p'\ngiven.uid = " + given})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := file.Entries[0].Command(); got != "check run p --given uid=3,1,2" {
+			t.Errorf("%s gives %s", given, got)
 		}
 	}
 }

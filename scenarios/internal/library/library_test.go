@@ -1,4 +1,4 @@
-package scenarios_test
+package library_test
 
 import (
 	"encoding/json"
@@ -12,6 +12,7 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios"
+	"github.com/stabcheck/stabcheck/scenarios/internal/library"
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
@@ -27,7 +28,7 @@ func TestEveryScriptAndProtocolIsListedOnce(t *testing.T) {
 	for _, d := range scenarios.Protocols() {
 		want = append(want, d.Name)
 	}
-	for _, pattern := range []string{"library/*.star", "../examples/*.star"} {
+	for _, pattern := range []string{"../../library/*.star", "../../../examples/*.star"} {
 		for _, path := range checktest.Must(filepath.Glob(pattern)) {
 			name := strings.TrimSuffix(filepath.Base(path), ".star")
 			want = append(want, name)
@@ -38,7 +39,8 @@ func TestEveryScriptAndProtocolIsListedOnce(t *testing.T) {
 	}
 	slices.Sort(listed)
 	slices.Sort(want)
-	if want = slices.Compact(want); !slices.Equal(listed, want) {
+	want = slices.Compact(want)
+	if !slices.Equal(listed, want) {
 		t.Errorf("the library lists %v, want %v", listed, want)
 	}
 }
@@ -104,7 +106,8 @@ func TestTheDFSScriptDetectsWhatGoDoes(t *testing.T) {
 					}
 				}
 			}
-			if outcomes[len(rejecting[0])]++; !slices.Equal(rejecting[0], rejecting[1]) {
+			outcomes[len(rejecting[0])]++
+			if !slices.Equal(rejecting[0], rejecting[1]) {
 				t.Fatalf("%s, %v: the nodes %v reject in Go, and %v in the script", verifier, labels, rejecting[0], rejecting[1])
 			}
 		}
@@ -125,14 +128,36 @@ func TestABoundCanCountTheEdges(t *testing.T) {
 
 // A state directory records its script's hash, and resumes with no other text.
 func TestTheReleasedExamplesHaveNotChanged(t *testing.T) {
-	released := checktest.Must(filepath.Glob("../testdata/v1/examples/*.star"))
+	released := checktest.Must(filepath.Glob("../../../testdata/v1/examples/*.star"))
 	for _, path := range released {
-		today := filepath.Join("../examples", filepath.Base(path))
+		today := filepath.Join("../../../examples", filepath.Base(path))
 		if checktest.Must(scenarios.Protocol(today)).Hash != checktest.Must(scenarios.Protocol(path)).Hash {
 			t.Errorf("%s is not the released script", today)
 		}
 	}
 	if len(released) == 0 {
 		t.Error("the released examples were not found")
+	}
+}
+
+func TestAdviceIsGivenOnlyOutsideAProtocolsAssumptions(t *testing.T) {
+	for _, c := range []struct {
+		name     string
+		daemon   model.Daemon
+		fairness model.Fairness
+		want     string
+	}{
+		{"coloring", model.Distributed, model.Unfair, "coloring is meant for --daemon locally-central"},
+		{"coloring", model.Synchronous, model.Unfair, "coloring is meant for --daemon locally-central"},
+		{"coloring", model.Central, model.Unfair, ""},
+		{"herman", model.Central, model.Weak, "herman is meant for --daemon synchronous"},
+		{"heartbeat", model.Central, model.Unfair, "heartbeat needs --fairness weak"},
+		{"heartbeat", model.Synchronous, model.Unfair, ""},
+		{"heartbeat", model.Distributed, model.Strong, ""},
+		{"mine.star", model.Distributed, model.Unfair, ""},
+	} {
+		if got := strings.Join(library.UnmetNeeds(c.name, c.daemon, c.fairness), "; "); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
 	}
 }
