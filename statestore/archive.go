@@ -116,7 +116,8 @@ func (a *archive) readRun(part int, peeling bool, i int, buf []uint64) ([]uint64
 	if err != nil {
 		return nil, err
 	}
-	if !get(db, runKey(part, peeling, i), value) || xxhash.Sum64(value) != r.Sum {
+	found := get(db, runKey(part, peeling, i), value)
+	if !found || xxhash.Sum64(value) != r.Sum {
 		return nil, statedir.Damaged(a.segmentDir(r.Segment))
 	}
 	return buf, nil
@@ -142,6 +143,9 @@ func (a *archive) ledgerPath(part, version int) string {
 	return filepath.Join(a.dir, fmt.Sprintf("ledger-%02d-%d", part, version))
 }
 
+// continued marks a byte of a varint that is not its last.
+const continued = 0x80
+
 // readLedger appends a partition's counts to buf.
 func (a *archive) readLedger(part int, buf []uint32) ([]uint32, error) {
 	p := &a.parts[part]
@@ -155,7 +159,7 @@ func (a *archive) readLedger(part int, buf []uint32) ([]uint32, error) {
 	}
 	for i := 0; i < len(data); i++ {
 		count := uint64(data[i])
-		if count >= 0x80 {
+		if count >= continued {
 			var n int
 			count, n = binary.Uvarint(data[i:])
 			i += n - 1
@@ -169,7 +173,8 @@ func (a *archive) writeLedger(part int, counts []uint32) error {
 	if len(counts) == 0 {
 		return nil
 	}
-	data := make([]byte, 0, len(counts)+len(counts)/16)
+	const longOneIn = 16 // counts, at a guess, takes a second byte
+	data := make([]byte, 0, len(counts)+len(counts)/longOneIn)
 	for _, count := range counts {
 		data = binary.AppendUvarint(data, uint64(count))
 	}
@@ -183,7 +188,8 @@ func (a *archive) writeLedger(part int, counts []uint32) error {
 	if p.Ledger != a.kept[part] {
 		os.Remove(a.ledgerPath(part, p.Ledger)) // a leftover goes at the next restore
 	}
-	p.Ledger, p.LedgerSum = p.Ledger+1, xxhash.Sum64(data)
+	p.Ledger++
+	p.LedgerSum = xxhash.Sum64(data)
 	return nil
 }
 
@@ -235,7 +241,8 @@ func (a *archive) restore(from *Snapshot) error {
 			if _, err := a.readLedger(part, nil); err != nil {
 				return err
 			}
-			a.kept[part], needed[a.ledgerPath(part, p.Ledger)] = p.Ledger, true
+			a.kept[part] = p.Ledger
+			needed[a.ledgerPath(part, p.Ledger)] = true
 		}
 	}
 	entries, err := os.ReadDir(a.dir)
@@ -243,7 +250,8 @@ func (a *archive) restore(from *Snapshot) error {
 		return fault.Machine(err)
 	}
 	for _, entry := range entries {
-		if path := filepath.Join(a.dir, entry.Name()); !needed[path] && ours.MatchString(entry.Name()) {
+		path := filepath.Join(a.dir, entry.Name())
+		if !needed[path] && ours.MatchString(entry.Name()) {
 			if err := os.RemoveAll(path); err != nil {
 				return fault.Machine(err)
 			}

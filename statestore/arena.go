@@ -19,6 +19,15 @@ type arena struct {
 	spare  [][]uint64 // recycled blocks, each the size of a chunk
 }
 
+// slabSize returns the words of the next slab, which adds half to the arena.
+func (a *arena) slabSize() int {
+	const (
+		least, most    = 1 << 16, 1 << 22
+		slabsPerBudget = 16 // at the least
+	)
+	return min(max(a.total/2, least), most, int(a.budget.Limit()/wordBytes/slabsPerBudget))
+}
+
 // take returns a block of n words, with any contents.
 func (a *arena) take(n int) ([]uint64, error) {
 	a.mu.Lock()
@@ -29,14 +38,15 @@ func (a *arena) take(n int) ([]uint64, error) {
 		return block, nil
 	}
 	if len(a.rest) < n {
-		const least, most = 1 << 16, 1 << 22
-		size := min(max(a.total/2, least), most, int(a.budget.Limit()/8/16))
-		slab, err := mem.Make[uint64](a.budget, max(size/n, 1)*n)
+		blocks := max(a.slabSize()/n, 1)
+		slab, err := mem.Make[uint64](a.budget, blocks*n)
 		if err != nil {
 			return nil, err
 		}
 		a.recycle(a.rest)
-		a.slabs, a.total, a.rest = append(a.slabs, slab), a.total+len(slab), slab
+		a.slabs = append(a.slabs, slab)
+		a.total += len(slab)
+		a.rest = slab
 	}
 	block := a.rest[:n:n]
 	a.rest = a.rest[n:]

@@ -16,11 +16,18 @@ type Dense struct {
 	most    uint32
 }
 
+// A word of a Dense has 32 bits.
+const (
+	logDenseWord = 5
+	denseBitMask = 1<<logDenseWord - 1
+)
+
 // NewDense returns an array of cells of 8, 16 or 32 bits.
 func NewDense(budget *mem.Budget, cells uint64, cellBits int) (Dense, error) {
 	width := uint8(bits.TrailingZeros(uint(cellBits)))
-	words, err := mem.Make[uint32](budget, int(cells>>(5-width))+1)
-	return Dense{words, 5 - width, width, uint32(1<<cellBits - 1)}, err
+	perWord := logDenseWord - width
+	words, err := mem.Make[uint32](budget, int(cells>>perWord)+1)
+	return Dense{words: words, perWord: perWord, width: width, most: uint32(1<<cellBits - 1)}, err
 }
 
 // Most returns the greatest value that a cell holds.
@@ -28,12 +35,15 @@ func (d *Dense) Most() uint32 { return d.most }
 
 // Get returns a cell's value.
 func (d *Dense) Get(rank uint64) uint32 {
-	return atomic.LoadUint32(&d.words[rank>>(d.perWord&63)]) >> (rank << (d.width & 63) & 31) & d.most
+	word := atomic.LoadUint32(&d.words[rank>>(d.perWord&shiftMask)])
+	firstBit := (rank << (d.width & shiftMask)) & denseBitMask
+	return (word >> firstBit) & d.most
 }
 
 // Set gives a cell its value.
 func (d *Dense) Set(rank uint64, value uint32) {
-	atomic.OrUint32(&d.words[rank>>(d.perWord&63)], value<<(rank<<(d.width&63)&31))
+	firstBit := (rank << (d.width & shiftMask)) & denseBitMask
+	atomic.OrUint32(&d.words[rank>>(d.perWord&shiftMask)], value<<firstBit)
 }
 
 // Free returns the array to its budget.

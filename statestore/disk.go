@@ -21,17 +21,23 @@ type disk struct {
 		sync.Mutex
 		entries []uint64
 	}
-	// sieves holds the scratch space of the passes, and so limits their number.
-	sieves chan *sieve
+	// joins holds the scratch space of the passes, and so limits their number.
+	joins chan *hashJoin
 }
 
+const (
+	mostPasses = 8       // at once
+	mostShare  = 1 << 22 // words
+	// Waiting entries get one part in waitingPart of the budget.
+	waitingPart = 3
+)
+
 func newDisk(a *archive, budget *mem.Budget) *disk {
-	const most = 1 << 22
-	passes := min(runtime.GOMAXPROCS(0), 8)
-	d := &disk{archive: a, budget: budget, sieves: make(chan *sieve, passes)}
-	d.share = min(int(budget.Limit()/3/Parts/8), most)
+	passes := min(runtime.GOMAXPROCS(0), mostPasses)
+	d := &disk{archive: a, budget: budget, joins: make(chan *hashJoin, passes)}
+	d.share = min(int(budget.Limit()/waitingPart/Parts/wordBytes), mostShare)
 	for range passes {
-		d.sieves <- &sieve{words: a.words}
+		d.joins <- &hashJoin{words: a.words}
 	}
 	return d
 }
@@ -56,7 +62,7 @@ func (d *disk) read(part int, level Level, offset int, buf []uint64) ([]uint64, 
 
 func (d *disk) settleAll(fill Level) error {
 	var group errgroup.Group
-	group.SetLimit(cap(d.sieves))
+	group.SetLimit(cap(d.joins))
 	for part := range d.waiting {
 		if len(d.waiting[part].entries) > 0 {
 			group.Go(func() error { return d.settle(part, fill) })
@@ -71,42 +77,43 @@ func (d *disk) settle(part int, fill Level) error {
 	if len(w.entries) == 0 {
 		return nil
 	}
-	s := <-d.sieves
-	defer func() { d.sieves <- s }()
+	j := <-d.joins
+	defer func() { d.joins <- j }()
 	entries := w.entries
 	w.entries = entries[:0]
-	if err := s.fill(d.budget, entries); err != nil {
+	if err := j.build(d.budget, entries); err != nil {
 		return err
 	}
-	s.counts = s.counts[:0]
-	if err := mem.Grow(d.budget, &s.counts, countStates(d.parts[part].Grown)+s.distinct); err != nil {
+	j.counts = j.counts[:0]
+	if err := mem.Grow(d.budget, &j.counts, countStates(d.parts[part].Grown)+j.distinct); err != nil {
 		return err
 	}
-	counts, err := d.readLedger(part, s.counts)
+	counts, err := d.readLedger(part, j.counts)
 	if err != nil {
 		return err
 	}
-	s.counts = counts
+	j.counts = counts
 	for i, r := range d.parts[part].Grown {
 		own := counts[:r.States]
 		counts = counts[r.States:]
 		if fill.Peeling && slices.Max(own) == 0 {
 			continue
 		}
-		if s.run, err = d.readRun(part, false, i, s.run[:0]); err != nil {
+		j.run, err = d.readRun(part, false, i, j.run[:0])
+		if err != nil {
 			return err
 		}
-		if err := s.sift(own, fill.Peeling); err != nil {
+		if err := j.probe(own, fill.Peeling); err != nil {
 			return err
 		}
 	}
-	if err := s.keepUnmatched(fill.Peeling); err != nil {
+	if err := j.keepUnmatched(fill.Peeling); err != nil {
 		return err
 	}
-	if err := d.append(part, fill, s.out); err != nil {
+	if err := d.append(part, fill, j.out); err != nil {
 		return err
 	}
-	return d.writeLedger(part, s.counts)
+	return d.writeLedger(part, j.counts)
 }
 
 func (d *disk) seed(part int) error {
@@ -117,7 +124,8 @@ func (d *disk) seed(part int) error {
 	}
 	var states, free []uint64
 	for i, r := range d.parts[part].Grown {
-		if states, err = d.readRun(part, false, i, states[:0]); err != nil {
+		states, err = d.readRun(part, false, i, states[:0])
+		if err != nil {
 			return err
 		}
 		for j, count := range counts[:r.States] {
@@ -142,11 +150,9 @@ func (d *disk) free() {
 		mem.Free(d.budget, d.waiting[part].entries)
 		d.waiting[part].entries = nil
 	}
-	for range cap(d.sieves) {
-		s := <-d.sieves
-		mem.Free(d.budget, s.slots)
-		mem.Free(d.budget, s.counts)
-		mem.Free(d.budget, s.out)
-		d.sieves <- &sieve{words: d.words}
+	for range cap(d.joins) {
+		j := <-d.joins
+		j.free(d.budget)
+		d.joins <- j
 	}
 }

@@ -37,7 +37,8 @@ func naiveLevels() map[Level][]uint64 {
 	for l := (Level{}); levels[l] != nil; l = l.next() {
 		for _, v := range levels[l] {
 			for _, u := range successors(v) {
-				if into[u]++; into[u] == 1 {
+				into[u]++
+				if into[u] == 1 {
 					levels[l.next()] = append(levels[l.next()], u)
 				}
 			}
@@ -47,7 +48,8 @@ func naiveLevels() map[Level][]uint64 {
 	for l := (Level{Peeling: true}); levels[l] != nil; l = l.next() {
 		for _, v := range levels[l] {
 			for _, u := range successors(v) {
-				if into[u]--; into[u] == 0 {
+				into[u]--
+				if into[u] == 0 {
 					levels[l.next()] = append(levels[l.next()], u)
 				}
 			}
@@ -87,7 +89,8 @@ func (d *driver) run(memory int64, levels int) (done bool, err error) {
 	}
 	defer s.Close()
 	for ; levels != 0 && err == nil; levels-- {
-		switch at := s.At(); {
+		at := s.At()
+		switch {
 		case at.Depth < 0 || s.Size(at) > 0:
 			err = d.expand(s)
 		case at.Peeling:
@@ -124,7 +127,8 @@ func (d *driver) expand(s *Set) (err error) {
 			}
 		}
 	}
-	if slices.Sort(level); level != nil {
+	slices.Sort(level)
+	if level != nil {
 		d.levels[at] = level
 	}
 	if err == nil {
@@ -145,7 +149,8 @@ func (d *driver) finish(t *testing.T, memory func(run int) int64, levels int) {
 	t.Helper()
 	for run, done := 0, false; !done; run++ {
 		var err error
-		if done, err = d.run(memory(run), levels); err != nil {
+		done, err = d.run(memory(run), levels)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

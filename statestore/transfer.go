@@ -1,8 +1,6 @@
 package statestore
 
-import (
-	"github.com/stabcheck/stabcheck/internal/mem"
-)
+import "github.com/stabcheck/stabcheck/internal/mem"
 
 // A partition has the same states in the same order in memory and in the
 // archive. So a position within a level survives a move either way, and saving
@@ -28,7 +26,7 @@ func (m *memory) save(a *archive, at Level) error {
 			return nil
 		}
 		for _, level := range t.levels {
-			depth := int(level >> 32)
+			depth := level.depth()
 			from, to := t.span(depth)
 			if err := extend(Level{Depth: depth}, int(to-from), func(i int) uint32 { return from + uint32(i) }); err != nil {
 				return err
@@ -87,7 +85,8 @@ func (a *archive) loadStates(m *memory, part int, onlyLeft bool) error {
 		if err := t.startLevel(m.arena.budget, r.Depth); err != nil {
 			return err
 		}
-		if states, err = a.readRun(part, false, i, states[:0]); err != nil {
+		states, err = a.readRun(part, false, i, states[:0])
+		if err != nil {
 			return err
 		}
 		for j, count := range counts[:r.States] {
@@ -100,7 +99,8 @@ func (a *archive) loadStates(m *memory, part int, onlyLeft bool) error {
 			state := states[j*t.words:][:t.words]
 			h := hash(state)
 			_, _, slot := t.find(h, state)
-			t.add(h, state, slot)[t.stride-1] += uint64(count) * oneEdge
+			record := t.add(state, home(h), slot)
+			record[t.stride-1] += uint64(count) * oneEdge
 		}
 		counts = counts[r.States:]
 	}

@@ -13,7 +13,7 @@ const batchSize = 127
 
 func hash(state []uint64) uint64 { return xxhash.Sum64(mem.Cast[byte](state)) }
 
-func partOf(hash uint64) int { return int(hash >> (64 - partBits)) }
+func partOf(hash uint64) int { return int(hash >> (wordBits - partBits)) }
 
 // An entry is a header word and then a state. The header is the state's hash,
 // except that its lowest bit says whether the entry stands for an edge.
@@ -42,11 +42,15 @@ func (w *Writer) Put(states []uint64, edges bool) error {
 		h := hash(states[:words])
 		part := partOf(h)
 		entry := w.entries[part*full+w.filled[part]:][:words+1]
-		entry[0], entry[1], entry[words] = h&^edgeBit|flag, states[0], states[words-1]
+		// A state of one or two words needs no call of copy.
+		first, last := states[0], states[words-1]
+		entry[0] = h&^edgeBit | flag
+		entry[1], entry[words] = first, last
 		if words > 2 {
 			copy(entry[1:], states)
 		}
-		if w.filled[part] += words + 1; w.filled[part] == full {
+		w.filled[part] += words + 1
+		if w.filled[part] == full {
 			if err := w.flush(part); err != nil {
 				return err
 			}
