@@ -4,7 +4,8 @@
 //	go run ./bench
 //
 // It prints Markdown tables, and exits with 1 if a state count differs or a
-// target is missed.
+// target is missed. With -against PATH it needs no peer, and instead runs each
+// workload alternately with this checkout and with another check binary.
 package main
 
 import (
@@ -28,9 +29,11 @@ func main() {
 		parts = append(parts, w.name)
 	}
 	only := flag.String("only", "", "run only these parts, with commas between: "+strings.Join(parts, ", "))
+	against := flag.String("against", "", "compare with the check binary at this `path`, and judge no target")
 	flag.Parse()
 	log.SetFlags(0)
-	b := &bench{runs: *runs, small: *small, only: strings.FieldsFunc(*only, func(r rune) bool { return r == ',' })}
+	b := &bench{runs: *runs, small: *small, other: *against}
+	b.only = strings.FieldsFunc(*only, func(r rune) bool { return r == ',' })
 	if *runs < 1 || flag.NArg() > 0 || slices.ContainsFunc(b.only, func(part string) bool { return !slices.Contains(parts, part) }) {
 		flag.Usage()
 		os.Exit(2)
@@ -44,19 +47,30 @@ type bench struct {
 	runs    int
 	small   bool
 	only    []string
+	other   string // the binary to compare with, if any
 	dir     string
 	targets []target
 }
 
 func (b *bench) wants(part string) bool { return len(b.only) == 0 || slices.Contains(b.only, part) }
 
+// wantsOwn is wants for a part that needs no peer.
+func (b *bench) wantsOwn(part string) bool { return !b.small && (b.wants("self") || b.wants(part)) }
+
+// ours is the binary that is built from the checkout.
+func (b *bench) ours() string { return filepath.Join(b.dir, "check") }
+
 func (b *bench) run() (err error) {
-	if b.dir, err = os.MkdirTemp("", "stabcheck-bench-"); err != nil {
+	b.dir, err = os.MkdirTemp("", "stabcheck-bench-")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	if output, err := exec.Command("go", "build", "-o", filepath.Join(b.dir, "check"), "./cmd/check").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-o", b.ours(), "./cmd/check").CombinedOutput(); err != nil {
 		return fmt.Errorf("run it from the top of the checkout: %w\n%s", err, output)
+	}
+	if b.other != "" {
+		return b.againstOther()
 	}
 	if b.wants("peers") || slices.ContainsFunc(workloads, func(w workload) bool { return b.wants(w.name) }) {
 		if err := peers.Missing("spin", "rumur", "gcc"); err != nil {
@@ -73,7 +87,7 @@ func (b *bench) run() (err error) {
 		name string
 		run  func() error
 	}{{"explicit", b.explicitStores}, {"reach", b.reach}, {"choice", b.choice}} {
-		if !b.wants("self") && !b.wants(part.name) {
+		if !b.wantsOwn(part.name) {
 			continue
 		}
 		if err := part.run(); err != nil {
@@ -107,7 +121,8 @@ func (b *bench) judge() (err error) {
 			sign, met = "≤", t.value <= t.bound
 		}
 		if !met {
-			outcome, err = "missed", fmt.Errorf("a target was missed: %s", t.name)
+			outcome = "missed"
+			err = fmt.Errorf("a target was missed: %s", t.name)
 		}
 		fmt.Printf("| %s | %.3g | %s %g | %s |\n", t.name, t.value, sign, t.bound, outcome)
 	}

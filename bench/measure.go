@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"log"
@@ -31,6 +32,11 @@ type contender func() (sample, error)
 
 var anonymousMemory = regexp.MustCompile(`RssAnon:\s*(\d+) kB`)
 
+const (
+	kibPerMiB = 1024
+	pollEvery = 50 * time.Millisecond
+)
+
 func timed(cmd *exec.Cmd) (s sample, output string, err error) {
 	var out strings.Builder
 	cmd.Stdout = &out
@@ -38,7 +44,7 @@ func timed(cmd *exec.Cmd) (s sample, output string, err error) {
 	if err := cmd.Start(); err != nil {
 		return s, "", err
 	}
-	done, poll := make(chan error), time.Tick(50*time.Millisecond)
+	done, poll := make(chan error), time.Tick(pollEvery)
 	go func() { done <- cmd.Wait() }()
 	for {
 		select {
@@ -46,10 +52,11 @@ func timed(cmd *exec.Cmd) (s sample, output string, err error) {
 			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))
 			if m := anonymousMemory.FindSubmatch(status); m != nil {
 				kibibytes, _ := strconv.ParseFloat(string(m[1]), 64)
-				s.anonymous = max(s.anonymous, kibibytes/1024)
+				s.anonymous = max(s.anonymous, kibibytes/kibPerMiB)
 			}
 		case err := <-done:
-			s.seconds, s.mebibytes = time.Since(began).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024
+			s.seconds = time.Since(began).Seconds()
+			s.mebibytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / kibPerMiB
 			log.Printf("%6.2f s %6.0f MiB  %s %s", s.seconds, s.mebibytes, filepath.Base(cmd.Path), strings.Join(cmd.Args[1:], " "))
 			if err != nil {
 				err = fmt.Errorf("%s: %w\n%s", cmd, err, out.String())
@@ -59,15 +66,15 @@ func timed(cmd *exec.Cmd) (s sample, output string, err error) {
 	}
 }
 
-func (b *bench) check(arguments string) contender { return b.command("run " + arguments) }
+func (b *bench) command(line string) contender { return stabcheck(b.ours(), line) }
 
-// command runs ours, on two workers unless the line says otherwise.
-func (b *bench) command(line string) contender {
+// stabcheck runs a check binary, on two workers unless the line says otherwise.
+func stabcheck(binary, line string) contender {
 	if !strings.Contains(line, "--workers") {
 		line += " --workers 2"
 	}
 	return func() (sample, error) {
-		s, output, err := timed(exec.Command(filepath.Join(b.dir, "check"), strings.Fields(line+" --json")...))
+		s, output, err := timed(exec.Command(binary, strings.Fields(line+" --json")...))
 		if err == nil {
 			err = json.Unmarshal([]byte(output), &s)
 		}
@@ -82,7 +89,8 @@ func peer(v *peers.Verifier) contender {
 			return s, err
 		}
 		holds, states, err := v.Read(output)
-		if s.States = float64(states); err == nil && !holds {
+		s.States = float64(states)
+		if err == nil && !holds {
 			err = fmt.Errorf("a peer finds a violation:\n%s", output)
 		}
 		return s, err
@@ -91,9 +99,9 @@ func peer(v *peers.Verifier) contender {
 
 // race runs the contenders in turn, again and again, and returns each one's run
 // of median time.
-func (b *bench) race(contenders ...contender) ([]sample, error) {
+func race(runs int, contenders ...contender) ([]sample, error) {
 	all := make([][]sample, len(contenders))
-	for range b.runs {
+	for range runs {
 		for i, run := range contenders {
 			s, err := run()
 			if err != nil {
@@ -104,13 +112,13 @@ func (b *bench) race(contenders ...contender) ([]sample, error) {
 	}
 	medians := make([]sample, len(all))
 	for i, samples := range all {
-		slices.SortFunc(samples, func(a, b sample) int { return int(1e6 * (a.seconds - b.seconds)) })
+		slices.SortFunc(samples, func(a, b sample) int { return cmp.Compare(a.seconds, b.seconds) })
 		medians[i] = samples[len(samples)/2]
 	}
 	return medians, nil
 }
 
-func sameStates(what string, samples []sample) error {
+func sameStates(what string, samples ...sample) error {
 	for _, s := range samples {
 		if s.States != samples[0].States {
 			return fmt.Errorf("%s: one checker counts %.0f states, and another %.0f", what, samples[0].States, s.States)

@@ -27,7 +27,11 @@ type workload struct {
 }
 
 func distributed(build func(*model.Network) *peers.Model) func(*model.Network) *peers.Model {
-	return func(g *model.Network) *peers.Model { m := build(g); m.Distributed = true; return m }
+	return func(g *model.Network) *peers.Model {
+		m := build(g)
+		m.Distributed = true
+		return m
+	}
 }
 
 func kstate(g *model.Network) *peers.Model   { return peers.KState(g, g.Nodes()) }
@@ -50,7 +54,7 @@ func (b *bench) againstPeers() error {
 			continue
 		}
 		samples, err := b.measure(w)
-		if err := cmp.Or(err, sameStates(w.name, samples)); err != nil {
+		if err := cmp.Or(err, sameStates(w.name, samples...)); err != nil {
 			return err
 		}
 		ours, spin := samples[0], samples[1]
@@ -59,7 +63,8 @@ func (b *bench) againstPeers() error {
 			if i == 0 {
 				checker += ", " + s.Store
 			}
-			fmt.Printf("| %s | %s | %s | %.2f | %.1f | %.0f |\n", w.name, words.Count(int(s.States)), checker, s.seconds, s.seconds/ours.seconds, s.mebibytes)
+			fmt.Printf("| %s | %s | %s | %.2f | %.1f | %.0f |\n",
+				w.name, words.Count(int(s.States)), checker, s.seconds, s.seconds/ours.seconds, s.mebibytes)
 		}
 		b.atLeast(w.name+": SPIN's time over ours", spin.seconds/ours.seconds, w.speedup)
 		if w.mebibytes > 0 {
@@ -71,17 +76,23 @@ func (b *bench) againstPeers() error {
 	return nil
 }
 
+func (b *bench) graphOf(w workload) string {
+	if b.small {
+		return w.small
+	}
+	return w.graph
+}
+
+func (b *bench) lineOf(w workload) string { return "run " + w.arguments + " --graph " + b.graphOf(w) }
+
 // measure returns our sample, SPIN's and perhaps Rumur's.
 func (b *bench) measure(w workload) ([]sample, error) {
-	if b.small {
-		w.graph = w.small
-	}
-	g, err := scenarios.Network(w.graph, 0)
+	g, err := scenarios.Network(b.graphOf(w), 0)
 	if err != nil {
 		return nil, err
 	}
 	// A first run tells the peers how large to make their tables.
-	ours := b.check(w.arguments + " --graph " + w.graph)
+	ours := b.command(b.lineOf(w))
 	size, err := ours()
 	if err != nil {
 		return nil, err
@@ -95,11 +106,11 @@ func (b *bench) measure(w workload) ([]sample, error) {
 		return nil, err
 	}
 	if w.mebibytes > 0 {
-		return b.race(ours, peer(spin))
+		return race(b.runs, ours, peer(spin))
 	}
 	rumur, err := w.model(g).Rumur(dir, int(size.States))
 	if err != nil {
 		return nil, err
 	}
-	return b.race(ours, peer(spin), peer(rumur))
+	return race(b.runs, ours, peer(spin), peer(rumur))
 }

@@ -26,7 +26,9 @@ func DFS(g *model.Network) *Model {
 		awaits := func(p int) Expr { return E("%s == %s", next, pointer(p)) }
 		isDone := func(p int) Expr { return E("%s && %s != 0 && %s == 0", awaits(p), s.at(p, "lo"), s.at(p, "down")) }
 		outAt := func(p int) Expr { return s.at(p, "hi") }
-		called, caller, entry := Any(s.each(calls)...), s.first(calls, pointer, "0"), Min(E("%s + 1", s.first(calls, outAt, "0")), most)
+		called := Any(s.each(calls)...)
+		caller := s.first(calls, pointer, "0")
+		entry := Min(E("%s + 1", s.first(calls, outAt, "0")), most)
 		if s.node == 0 {
 			called, caller, entry = "true", "0", "1"
 		}
@@ -37,10 +39,11 @@ func DFS(g *model.Network) *Model {
 		}
 		closing := Cond(E("%s == 0", child), Min(E("%s + 1", clock), most), clock)
 		ports := g.Degree(s.node) + 1
+		ticked := Cond(E("%s == 0", in), Cond(called, enters, keeps), Cond(Any(s.each(isDone)...), returns, keeps))
 		return Node{
 			Guard: Any(tick, climb, reset, detect),
 			Lets: []Let{
-				{kind, Cond(tick, Cond(E("%s == 0", in), Cond(called, enters, keeps), Cond(Any(s.each(isDone)...), returns, keeps)), clears)},
+				{kind, Cond(tick, ticked, clears)},
 				{clock, by("0", entry, s.first(awaits, outAt, "0"))},
 				{child, s.first(func(p int) Expr { return E("%s == 0", s.at(p, "lo")) }, pointer, "0")},
 			},

@@ -23,10 +23,12 @@ func (m *Model) murphi() string {
 		var quantifiers []string
 		var values []Let
 		for _, x := range m.vars() {
-			if values = append(values, Let{x.Name, Num(x.Proper)}); slices.Contains(free, x) {
+			value := Num(x.Proper)
+			if slices.Contains(free, x) {
 				quantifiers = append(quantifiers, fmt.Sprintf("any_%s: 0..%d", x.Name, x.Size-1))
-				values[len(values)-1].Value = "any_" + x.Name
+				value = "any_" + x.Name
 			}
+			values = append(values, Let{x.Name, value})
 		}
 		line(fmt.Sprintf("ruleset %s do startstate begin %s", strings.Join(quantifiers, "; "), statements("%s := %s; ", values)))
 		if !m.OneFault {
@@ -45,7 +47,8 @@ func (m *Model) murphi() string {
 		for _, s := range scratch {
 			line(fmt.Sprintf("%s: 0..255;", s.Name))
 		}
-		line(fmt.Sprintf(`begin was := legitimate(); %s assert !was || legitimate() "closure"; end;`, statements("%s := %s; ", assignments, m.refresh(set))))
+		body := statements("%s := %s; ", assignments, m.refresh(set))
+		line(fmt.Sprintf(`begin was := legitimate(); %s assert !was || legitimate() "closure"; end;`, body))
 	}
 	line(fmt.Sprintf(`invariant "deadlock" !%s;`, m.deadlocked()))
 	return strings.NewReplacer("==>", "==>", "==", "=", "&&", "&", "||", "|").Replace(out.String())

@@ -103,7 +103,8 @@ func (m *Model) textbook() string {
 	p.line("}")
 	for node := range m.Nodes {
 		assignments, _ := m.step(1 << node)
-		p.line(fmt.Sprintf("active proctype node_%d() { do :: d_step { started && %s -> %s %s } od }", node, m.enabled(node), statements("%s = %s; ", assignments), settle))
+		body := statements("%s = %s; ", assignments)
+		p.line(fmt.Sprintf("active proctype node_%d() { do :: d_step { started && %s -> %s %s } od }", node, m.enabled(node), body, settle))
 	}
 	p.line("ltl converges { <> settled }")
 	return p.String()

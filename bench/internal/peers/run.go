@@ -67,7 +67,10 @@ func build(dir, file, text string, commands ...string) error {
 }
 
 // tableBits gives a hash table at least two slots for each state.
-func tableBits(states int) int { return max(bits.Len(uint(2*states-1)), 16) }
+func tableBits(states int) int {
+	const least = 16
+	return max(bits.Len(uint(2*states-1)), least)
+}
 
 func spin(dir, text, compile string, args ...string) (*Verifier, error) {
 	return &Verifier{
@@ -79,7 +82,8 @@ func spin(dir, text, compile string, args ...string) (*Verifier, error) {
 
 // FastSpin compiles, in dir, SPIN's check of convergence, tuned for so many states.
 func (m *Model) FastSpin(dir string, states int) (*Verifier, error) {
-	return spin(dir, m.stopping(), "-O2 -DNOSTUTTER -DNOBOUNDCHECK -DNOFAIR -DMURMUR -DSPACE", "-m10000", fmt.Sprint("-w", tableBits(states)))
+	const fastest = "-O2 -DNOSTUTTER -DNOBOUNDCHECK -DNOFAIR -DMURMUR -DSPACE"
+	return spin(dir, m.stopping(), fastest, "-m10000", fmt.Sprint("-w", tableBits(states)))
 }
 
 // TextbookSpin compiles, in dir, SPIN's check of convergence as an LTL formula,
@@ -100,7 +104,8 @@ func (m *Model) Rumur(dir string, states int) (*Verifier, error) {
 		size += bits.Len(uint(x.Size))
 	}
 	size += 2 * len(m.refresh(m.everyone()))
-	generate := "rumur --threads 2 --deadlock-detection off --counterexample-trace off --symmetry-reduction off --scalarset-schedules off --colour off" +
+	generate := "rumur --threads 2 --deadlock-detection off --counterexample-trace off" +
+		" --symmetry-reduction off --scalarset-schedules off --colour off" +
 		fmt.Sprintf(" --set-capacity %d --output model.c model.m", (size+7)/8*16<<tableBits(states))
 	return &Verifier{
 		args:   []string{filepath.Join(dir, "verifier")},
