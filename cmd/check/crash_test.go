@@ -70,7 +70,8 @@ func TestAKilledRunResumes(t *testing.T) {
 					cmd, exited := start(t, in(dir))
 					select {
 					case code := <-exited:
-						if finished = true; code != c.code {
+						finished = true
+						if code != c.code {
 							t.Fatalf("a resumed run exits with %d", code)
 						}
 					case <-time.After(time.Duration(random.Float64() * 0.6 * float64(whole))):
@@ -94,7 +95,7 @@ func TestASignalSavesACheckpointAndASecondProcessIsRefused(t *testing.T) {
 		dir := t.TempDir()
 		args := strings.Fields("run dfs --graph complete:4 --from faults:1 --resume --state-dir " + dir)
 		cmd, exited := start(t, args)
-		for _, err := os.Stat(filepath.Join(dir, "search")); err != nil; _, err = os.Stat(filepath.Join(dir, "search")) {
+		for !exists(filepath.Join(dir, "search")) {
 			time.Sleep(time.Millisecond)
 		}
 		cmd.Process.Signal(syscall.SIGSTOP)
@@ -127,7 +128,8 @@ func TestAKilledSweepLeavesNoStoreBehind(t *testing.T) {
 				default:
 				}
 				cmd.Process.Signal(syscall.SIGSTOP)
-				if killed = len(stores()) > 0; killed {
+				killed = len(stores()) > 0
+				if killed {
 					cmd.Process.Kill()
 				}
 				cmd.Process.Signal(syscall.SIGCONT)
@@ -135,7 +137,8 @@ func TestAKilledSweepLeavesNoStoreBehind(t *testing.T) {
 			<-exited
 			check(t, 0, args...)
 			// A kill just as a directory is made can leave it, with no store in it.
-			left := slices.DeleteFunc(checktest.Must(filepath.Glob(filepath.Join(temp, "*", "*"))), func(path string) bool { return strings.HasSuffix(path, ".lock.partial") })
+			left := checktest.Must(filepath.Glob(filepath.Join(temp, "*", "*")))
+			left = slices.DeleteFunc(left, func(path string) bool { return strings.HasSuffix(path, ".lock.partial") })
 			if len(left)+len(stores()) > 0 {
 				t.Errorf("it leaves %v and %v", left, stores())
 			}

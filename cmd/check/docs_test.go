@@ -37,7 +37,8 @@ func TestTheTutorial(t *testing.T) {
 		for _, exchange := range strings.Split("\n"+block[2], "\n$ ")[1:] {
 			command, shown, _ := strings.Cut(exchange, "\n")
 			output, err := exec.Command("sh", "-c", command).Output()
-			if commands++; codeOf(err) > 1 {
+			commands++
+			if codeOf(err) > 1 {
 				t.Fatalf("%s: %v", command, err)
 			}
 			for part := range strings.SplitSeq(shown, "...\n") {

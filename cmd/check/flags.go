@@ -43,7 +43,8 @@ func givenFlag() cli.Flag {
 }
 
 func atomicityFlag() cli.Flag {
-	return text(what, "atomicity", "the atomicity `A`: composite, or read-write, in which nodes act on copies of their neighbours", "composite")
+	return text(what, "atomicity",
+		"the atomicity `A`: composite, or read-write, in which nodes act on copies of their neighbours", "composite")
 }
 
 func networkFlags() []cli.Flag {

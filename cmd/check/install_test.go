@@ -15,7 +15,8 @@ func TestAnotherModuleChecksAProtocolOfItsOwn(t *testing.T) {
 	dir := filepath.Dir(checktest.File(t, "flood_test.go", contents("invariants/example_test.go")))
 	for name, text := range map[string]string{
 		"go.sum": contents("go.sum"),
-		"go.mod": strings.Replace(contents("go.mod"), module, "flood", 1) + "require " + module + " v0.0.0\nreplace " + module + ` => "` + checkout + "\"\n",
+		"go.mod": strings.Replace(contents("go.mod"), module, "flood", 1) +
+			"require " + module + " v0.0.0\nreplace " + module + ` => "` + checkout + "\"\n",
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)

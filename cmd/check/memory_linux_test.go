@@ -51,13 +51,15 @@ func TestASweepKeepsItsBudget(t *testing.T) {
 
 // Starlark's 4 GiB of addresses just fit under the greater of these limits, and would leave little.
 func TestChecksRunUnderALimitOnAddresses(t *testing.T) {
+	const run = "check run examples/kstate.star --graph ring:5 --memory 1GiB"
+	const cannotRaise = 77
 	for _, kib := range []int{3_000_000, 5_500_000, 6_000_000} {
 		for _, store := range []string{"disk", "memory", "dense", "symbolic"} {
-			line := fmt.Sprintf("ulimit -v %d || exit 77; check run examples/kstate.star --graph ring:5 --memory 1GiB --store %s", kib, store)
+			line := fmt.Sprintf("ulimit -v %d || exit %d; %s --store %s", kib, cannotRaise, run, store)
 			cmd := exec.Command("sh", "-c", line)
 			cmd.Dir = checkout
 			output, err := cmd.CombinedOutput()
-			if codeOf(err) == 77 {
+			if codeOf(err) == cannotRaise {
 				t.Skip("the limit is lower already")
 			}
 			if err != nil || strings.Contains(string(output), "Starlark") {

@@ -34,8 +34,10 @@ func awkwardResults(t *testing.T) (livelock, labelling string) {
 		return checktest.File(t, "net.csv", text)
 	}
 	livelock, labelling = t.TempDir(), t.TempDir()
-	check(t, 1, "run", "kstate", "--set", "k=3", "--from", "faults:2", "--out", livelock, "--graph", graph([][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 0}}...))
-	check(t, 1, "verify", "--verifier", "published", "--out", labelling, "--graph", graph([][2]int{{0, 1}, {0, 4}, {1, 2}, {1, 5}, {2, 3}, {4, 5}}...))
+	check(t, 1, "run", "kstate", "--set", "k=3", "--from", "faults:2", "--out", livelock,
+		"--graph", graph([][2]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 0}}...))
+	check(t, 1, "verify", "--verifier", "published", "--out", labelling,
+		"--graph", graph([][2]int{{0, 1}, {0, 4}, {1, 2}, {1, 5}, {2, 3}, {4, 5}}...))
 	check(t, 0, "replay", livelock)
 	check(t, 0, "replay", labelling)
 	return livelock, labelling
@@ -79,8 +81,10 @@ func TestNamesStayTextInXMLAndGraphviz(t *testing.T) {
 // browser fails the test on any console message, exception or request but for a file.
 func browser(t *testing.T) context.Context {
 	checktest.Need(t, "chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.DisableGPU, chromedp.WSURLReadTimeout(time.Minute),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath("chromium"), chromedp.DisableGPU, chromedp.WSURLReadTimeout(time.Minute),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	ctx, stop := context.WithTimeout(context.Background(), 2*time.Minute)
 	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
 	var mu sync.Mutex
@@ -105,7 +109,8 @@ func browser(t *testing.T) context.Context {
 		closeTab()
 		quit()
 		stop()
-		if mu.Lock(); len(problems) > 0 || pages == 0 {
+		mu.Lock()
+		if len(problems) > 0 || pages == 0 {
 			t.Errorf("on %d pages, the browser reports %q", pages, problems)
 		}
 	})
@@ -144,7 +149,8 @@ func TestThePagesInABrowser(t *testing.T) {
 	expect("step 1 of", chromedp.KeyEvent(kb.ArrowLeft))
 	expect("in the loop", chromedp.KeyEvent(kb.End))
 	last := read("#position")
-	if expect("in the loop", chromedp.KeyEvent(kb.ArrowRight)); read("#position") == last {
+	expect("in the loop", chromedp.KeyEvent(kb.ArrowRight))
+	if read("#position") == last {
 		t.Error("a step from the end does not go round the loop")
 	}
 	expect("step 0 of", chromedp.KeyEvent(kb.Home))

@@ -20,12 +20,16 @@ const everyRole = `{"schema": 1, "protocol": "p", "graph": "ports:1/0,2/1", "nam
 "property": "safe", "kind": "state", "summary": "Unsafe.",
 "vars": [
 	{"name": "uid", "kind": "int", "role": "constant"}, {"name": "p", "kind": "port", "symbols": ["nil"]},
-	{"name": "w[0]", "kind": "int", "role": "edge", "of": "w", "port": 0}, {"name": "w[1]", "kind": "int", "role": "edge", "of": "w", "port": 1},
-	{"name": "r[0]", "kind": "int", "role": "port", "of": "r", "port": 0}, {"name": "r[1]", "kind": "int", "role": "port", "of": "r", "port": 1},
+	{"name": "w[0]", "kind": "int", "role": "edge", "of": "w", "port": 0},
+	{"name": "w[1]", "kind": "int", "role": "edge", "of": "w", "port": 1},
+	{"name": "r[0]", "kind": "int", "role": "port", "of": "r", "port": 0},
+	{"name": "r[1]", "kind": "int", "role": "port", "of": "r", "port": 1},
 	{"name": "p@0", "kind": "port", "symbols": ["nil"], "role": "copy", "of": "p", "port": 0},
-	{"name": "r[0]@0", "kind": "int", "role": "copy", "of": "r[0]", "port": 0}, {"name": "r[1]@0", "kind": "int", "role": "copy", "of": "r[1]", "port": 0},
+	{"name": "r[0]@0", "kind": "int", "role": "copy", "of": "r[0]", "port": 0},
+	{"name": "r[1]@0", "kind": "int", "role": "copy", "of": "r[1]", "port": 0},
 	{"name": "p@1", "kind": "port", "symbols": ["nil"], "role": "copy", "of": "p", "port": 1},
-	{"name": "r[0]@1", "kind": "int", "role": "copy", "of": "r[0]", "port": 1}, {"name": "r[1]@1", "kind": "int", "role": "copy", "of": "r[1]", "port": 1}],
+	{"name": "r[0]@1", "kind": "int", "role": "copy", "of": "r[0]", "port": 1},
+	{"name": "r[1]@1", "kind": "int", "role": "copy", "of": "r[1]", "port": 1}],
 "states": [
 	{"values": [[31,-1, 55,9, 0,9, 1,2,3, 9,9,9], [32,1, 55,77, 2,3, -1,0,9, 0,4,9], [33,0, 77,9, 4,9, 1,2,0, 9,9,9]],
 	 "enabled": [{"node": 0, "action": "flip"}, {"node": 0, "action": "flip"}, {"node": 2, "action": "read", "port": 0}]},
@@ -54,7 +58,8 @@ func TestEachRoleInTextAndDOT(t *testing.T) {
 	wantOnce(t, "the text", check(t, 0, "trace", path),
 		"31", "55", "node uid a 31 b 32 <c> 33", "edge w a – b 55 b – <c> 77",
 		"step 0 p r enabled a nil [@b]=0 flip b @<c> [@a]=2 [@<c>]=3 <c> @b [@b]=4 read @b",
-		"step 0 its copy of p r is a b @<c> [@a]=2 [@<c>]=3 up to date b a nil [@b]=0 up to date b <c> @b [@b]=4 up to date <c> b @<c> [@a]=2 [@<c>]=0 out of date",
+		"step 0 its copy of p r is a b @<c> [@a]=2 [@<c>]=3 up to date b a nil [@b]=0 up to date "+
+			"b <c> @b [@b]=4 up to date <c> b @<c> [@a]=2 [@<c>]=0 out of date",
 		"1 a flip 2/3 p nil→@b, r[@b] 0→1", "2 b read @a a.p nil→@b, a.r[@b] 0→1")
 
 	chain := check(t, 0, "trace", path, "--format", "dot")
@@ -77,10 +82,12 @@ func TestEachRoleInITF(t *testing.T) {
 		Params, Vars []string
 		States       []map[string]json.RawMessage
 	}
-	if err := json.Unmarshal([]byte(check(t, 0, "trace", checktest.File(t, "trace.json", everyRole), "--format", "itf")), &itf); err != nil {
+	printed := check(t, 0, "trace", checktest.File(t, "trace.json", everyRole), "--format", "itf")
+	if err := json.Unmarshal([]byte(printed), &itf); err != nil {
 		t.Fatal(err)
 	}
-	if !slices.Equal(itf.Params, []string{"uid", "w"}) || strings.Join(itf.Vars, " ") != "fired legitimate p p_copy probability r r_copy read" ||
+	if !slices.Equal(itf.Params, []string{"uid", "w"}) ||
+		strings.Join(itf.Vars, " ") != "fired legitimate p p_copy probability r r_copy read" ||
 		itf.Meta.VarTypes["r_copy"] != "Str -> (Str -> (Str -> Int))" || itf.Meta.VarTypes["w"] != "Set(Str) -> Int" {
 		t.Errorf("it declares %v and %v, as %v", itf.Params, itf.Vars, itf.Meta.VarTypes)
 	}
@@ -104,7 +111,10 @@ func TestEachRoleInITF(t *testing.T) {
 }
 
 func TestAnEditedTraceIsShownOrRefused(t *testing.T) {
-	for _, edit := range [][2]string{{`"port": 0`, `"port": -1`}, {`"port": 1`, `"port": 7`}, {`, "port": 0`, ""}, {`"of": "p"`, `"of": "q"`}, {`"of": "p"`, `"of": "p@0"`}, {`"of": "r"`, `"of": "p"`}} {
+	for _, edit := range [][2]string{
+		{`"port": 0`, `"port": -1`}, {`"port": 1`, `"port": 7`}, {`, "port": 0`, ""},
+		{`"of": "p"`, `"of": "q"`}, {`"of": "p"`, `"of": "p@0"`}, {`"of": "r"`, `"of": "p"`},
+	} {
 		path := checktest.File(t, "trace.json", strings.ReplaceAll(everyRole, edit[0], edit[1]))
 		for _, format := range []string{"text", "dot", "itf", "html"} {
 			if code := codeOf(exec.Command("check", "trace", path, "--format", format).Run()); code != 0 && code != 2 {

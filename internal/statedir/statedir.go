@@ -125,7 +125,8 @@ func (d *Dir) inspect(job Job, resume bool) (empty bool, err error) {
 		}
 		for _, entry := range entries {
 			if !slices.Contains([]string{partial(marker + ".json"), lockName, Earlier}, entry.Name()) {
-				return false, fmt.Errorf("state directory %s holds something else (%s); name an empty or new directory", d.path, entry.Name())
+				const advice = "name an empty or new directory"
+				return false, fmt.Errorf("state directory %s holds something else (%s); %s", d.path, entry.Name(), advice)
 			}
 		}
 		return true, nil

@@ -42,7 +42,8 @@ func quote(arg string) string {
 	body := strings.TrimRight(arg, "\n")
 	var format strings.Builder
 	for i, b := range []byte(body) {
-		if isSpecial(rune(b)) && b != ' ' || b == '%' || b == '-' && i == 0 {
+		steersPrintf := b == '%' || b == '-' && i == 0
+		if steersPrintf || isSpecial(rune(b)) && b != ' ' {
 			fmt.Fprintf(&format, `\%03o`, b)
 		} else {
 			format.WriteByte(b)

@@ -10,7 +10,10 @@ import (
 )
 
 func TestAShellReadsBackWhatIsPrinted(t *testing.T) {
-	pieces := []string{"\t", "\n", "\r", "'", `"`, `\`, " ", "; echo ran", "$(echo ran)", "`echo ran`", "%s", "-", "7", "é", "\xff", "\u202e", "\x1b", "*", "~", "!", "a"}
+	pieces := []string{
+		"\t", "\n", "\r", "'", `"`, `\`, " ", "; echo ran", "$(echo ran)", "`echo ran`",
+		"%s", "-", "7", "é", "\xff", "\u202e", "\x1b", "*", "~", "!", "a",
+	}
 	random := rand.New(rand.NewPCG(1, 2))
 	args := []string{""}
 	for range 300 {
@@ -25,7 +28,8 @@ func TestAShellReadsBackWhatIsPrinted(t *testing.T) {
 		// A report puts the line after other text, and makes the whole plain.
 		_, line, _ := strings.Cut(Plain("a\tcheck. To repeat: "+Shell(want...)), "To repeat: ")
 		output, err := exec.Command(shell, "-c", `printf '%s\0' `+line).Output()
-		if got := strings.Split(strings.TrimSuffix(string(output), "\x00"), "\x00"); err != nil || !slices.Equal(got, want) || !utf8.ValidString(line) {
+		got := strings.Split(strings.TrimSuffix(string(output), "\x00"), "\x00")
+		if err != nil || !slices.Equal(got, want) || !utf8.ValidString(line) {
 			t.Errorf("%s reads %q, want %q: %v", shell, got, want, err)
 		}
 	}

@@ -3,12 +3,21 @@ package words
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/dustin/go-humanize"
+)
+
+const (
+	// realDigits are the significant digits of a fraction.
+	realDigits = 9
+	// mostDigits of a decimal string are written out.
+	mostDigits = 24
+	mostBytes  = 1 << 60
 )
 
 // Count groups digits: 12,342,863.
@@ -21,8 +30,8 @@ func Count[T int | int64 | uint64](n T) string {
 
 // Real groups the digits of a number that need not be whole, and rounds a fraction to nine of them: 1,234.56789.
 func Real(x float64) string {
-	if x < 1e9 {
-		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 9, 64), 64)
+	if x < math.Pow10(realDigits) {
+		x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', realDigits, 64), 64)
 	}
 	return humanize.Commaf(x)
 }
@@ -36,7 +45,7 @@ func Decimal(digits string) string {
 	if !ok {
 		return digits
 	}
-	if len(digits) > 24 {
+	if len(digits) > mostDigits {
 		return fmt.Sprintf("%s.%s × 10^%d", digits[:1], digits[1:2], len(digits)-1)
 	}
 	return humanize.BigComma(n)
@@ -87,7 +96,7 @@ func Plain(text string) string {
 // ParseBytes reads a size such as "2GiB". The empty string is 0.
 func ParseBytes(text string) (int64, error) {
 	n, err := humanize.ParseBytes(text)
-	if text != "" && (err != nil || n == 0 || n > 1<<60) {
+	if text != "" && (err != nil || n == 0 || n > mostBytes) {
 		return 0, fmt.Errorf("a memory budget is a size such as 512MiB or 2GiB, not %q", text)
 	}
 	return int64(n), nil

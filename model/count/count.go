@@ -56,8 +56,15 @@ func build(bound int) *model.Protocol {
 
 	p.Actions = []model.Action{{
 		Name: "attach", Priority: 2,
-		Guard: func(v model.View) bool { d, port := attachment(v); return v.Get(dist) != d || v.Get(up) != port },
-		Apply: func(v model.View, u *model.Update) { d, port := attachment(v); u.Set(dist, d); u.Set(up, port) },
+		Guard: func(v model.View) bool {
+			d, port := attachment(v)
+			return v.Get(dist) != d || v.Get(up) != port
+		},
+		Apply: func(v model.View, u *model.Update) {
+			d, port := attachment(v)
+			u.Set(dist, d)
+			u.Set(up, port)
+		},
 	}, {
 		Name: "sum", Priority: 1,
 		Guard: func(v model.View) bool { return v.Get(size) != subtree(v) },

@@ -10,8 +10,12 @@ type marker struct {
 }
 
 func declareMarker(p *model.Protocol, nodes int) marker {
-	return marker{p.Port("parent"), p.Port("next"), p.Int("in", 0, 2*nodes), p.Int("out", 0, 2*nodes), 2 * nodes}
+	most := 2 * nodes
+	return marker{parent: p.Port("parent"), next: p.Port("next"), in: p.Int("in", 0, most), out: p.Int("out", 0, most), most: most}
 }
+
+// markerSteps counts the start, and one step down and one up each edge of the tree.
+func markerSteps(nodes int) int { return 1 + 2*(nodes-1) }
 
 // rules never overlap.
 func (m marker) rules() []model.Action {

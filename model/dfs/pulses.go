@@ -53,7 +53,8 @@ func (s *pulses) tick(from func(model.View) int) model.Action {
 			return from(v) <= p && p < s.last(v) && s.neighborsIn(v, p, p+1)
 		},
 		Apply: func(v model.View, u *model.Update) {
-			if s.moveTo(v, u, v.Get(s.pulse)+1); v.Get(s.pulse) >= s.wait(v) {
+			s.moveTo(v, u, v.Get(s.pulse)+1)
+			if v.Get(s.pulse) >= s.wait(v) {
 				s.markerStep(v, u)
 			}
 		},
@@ -78,7 +79,10 @@ func (s *pulses) drop() model.Action {
 }
 
 func (s *pulses) neighborsIn(v model.View, lo, hi int) bool {
-	return v.All(func(u model.Neighbor) bool { p := u.Get(s.pulse); return lo <= p && p <= hi })
+	return v.All(func(u model.Neighbor) bool {
+		p := u.Get(s.pulse)
+		return lo <= p && p <= hi
+	})
 }
 
 func (s *pulses) isAtLast(v model.View) bool { return v.Get(s.pulse) == s.last(v) }
@@ -92,7 +96,8 @@ func (s *pulses) restart(v model.View, u *model.Update) { s.moveTo(v, u, 0) }
 
 // moveTo sets the pulse. At or below wait, the marker's variables are clear.
 func (s *pulses) moveTo(v model.View, u *model.Update, pulse int) {
-	if u.Set(s.pulse, pulse); pulse <= s.wait(v) {
+	u.Set(s.pulse, pulse)
+	if pulse <= s.wait(v) {
 		s.clear(u)
 	}
 }

@@ -73,8 +73,9 @@ func TestNeitherChangeIsEnoughAlone(t *testing.T) {
 		t.Fatal("one of the trees is a DFS tree")
 	}
 	for _, c := range []changes{{false, false}, {false, true}, {true, false}, {true, true}} {
-		if hidden.isAcceptedWith(c) == c.addsPredicate || tied.isAcceptedWith(c) == c.rejectsTies {
-			t.Errorf("with %+v, accepting the hidden child is %t, and the tied ones %t", c, hidden.isAcceptedWith(c), tied.isAcceptedWith(c))
+		acceptsHidden, acceptsTied := hidden.isAcceptedWith(c), tied.isAcceptedWith(c)
+		if acceptsHidden == c.addsPredicate || acceptsTied == c.rejectsTies {
+			t.Errorf("with %+v, accepting the hidden child is %t, and the tied ones %t", c, acceptsHidden, acceptsTied)
 		}
 	}
 	for _, c := range []struct {

@@ -16,7 +16,7 @@ func Resync() model.Definition {
 		Build: func(set model.Setting) (*model.Protocol, error) {
 			p := &model.Protocol{Eventually: true}
 			wait := set.Nodes - 1
-			marked := wait + 2*set.Nodes - 1
+			marked := wait + markerSteps(set.Nodes)
 			last := marked + set.Int("linger")
 			s := declarePulses(p, set.Nodes, last, fixed(wait), fixed(last))
 			output := p.Port("output")
@@ -24,7 +24,8 @@ func Resync() model.Definition {
 			tick := s.tick(s.wait)
 			tick.Apply = func(v model.View, u *model.Update) {
 				pulse := v.Get(s.pulse)
-				if u.Set(s.pulse, pulse+1); pulse < marked {
+				u.Set(s.pulse, pulse+1)
+				if pulse < marked {
 					s.markerStep(v, u)
 				} else if pulse == marked {
 					u.Set(output, v.Get(s.parent))

@@ -95,8 +95,9 @@ func (f verifier) judge(c *model.Config, node int) model.Judgement {
 			children = append(children, u)
 		case !t.isAncestor(node, u) || slices.ContainsFunc(children, func(child int) bool { return t.isAncestor(child, u) }):
 		case f.first:
-			return model.Judgement{Grade: model.OtherTree, Edge: []int{node, u}, Why: fmt.Sprintf(
-				"port %d of node %s, to %s, comes before its port to the child that %[3]s descends from, so this is not the first DFS tree", port, g.Name(node), g.Name(u))}
+			const why = "port %d of node %s, to %s, comes before its port to the child that %[3]s descends from, " +
+				"so this is not the first DFS tree"
+			return model.Judgement{Grade: model.OtherTree, Edge: []int{node, u}, Why: fmt.Sprintf(why, port, g.Name(node), g.Name(u))}
 		default:
 			inOrder = false
 		}
@@ -127,12 +128,12 @@ func (f verifier) blindSpot(c *model.Config) string {
 	g := c.Network()
 	for node := range g.Nodes() {
 		v := c.View(node)
-		children := f.children(v, new(room))
+		children := f.children(v, new(intervalBuffer))
 		for u := range v.Neighbors() {
 			hides := func(child interval) bool { return child.includes(f.of(u)) }
 			if i := slices.IndexFunc(children, hides); i >= 0 && u.PointsHere(f.parent) {
-				return fmt.Sprintf(". Node %s has %s as its parent, but %[2]s sees that interval inside %s's, and does not count %[1]s as a child",
-					g.Name(g.Neighbor(node, u.Port())), g.Name(node), g.Name(g.Neighbor(node, children[i].port)))
+				const why = ". Node %s has %s as its parent, but %[2]s sees that interval inside %s's, and does not count %[1]s as a child"
+				return fmt.Sprintf(why, g.Name(g.Neighbor(node, u.Port())), g.Name(node), g.Name(g.Neighbor(node, children[i].port)))
 			}
 		}
 	}

@@ -16,13 +16,16 @@ func Silent() model.Definition {
 		Summary: "Kutten and Trehan's silent DFS tree, with n known",
 		Params: []model.Param{
 			verifierParam, orderParam,
-			{Name: "wait", Doc: "pulses to climb after a reset", DefaultText: "n - 1", Default: func(s model.Setting) int { return s.Nodes - 1 }},
+			{
+				Name: "wait", Doc: "pulses to climb after a reset", DefaultText: "n - 1",
+				Default: func(s model.Setting) int { return s.Nodes - 1 },
+			},
 			{Name: "reset", Doc: "how a node out of step falls back", Choices: []string{"zero", "min-plus-one"}},
 		},
 		Build: func(set model.Setting) (*model.Protocol, error) {
 			p := &model.Protocol{}
 			wait := set.Int("wait")
-			last := wait + 2*set.Nodes - 1
+			last := wait + markerSteps(set.Nodes)
 			s := declarePulses(p, set.Nodes, last, fixed(wait), fixed(last))
 			if set.Choice("reset") == "zero" {
 				p.Actions = []model.Action{s.reset(), s.climb(), s.tick(s.wait)}
@@ -50,9 +53,11 @@ func Counted() model.Definition {
 			}
 			return model.Compose("dfs-count", counting, func(p *model.Protocol) {
 				total, bound := p.Lookup("total"), set.Int("bound")
-				s := declarePulses(p, bound, 3*bound-2,
-					func(v model.View) int { return v.Get(total) - 1 },
-					func(v model.View) int { return 3*v.Get(total) - 2 })
+				wait := func(nodes int) int { return nodes - 1 }
+				last := func(nodes int) int { return wait(nodes) + markerSteps(nodes) }
+				s := declarePulses(p, bound, last(bound),
+					func(v model.View) int { return wait(v.Get(total)) },
+					func(v model.View) int { return last(v.Get(total)) })
 				p.Actions = []model.Action{s.reset(), s.climb(), s.tick(s.wait)}
 				s.verify(p, set)
 			}), nil
@@ -62,7 +67,10 @@ func Counted() model.Definition {
 
 // verify adds the action that detects a fault, and the claims of a silent construction.
 func (s *pulses) verify(p *model.Protocol, set model.Setting) {
-	f := verifier{s.parent, s.in, s.out, set.Choice("verifier") == "repaired", set.Choice("order") == "first"}
+	f := verifier{
+		parent: s.parent, in: s.in, out: s.out,
+		repaired: set.Choice("verifier") == "repaired", first: set.Choice("order") == "first",
+	}
 	accepts := append([]model.Check{
 		{Name: "visited", Node: func(v model.View) bool { return v.Get(s.in) != 0 }},
 		{Name: "closed", Node: func(v model.View) bool { return v.Get(s.next) == model.Nil }},

@@ -23,14 +23,17 @@ func FirstTree(g *model.Network) Tree {
 // walk searches depth first along the allowed ports.
 func walk(g *model.Network, allowed func(node, port int) bool) Tree {
 	n := g.Nodes()
-	all := make([]int, 4*n)
-	t, tried := Tree{all[:n:n], all[n : 2*n : 2*n], all[2*n : 3*n : 3*n]}, all[3*n:]
+	all := make([]int, 4*n) // one allocation, since this runs for each configuration
+	t := Tree{Parent: all[:n:n], In: all[n : 2*n : 2*n], Out: all[2*n : 3*n : 3*n]}
+	nextPort := all[3*n:]
 	t.Parent[0], t.In[0] = model.Nil, 1
 	for v, clock := 0, 1; t.Out[0] == 0; {
-		port := tried[v]
-		if tried[v]++; port == g.Degree(v) {
+		port := nextPort[v]
+		nextPort[v]++
+		if port == g.Degree(v) {
 			clock++
-			if t.Out[v] = clock; v != 0 {
+			t.Out[v] = clock
+			if v != 0 {
 				v = g.Neighbor(v, t.Parent[v])
 			}
 		} else if u := g.Neighbor(v, port); t.In[u] == 0 && allowed(v, port) {

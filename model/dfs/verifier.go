@@ -26,26 +26,41 @@ func (f verifier) checks() []model.Check {
 	// Ties between children fall to the port order. But "all 7" then fails, or
 	// the first of them fails "all 1", so no tie is accepted in any order.
 	checks := []model.Check{
-		{Name: "root 1", Says: "the root has no parent", Node: atRoot(f.hasNoParent), AnyOrder: true},
-		{Name: "root 2", Says: "no neighbour's interval includes the root's", Edge: f.isNoAncestorOfRoot, AnyOrder: true},
-		{Name: "non-root 1", Says: "the node has a parent", Node: offRoot(f.hasParent), AnyOrder: true},
-		{Name: "non-root 2", Says: "some neighbour's interval includes the node's", Node: offRoot(f.hasAncestor), AnyOrder: true},
-		{Name: "non-root 3", Says: "the parent is the neighbour with the narrowest interval around the node's", Node: offRoot(f.parentIsPerceived), AnyOrder: true},
-		{Name: "non-root 4", Says: "the parent's interval includes the node's", Node: offRoot(f.isInsideParent), AnyOrder: true},
-		{Name: "non-root 5", Says: "every other interval around the node's includes the parent's", Node: offRoot(f.parentIsInsideAncestors), AnyOrder: true},
-		{Name: "all 1", Says: "out is greater than in", Node: f.isAnInterval, AnyOrder: true},
-		{Name: "all 2", Says: "each neighbour's interval includes the node's or lies inside it", Edge: f.isNested, AnyOrder: true},
-		{Name: "all 3", Says: "a node with no children has out = in + 1", Node: f.leafIsTight, AnyOrder: true},
-		{Name: "all 4", Says: "the first child starts at in + 1, and the last ends at out - 1", Node: f.childrenFill, AnyOrder: true},
+		{Name: "root 1", Node: atRoot(f.hasNoParent), AnyOrder: true,
+			Says: "the root has no parent"},
+		{Name: "root 2", Edge: f.isNoAncestorOfRoot, AnyOrder: true,
+			Says: "no neighbour's interval includes the root's"},
+		{Name: "non-root 1", Node: offRoot(f.hasParent), AnyOrder: true,
+			Says: "the node has a parent"},
+		{Name: "non-root 2", Node: offRoot(f.hasAncestor), AnyOrder: true,
+			Says: "some neighbour's interval includes the node's"},
+		{Name: "non-root 3", Node: offRoot(f.parentIsPerceived), AnyOrder: true,
+			Says: "the parent is the neighbour with the narrowest interval around the node's"},
+		{Name: "non-root 4", Node: offRoot(f.isInsideParent), AnyOrder: true,
+			Says: "the parent's interval includes the node's"},
+		{Name: "non-root 5", Node: offRoot(f.parentIsInsideAncestors), AnyOrder: true,
+			Says: "every other interval around the node's includes the parent's"},
+		{Name: "all 1", Node: f.isAnInterval, AnyOrder: true,
+			Says: "out is greater than in"},
+		{Name: "all 2", Edge: f.isNested, AnyOrder: true,
+			Says: "each neighbour's interval includes the node's or lies inside it"},
+		{Name: "all 3", Node: f.leafIsTight, AnyOrder: true,
+			Says: "a node with no children has out = in + 1"},
+		{Name: "all 4", Node: f.childrenFill, AnyOrder: true,
+			Says: "the first child starts at in + 1, and the last ends at out - 1"},
 	}
 	if f.first {
 		checks = append(checks,
-			model.Check{Name: "all 5", Says: "the children come in the order of their ports", Node: f.childrenFollowPorts},
-			model.Check{Name: "all 6", Says: "a child's port comes before those of the deeper descendants found after it", Node: f.childPortsComeFirst})
+			model.Check{Name: "all 5", Node: f.childrenFollowPorts,
+				Says: "the children come in the order of their ports"},
+			model.Check{Name: "all 6", Node: f.childPortsComeFirst,
+				Says: "a child's port comes before those of the deeper descendants found after it"})
 	}
-	checks = append(checks, model.Check{Name: "all 7", Says: "each child starts just after the one before it ends", Node: f.childrenAbut, AnyOrder: true})
+	checks = append(checks, model.Check{Name: "all 7", Node: f.childrenAbut, AnyOrder: true,
+		Says: "each child starts just after the one before it ends"})
 	if f.repaired {
-		checks = append(checks, model.Check{Name: "repair", Says: "each neighbour that has the node as its parent is among its children by the intervals", Node: f.claimantsAreChildren, AnyOrder: true})
+		checks = append(checks, model.Check{Name: "repair", Node: f.claimantsAreChildren, AnyOrder: true,
+			Says: "each neighbour that has the node as its parent is among its children by the intervals"})
 	}
 	return checks
 }
@@ -60,12 +75,12 @@ func (f verifier) own(v model.View) interval { return interval{v.Get(f.in), v.Ge
 
 func (f verifier) of(u model.Neighbor) interval { return interval{u.Get(f.in), u.Get(f.out), u.Port()} }
 
-// room lets the macros work on the stack for all but the largest degrees.
-type room [8]interval
+// An intervalBuffer lets the macros work on the stack for all but the largest degrees.
+type intervalBuffer [8]interval
 
 // ancestors is anc_l: the neighbours whose interval includes the node's.
-func (f verifier) ancestors(v model.View, r *room) []interval {
-	found, own := r[:0], f.own(v)
+func (f verifier) ancestors(v model.View, buffer *intervalBuffer) []interval {
+	found, own := buffer[:0], f.own(v)
 	for u := range v.Neighbors() {
 		if label := f.of(u); label.includes(own) {
 			found = append(found, label)
@@ -76,7 +91,7 @@ func (f verifier) ancestors(v model.View, r *room) []interval {
 
 // perceivedParent is parent_l: the ancestor that all the others include.
 func (f verifier) perceivedParent(v model.View) (port int, exists bool) {
-	ancestors := f.ancestors(v, new(room))
+	ancestors := f.ancestors(v, new(intervalBuffer))
 	if len(ancestors) == 0 {
 		return model.Nil, false
 	}
@@ -86,8 +101,8 @@ func (f verifier) perceivedParent(v model.View) (port int, exists bool) {
 
 // descendants is desc_l, the neighbours whose interval the node's includes,
 // sorted by in and then by port.
-func (f verifier) descendants(v model.View, r *room) []interval {
-	found, own := r[:0], f.own(v)
+func (f verifier) descendants(v model.View, buffer *intervalBuffer) []interval {
+	found, own := buffer[:0], f.own(v)
 	for u := range v.Neighbors() {
 		if label := f.of(u); own.includes(label) {
 			found = append(found, label)
@@ -98,15 +113,16 @@ func (f verifier) descendants(v model.View, r *room) []interval {
 }
 
 // children is childrenD_l: the descendants that no other descendant includes.
-func (f verifier) children(v model.View, r *room) []interval {
-	descendants := f.descendants(v, r)
+func (f verifier) children(v model.View, buffer *intervalBuffer) []interval {
+	descendants := f.descendants(v, buffer)
 	children := descendants[:0]
 	in, reach, reachBefore := math.MinInt, math.MinInt, math.MinInt
 	for _, u := range descendants {
 		if u.in > in {
 			in, reachBefore = u.in, reach // the greatest out among those with a smaller in
 		}
-		if reach = max(reach, u.out); u.out >= reachBefore {
+		reach = max(reach, u.out)
+		if u.out >= reachBefore {
 			children = append(children, u)
 		}
 	}
@@ -134,7 +150,7 @@ func (f verifier) isNoAncestorOfRoot(v model.View, u model.Neighbor) bool {
 
 func (f verifier) hasParent(v model.View) bool { return v.Get(f.parent) != model.Nil }
 
-func (f verifier) hasAncestor(v model.View) bool { return len(f.ancestors(v, new(room))) > 0 }
+func (f verifier) hasAncestor(v model.View) bool { return len(f.ancestors(v, new(intervalBuffer))) > 0 }
 
 func (f verifier) parentIsPerceived(v model.View) bool {
 	port, exists := f.perceivedParent(v)
@@ -148,7 +164,7 @@ func (f verifier) isInsideParent(v model.View) bool {
 
 func (f verifier) parentIsInsideAncestors(v model.View) bool {
 	parent, ok := v.Follow(f.parent)
-	return ok && allInclude(f.ancestors(v, new(room)), f.of(parent))
+	return ok && allInclude(f.ancestors(v, new(intervalBuffer)), f.of(parent))
 }
 
 func (f verifier) isAnInterval(v model.View) bool { return v.Get(f.out) > v.Get(f.in) }
@@ -159,23 +175,23 @@ func (f verifier) isNested(v model.View, u model.Neighbor) bool {
 }
 
 func (f verifier) leafIsTight(v model.View) bool {
-	return v.Get(f.out) == v.Get(f.in)+1 || len(f.children(v, new(room))) > 0
+	return v.Get(f.out) == v.Get(f.in)+1 || len(f.children(v, new(intervalBuffer))) > 0
 }
 
 func (f verifier) childrenFill(v model.View) bool {
-	children, own := f.children(v, new(room)), f.own(v)
+	children, own := f.children(v, new(intervalBuffer)), f.own(v)
 	return len(children) == 0 || children[0].in == own.in+1 && own.out == children[len(children)-1].out+1
 }
 
 func (f verifier) childrenFollowPorts(v model.View) bool {
-	return slices.IsSortedFunc(f.children(v, new(room)), byPort)
+	return slices.IsSortedFunc(f.children(v, new(intervalBuffer)), byPort)
 }
 
 func (f verifier) childPortsComeFirst(v model.View) bool {
-	children := f.children(v, new(room))
+	children := f.children(v, new(intervalBuffer))
 	earlier, highest := 0, model.Nil // the children with a smaller in, and their highest port
 	next := 0                        // both lists have one order, so a child is met here
-	for _, w := range f.descendants(v, new(room)) {
+	for _, w := range f.descendants(v, new(intervalBuffer)) {
 		for ; earlier < len(children) && children[earlier].in < w.in; earlier++ {
 			highest = max(highest, children[earlier].port)
 		}
@@ -190,7 +206,7 @@ func (f verifier) childPortsComeFirst(v model.View) bool {
 
 // childrenAbut also binds children with the same in, which the paper exempts. The repair needs that.
 func (f verifier) childrenAbut(v model.View) bool {
-	children := f.children(v, new(room))
+	children := f.children(v, new(intervalBuffer))
 	for i := 1; i < len(children); i++ {
 		if children[i].in != children[i-1].out+1 {
 			return false
@@ -202,7 +218,7 @@ func (f verifier) childrenAbut(v model.View) bool {
 // claimantsAreChildren is the predicate that the repair adds. Without it a node can take v
 // as its parent while v sees that node's interval inside another child's.
 func (f verifier) claimantsAreChildren(v model.View) bool {
-	children := f.children(v, new(room))
+	children := f.children(v, new(intervalBuffer))
 	return v.All(func(u model.Neighbor) bool {
 		if !u.PointsHere(f.parent) {
 			return true

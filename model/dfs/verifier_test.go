@@ -93,7 +93,8 @@ func TestEachPredicateIsThePapers(t *testing.T) {
 			want := l.predicates(v)
 			for _, check := range scheme.Checks {
 				got := check.Holds(c.View(v))
-				if outcomes[fmt.Sprint(check.Name, got)]++; got != want[check.Name] {
+				outcomes[fmt.Sprint(check.Name, got)]++
+				if got != want[check.Name] {
 					t.Fatalf("seed %d: %s is %t at node %d of %s, in %s", seed, check.Name, got, v, l.g, c)
 				}
 			}
@@ -141,8 +142,10 @@ func TestBruteForceAgreesUpToThreeNodes(t *testing.T) {
 						continue
 					}
 					// On a triangle, the two trees of depth one are the only ones with a cross edge.
-					flat := nodes == 3 && g.Degree(0)+g.Degree(1)+g.Degree(2) == 6 && g.Neighbor(1, l.parent[1]) == 0 && g.Neighbor(2, l.parent[2]) == 0
-					if accepted[kind]++; flat || kind[1] == "first" && !slices.Equal(l.parent, right.parent) {
+					isTriangle := nodes == 3 && g.Degree(0)+g.Degree(1)+g.Degree(2) == 6
+					flat := isTriangle && g.Neighbor(1, l.parent[1]) == 0 && g.Neighbor(2, l.parent[2]) == 0
+					accepted[kind]++
+					if flat || kind[1] == "first" && !slices.Equal(l.parent, right.parent) {
 						wrong[kind]++
 					}
 				}
@@ -193,7 +196,8 @@ func walk(t *testing.T, g *model.Network) (total census, err error) {
 				}
 				return false
 			}) {
-				if total.accepted++; !slices.Equal(l.parent, right.parent) {
+				total.accepted++
+				if !slices.Equal(l.parent, right.parent) {
 					total.wrong++
 				}
 			}

@@ -76,7 +76,8 @@ func circulate(p *model.Protocol, parent model.Var) circulation {
 			return t.hasToken(v) && !more
 		},
 		Apply: func(v model.View, u *model.Update) {
-			if u.Set(t.state, done); v.IsRoot() {
+			u.Set(t.state, done)
+			if v.IsRoot() {
 				u.Set(t.state, idle)
 			}
 		},
@@ -127,7 +128,8 @@ func (t circulation) nextChild(v model.View) (model.Neighbor, bool) {
 func (t circulation) place(c *model.Config, tour dfs.Tree) int {
 	g := c.Network()
 	for node := 0; ; {
-		switch state := c.Get(node, t.state); {
+		state := c.Get(node, t.state)
+		switch {
 		case state == idle:
 			return tour.In[node]
 		case state == done && node != 0:
@@ -145,5 +147,6 @@ func (t circulation) place(c *model.Config, tour dfs.Tree) int {
 func (t circulation) keepsToTour(before, after *model.Config) bool {
 	tour := dfs.FirstTree(before.Network())
 	from, to := t.place(before, tour), t.place(after, tour)
-	return from == 0 || to == from || to == from%(tour.Out[0]-1)+1
+	places := tour.Out[0] - 1 // the root's end is its next start
+	return from == 0 || to == from || to == from%places+1
 }

@@ -13,13 +13,16 @@ import (
 // The first release wrote no manifest, and a copy of a directory may lose it.
 // The files are then known by how they begin and end.
 
-const pageHead = `^<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n.*\n<meta http-equiv="Content-Security-Policy" content="default-src 'none'; `
+const pageHead = `^<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n.*\n` +
+	`<meta http-equiv="Content-Security-Policy" content="default-src 'none'; `
 
 var (
 	indexPage = regexp.MustCompile(pageHead + `(?s:.*)<p>To repeat: <code>check .*</code></p>\n</body>\n</html>\n$`)
-	tracePage = regexp.MustCompile(pageHead + `(?s:.*)\n\(trace\.flaw \? showLabelling : showExecution\)\(\);\n</script>\n</body>\n</html>\n$`)
-	summary   = regexp.MustCompile(`^# .*\n\n\*\*(HOLDS|VIOLATED|INCONCLUSIVE|ERROR)(?s:.*)\nTo repeat:\n\n    check .*\n$`)
-	junit     = regexp.MustCompile(`^<\?xml .*\n<testsuites>\n  <testsuite name="(.*)" tests="\d+" failures="\d+" errors="\d+">\n    <testcase classname="(.*)" name=".*" time=".*">`)
+	tracePage = regexp.MustCompile(pageHead +
+		`(?s:.*)\n\(trace\.flaw \? showLabelling : showExecution\)\(\);\n</script>\n</body>\n</html>\n$`)
+	summary = regexp.MustCompile(`^# .*\n\n\*\*(HOLDS|VIOLATED|INCONCLUSIVE|ERROR)(?s:.*)\nTo repeat:\n\n    check .*\n$`)
+	junit   = regexp.MustCompile(`^<\?xml .*\n<testsuites>\n  <testsuite name="(.*)" tests="\d+" failures="\d+" errors="\d+">\n` +
+		`    <testcase classname="(.*)" name=".*" time=".*">`)
 )
 
 // head has the keys that mark a result or a trace.
@@ -30,7 +33,8 @@ type head struct {
 }
 
 func headOf(data []byte) (h head) {
-	if json.Unmarshal(data, &h) != nil || h.Schema < 1 {
+	err := json.Unmarshal(data, &h)
+	if err != nil || h.Schema < 1 {
 		return head{}
 	}
 	return h
@@ -64,7 +68,8 @@ func recogniser(dir string, files Files) func(name string) bool {
 		for i := 1; i <= traces; i++ {
 			data, page := fmt.Sprintf("trace-%d.json", i), fmt.Sprintf("trace-%d.html", i)
 			h := headOf(files[data])
-			known[data], known[page] = h.Vars != nil && h.States != nil, tracePage.Match(files[page])
+			known[data] = h.Vars != nil && h.States != nil
+			known[page] = tracePage.Match(files[page])
 		}
 	}
 	return func(name string) bool { return known[name] }

@@ -98,7 +98,8 @@ func surveyBoth(dir string) (current, earlier contents, err error) {
 	}
 	for _, c := range []contents{current, earlier} {
 		if c.theirs != nil {
-			const refusal = "--out would replace %s, which Stabcheck did not write, or which was changed since; move it, or name another directory"
+			const refusal = "--out would replace %s, which Stabcheck did not write, or which was changed since; " +
+				"move it, or name another directory"
 			return current, earlier, fmt.Errorf(refusal, c.path(c.theirs[0]))
 		}
 	}

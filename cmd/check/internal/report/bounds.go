@@ -16,7 +16,8 @@ func withBounds(properties []invariants.Property, bounds []invariants.Bound) []i
 	for i, p := range properties {
 		for _, b := range bounds {
 			if p.Name == b.Measure+"-bound" && p.Detail == "" && p.Verdict == invariants.Holds {
-				if properties[i].Detail = "At most " + words.Real(b.AtMost) + "."; b.Attained {
+				properties[i].Detail = "At most " + words.Real(b.AtMost) + "."
+				if b.Attained {
 					properties[i].Detail += " Some execution takes that many."
 				}
 			}
@@ -35,7 +36,9 @@ func sweptBounds(r *scenarios.SweepResult) table {
 				claim += ".." + words.Real(b.Greatest)
 			}
 			if c := b.Closest; c != nil {
-				if closest, graph = fmt.Sprintf("%s of %s", words.Real(c.Worst), words.Real(c.AtMost)), c.Graph; r.Abstract {
+				graph = c.Graph
+				closest = fmt.Sprintf("%s of %s", words.Real(c.Worst), words.Real(c.AtMost))
+				if r.Abstract {
 					closest = "≤ " + closest
 				}
 			}

@@ -71,10 +71,12 @@ func describe(result scenarios.Result) *document {
 func Warnings(result scenarios.Result) []string { return describe(result).Warnings }
 
 func (d *document) header(h scenarios.Header) {
-	d.Lines, d.Conclusion, d.Command = append(d.Lines, h.Notes...), h.Reason, h.Command
+	d.Lines = append(d.Lines, h.Notes...)
+	d.Conclusion, d.Command = h.Reason, h.Command
 	if h.Shard.Count > 0 {
 		d.Lines = append(d.Lines, fmt.Sprintf("only shard %s; check merge joins the shards", h.Shard))
-		d.Command, d.Shard = d.Command+" --shard "+h.Shard.String(), h.Shard
+		d.Command += " --shard " + h.Shard.String()
+		d.Shard = h.Shard
 	}
 }
 
@@ -88,15 +90,18 @@ func (d *document) idleShard(h scenarios.Header, empty bool) {
 func (d *document) properties(properties []invariants.Property) {
 	var t table
 	for _, p := range properties {
-		if r := t.add(p.Name, string(p.Verdict), p.Detail); p.Trace != nil {
-			r.Traces = append(r.Traces, p.Trace)
-			// One loop often breaks convergence and silence alike.
-			if !slices.ContainsFunc(d.Shown, func(t *invariants.Trace) bool { return sameExecution(t, p.Trace) }) {
-				d.Shown = append(d.Shown, p.Trace)
-			} else {
-				r.Cells[2] += " The execution is the same."
-			}
+		if p.Trace == nil {
+			t.add(p.Name, string(p.Verdict), p.Detail)
+			continue
 		}
+		// One loop often breaks convergence and silence alike.
+		if slices.ContainsFunc(d.Shown, func(t *invariants.Trace) bool { return sameExecution(t, p.Trace) }) {
+			p.Detail += " The execution is the same."
+		} else {
+			d.Shown = append(d.Shown, p.Trace)
+		}
+		r := t.add(p.Name, string(p.Verdict), p.Detail)
+		r.Traces = append(r.Traces, p.Trace)
 	}
 	d.Tables = append(d.Tables, t)
 }
@@ -157,7 +162,8 @@ func count(n scenarios.Count) string { return words.Exact(n.Int()) }
 
 // full writes a count that has a saturated and an exact form.
 func full(saturated uint64, n *big.Int) string {
-	if n = exact.Of(saturated, n); n == nil {
+	n = exact.Of(saturated, n)
+	if n == nil {
 		return "too many to count"
 	}
 	return words.Exact(n)

@@ -42,7 +42,8 @@ func (s *junitSuite) distinct(name string) string {
 		s.uses = map[string]int{}
 	}
 	name = words.Plain(name) // XML would turn all control characters into one
-	if s.uses[name]++; s.uses[name] > 1 {
+	s.uses[name]++
+	if s.uses[name] > 1 {
 		return s.distinct(fmt.Sprintf("%s (%d)", name, s.uses[name]))
 	}
 	return name
@@ -53,11 +54,14 @@ func (s *junitSuite) add(name string, seconds float64, verdict invariants.Verdic
 	switch verdict {
 	case invariants.Holds:
 	case invariants.Violated:
-		c.Failure, s.Failures = &p, s.Failures+1
+		c.Failure = &p
+		s.Failures++
 	default:
-		c.Error, s.Errors = &p, s.Errors+1
+		c.Error = &p
+		s.Errors++
 	}
-	s.Cases, s.Tests = append(s.Cases, c), s.Tests+1
+	s.Cases = append(s.Cases, c)
+	s.Tests++
 }
 
 func (s *junitSuite) addProperties(properties []invariants.Property, reason string) {

@@ -42,7 +42,8 @@ func (d *document) markdown(pages traceFiles) string {
 	}
 	body(d)
 	for _, trace := range d.Shown {
-		if part := describeTrace(trace); part.rows() <= mostTraceRows {
+		part := describeTrace(trace)
+		if part.rows() <= mostTraceRows {
 			out.WriteString("\n## " + escapeMarkdown(part.Title) + "\n")
 			body(part)
 		}

@@ -32,7 +32,8 @@ func JSON[T any](value T) ([]byte, error) {
 	if err := encoder.Encode(value); err != nil {
 		return nil, fault.Internal(err)
 	}
-	return numberList.ReplaceAllFunc(out.Bytes(), func(list []byte) []byte { return bytes.Join(bytes.Fields(list), nil) }), nil
+	onOneLine := func(list []byte) []byte { return bytes.Join(bytes.Fields(list), nil) }
+	return numberList.ReplaceAllFunc(out.Bytes(), onOneLine), nil
 }
 
 // numberList cannot match within a string, which has no line break.
@@ -40,7 +41,8 @@ var numberList = regexp.MustCompile(`\[\n[\s\d,-]+\]`)
 
 // Files returns what --out writes for a result, by name.
 func Files(result scenarios.Result) (map[string][]byte, error) {
-	d, pages, files := describe(result), traceFiles{}, map[string][]byte{}
+	d := describe(result)
+	pages, files := traceFiles{}, map[string][]byte{}
 	var badData, badPage error
 	for i, t := range result.Traces() {
 		pages[t] = fmt.Sprint("trace-", i+1)
@@ -76,21 +78,26 @@ func (d *document) render(files map[string][]byte, pages traceFiles, tests junit
 }
 
 func (d *document) html(pages traceFiles) ([]byte, error) {
-	var out bytes.Buffer
-	err := template.Must(template.New("").Funcs(template.FuncMap{
+	index := template.Must(template.New("").Funcs(template.FuncMap{
 		"page":    func(t *invariants.Trace) string { return pages[t] + ".html" },
 		"verdict": d.verdictLine,
-		"class": func(cell string) string {
-			switch first, _, _ := strings.Cut(cell, ","); {
-			case figure.MatchString(cell):
-				return "figure"
-			case strings.HasSuffix(cell, "UNEXPECTED") || cell == "ERROR":
-				return "violated"
-			case slices.Contains([]string{"holds", "violated", "inconclusive"}, first):
-				return first
-			}
-			return ""
-		},
-	}).Parse(indexTemplate)).Execute(&out, d)
+		"class":   classOf,
+	}).Parse(indexTemplate))
+	var out bytes.Buffer
+	err := index.Execute(&out, d)
 	return out.Bytes(), err
+}
+
+// classOf returns the style of a table's cell.
+func classOf(cell string) string {
+	first, _, _ := strings.Cut(cell, ",")
+	switch {
+	case figure.MatchString(cell):
+		return "figure"
+	case strings.HasSuffix(cell, "UNEXPECTED") || cell == "ERROR":
+		return "violated"
+	case slices.Contains([]string{"holds", "violated", "inconclusive"}, first):
+		return first
+	}
+	return ""
 }

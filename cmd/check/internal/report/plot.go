@@ -14,7 +14,23 @@ import (
 const (
 	panelWidth, panelHeight = 250, 220
 	panelLeft, panelTop     = 80, 70
-	panelPitch              = panelLeft + panelWidth + 10
+	panelGap                = 10
+	panelPitch              = panelLeft + panelWidth + panelGap
+	panels                  = 3
+
+	plotWidth  = panels*panelPitch + 2*panelGap
+	plotHeight = 2*panelTop + panelHeight
+	// These are below the top of the panels.
+	axisTitleAt = panelHeight + 35
+	captionAt   = panelHeight + 58
+
+	// The legend sets each name after the last.
+	letterWidth, legendGap = 9, 40
+
+	mostTicks             = 8
+	nodesBase, valuesBase = 2, 10
+	// roundingError keeps an exact power from adding a tick.
+	roundingError = 1e-9
 )
 
 var palette = []string{"#1f6fd0", "#d9700a", "#16713a", "#9437b8", "#c0241d", "#555555"}
@@ -23,21 +39,23 @@ var palette = []string{"#1f6fd0", "#d9700a", "#16713a", "#9437b8", "#c0241d", "#
 // number of nodes, on logarithmic axes, as SVG.
 func Plot(r *scenarios.SimulateResult) []byte {
 	p := &plot{groups: groups(r.Runs)}
-	p.printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %[1]d %[2]d" width="%[1]d" height="%[2]d" font-family="sans-serif" font-size="12">`, 3*panelPitch+20, panelTop+panelHeight+70)
+	p.printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %[1]d %[2]d" width="%[1]d" height="%[2]d" `+
+		`font-family="sans-serif" font-size="12">`, plotWidth, plotHeight)
 	p.printf(`<rect width="100%%" height="100%%" fill="white"/>`)
 	x := panelLeft
 	for _, g := range p.groups {
 		if name := g.most.Protocol; !slices.Contains(p.protocols, name) {
 			p.protocols = append(p.protocols, name)
 			p.printf(`<text x="%d" y="24" font-size="14" fill="%s">● %s</text>`, x, p.colour(name), xmlText(name))
-			x += 9*columns(name) + 40
+			x += letterWidth*columns(name) + legendGap
 		}
 	}
 	p.panel(0, "rounds", func(s scenarios.Simulated) int { return s.Rounds })
 	p.panel(1, "moves", func(s scenarios.Simulated) int { return s.Moves })
 	p.panel(2, "bits per node", func(s scenarios.Simulated) int { return s.Bits })
-	p.printf(`<text x="%d" y="%d" fill="#555">The worst run at each size, under the %s daemon%s, from %s. A hollow point has a run that did not converge.</text>`,
-		panelLeft, panelTop+panelHeight+58, xmlText(r.Daemon), xmlText(under(r.Atomicity)), xmlText(r.From))
+	p.printf(`<text x="%d" y="%d" fill="#555">The worst run at each size, under the %s daemon%s, from %s. `+
+		`A hollow point has a run that did not converge.</text>`,
+		panelLeft, panelTop+captionAt, xmlText(r.Daemon), xmlText(under(r.Atomicity)), xmlText(r.From))
 	p.printf(`</svg>`)
 	return []byte(p.String())
 }
@@ -63,7 +81,8 @@ func (p *plot) axis(base float64, value func(scenarios.Simulated) int) axis {
 	a := axis{base, math.Inf(1), 0}
 	for _, g := range p.groups {
 		e := a.exponent(value(g.most))
-		a.from, a.to = min(a.from, math.Floor(e+1e-9)), max(a.to, math.Ceil(e-1e-9))
+		a.from = min(a.from, math.Floor(e+roundingError))
+		a.to = max(a.to, math.Ceil(e-roundingError))
 	}
 	a.from = min(a.from, a.to)
 	a.to = max(a.to, a.from+1)
@@ -75,37 +94,42 @@ func (a axis) exponent(value int) float64 { return math.Log(float64(max(value, 1
 // at returns how far along the axis a value lies, from 0 to 1.
 func (a axis) at(value int) float64 { return (a.exponent(value) - a.from) / (a.to - a.from) }
 
-// ticks returns at most eight powers of the base.
+// ticks returns some powers of the base.
 func (a axis) ticks() (values []int) {
-	for e := a.from; e <= a.to; e += math.Ceil((a.to - a.from) / 7) {
+	for e := a.from; e <= a.to; e += math.Ceil((a.to - a.from) / (mostTicks - 1)) {
 		values = append(values, int(math.Round(math.Pow(a.base, e))))
 	}
 	return values
 }
 
 func (p *plot) panel(index int, title string, value func(scenarios.Simulated) int) {
-	across, up := p.axis(2, func(s scenarios.Simulated) int { return s.Nodes }), p.axis(10, value)
+	across := p.axis(nodesBase, func(s scenarios.Simulated) int { return s.Nodes })
+	up := p.axis(valuesBase, value)
 	x := func(nodes int) float64 { return panelWidth * across.at(nodes) }
 	y := func(value int) float64 { return panelHeight * (1 - up.at(value)) }
 	p.printf(`<g transform="translate(%d %d)"><text y="-14" font-weight="bold">%s</text>`, panelLeft+index*panelPitch, panelTop, title)
 	for _, tick := range up.ticks() {
-		p.printf(`<path d="M0 %.1[1]fh%[2]d" stroke="#ddd"/><text x="-6" y="%.1[1]f" dy="4" text-anchor="end">%[3]s</text>`, y(tick), panelWidth, words.Count(tick))
+		p.printf(`<path d="M0 %.1[1]fh%[2]d" stroke="#ddd"/><text x="-6" y="%.1[1]f" dy="4" text-anchor="end">%[3]s</text>`,
+			y(tick), panelWidth, words.Count(tick))
 	}
 	for _, tick := range across.ticks() {
-		p.printf(`<path d="M%.1[1]f 0v%[2]d" stroke="#eee"/><text x="%.1[1]f" y="%[2]d" dy="18" text-anchor="middle">%[3]d</text>`, x(tick), panelHeight, tick)
+		p.printf(`<path d="M%.1[1]f 0v%[2]d" stroke="#eee"/><text x="%.1[1]f" y="%[2]d" dy="18" text-anchor="middle">%[3]d</text>`,
+			x(tick), panelHeight, tick)
 	}
-	p.printf(`<text x="%d" y="%d" text-anchor="middle">nodes</text>`, panelWidth/2, panelHeight+35)
+	p.printf(`<text x="%d" y="%d" text-anchor="middle">nodes</text>`, panelWidth/2, axisTitleAt)
 	for i, g := range p.groups {
 		s, colour := g.most, p.colour(g.most.Protocol)
 		if i+1 < len(p.groups) && p.groups[i+1].most.Protocol == s.Protocol {
 			next := p.groups[i+1].most
-			p.printf(`<path d="M%.1f %.1fL%.1f %.1f" stroke="%s" stroke-width="2"/>`, x(s.Nodes), y(value(s)), x(next.Nodes), y(value(next)), colour)
+			p.printf(`<path d="M%.1f %.1fL%.1f %.1f" stroke="%s" stroke-width="2"/>`,
+				x(s.Nodes), y(value(s)), x(next.Nodes), y(value(next)), colour)
 		}
 		fill := colour
 		if g.converged < g.runs {
 			fill = "white"
 		}
-		p.printf(`<circle cx="%.1f" cy="%.1f" r="3.5" fill="%s" stroke="%s"><title>%d nodes: %d</title></circle>`, x(s.Nodes), y(value(s)), fill, colour, s.Nodes, value(s))
+		p.printf(`<circle cx="%.1f" cy="%.1f" r="3.5" fill="%s" stroke="%s"><title>%d nodes: %d</title></circle>`,
+			x(s.Nodes), y(value(s)), fill, colour, s.Nodes, value(s))
 	}
 	p.printf(`</g>`)
 }

@@ -16,7 +16,8 @@ import (
 const mostRuns = 20
 
 func (d *document) simulate(r *scenarios.SimulateResult) {
-	d.Title = fmt.Sprintf("%s under the %s daemon%s, from %s", words.Plural(len(r.Runs), "simulated run"), r.Daemon, under(r.Atomicity), r.From)
+	runs := words.Plural(len(r.Runs), "simulated run")
+	d.Title = fmt.Sprintf("%s under the %s daemon%s, from %s", runs, r.Daemon, under(r.Atomicity), r.From)
 	d.input(r.Input)
 	d.header(r.Header)
 	d.Warnings = r.Warnings
@@ -25,7 +26,8 @@ func (d *document) simulate(r *scenarios.SimulateResult) {
 		maps.Copy(drawn, s.Drawn)
 	}
 	if len(drawn) > 0 {
-		d.Lines = append(d.Lines, "drawn by each run's seed: "+strings.Join(slices.Sorted(maps.Keys(drawn)), ", ")+" (--json has the values)")
+		names := strings.Join(slices.Sorted(maps.Keys(drawn)), ", ")
+		d.Lines = append(d.Lines, "drawn by each run's seed: "+names+" (--json has the values)")
 	}
 	if r.Converged {
 		d.Conclusion = "every run reached a legitimate configuration, but " + d.Conclusion
@@ -73,8 +75,12 @@ func groups(runs []scenarios.Simulated) (all []group) {
 		}
 		g := &all[len(all)-1]
 		m := &g.most
-		m.Steps, m.Moves, m.Rounds, m.Bits = max(m.Steps, s.Steps), max(m.Moves, s.Moves), max(m.Rounds, s.Rounds), max(m.Bits, s.Bits)
-		if g.runs++; s.Ending == explore.Converged {
+		m.Steps = max(m.Steps, s.Steps)
+		m.Moves = max(m.Moves, s.Moves)
+		m.Rounds = max(m.Rounds, s.Rounds)
+		m.Bits = max(m.Bits, s.Bits)
+		g.runs++
+		if s.Ending == explore.Converged {
 			g.converged++
 		}
 	}
@@ -86,7 +92,8 @@ func CSV(r *scenarios.SimulateResult) string {
 	var out strings.Builder
 	out.WriteString("protocol,network,nodes,seed,ending,steps,moves,rounds,bits_per_node\n")
 	for _, s := range r.Runs {
-		fmt.Fprintf(&out, "%s,%s,%d,%d,%s,%d,%d,%d,%d\n", textfile.Cell(s.Protocol), textfile.Cell(s.Network), s.Nodes, s.Seed, s.Ending, s.Steps, s.Moves, s.Rounds, s.Bits)
+		fmt.Fprintf(&out, "%s,%s,%d,%d,%s,%d,%d,%d,%d\n",
+			textfile.Cell(s.Protocol), textfile.Cell(s.Network), s.Nodes, s.Seed, s.Ending, s.Steps, s.Moves, s.Rounds, s.Bits)
 	}
 	return out.String()
 }

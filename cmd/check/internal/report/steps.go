@@ -15,13 +15,7 @@ import (
 // and for each step who moved, by which action, and what changed.
 func Steps(trace *invariants.Trace) string {
 	var out page
-	d := describeTrace(trace)
-	for _, line := range append([]string{d.Title}, d.Lines...) {
-		out.line(line)
-	}
-	for _, t := range d.Tables {
-		out.table(t)
-	}
+	out.head(describeTrace(trace))
 	return out.String()
 }
 
@@ -44,7 +38,8 @@ func describeTrace(trace *invariants.Trace) *document {
 	}
 	d.Tables = append(d.Tables, configuration(t, 0), copies(t, 0))
 	if last := len(t.States) - 1; last > 0 {
-		if d.Tables = append(d.Tables, moves(t)); t.Loop == nil {
+		d.Tables = append(d.Tables, moves(t))
+		if t.Loop == nil {
 			d.Tables = append(d.Tables, configuration(t, last), copies(t, last))
 		}
 	}
@@ -115,7 +110,8 @@ func configuration(t viewer.Trace, step int) table {
 				enabled = append(enabled, t.Action(m))
 			}
 		}
-		result.add(slices.Concat([]string{t.Name(node)}, cells(t, names, t.Variables(node, node), row), []string{strings.Join(enabled, ", ")})...)
+		values := cells(t, names, t.Variables(node, node), row)
+		result.add(slices.Concat([]string{t.Name(node)}, values, []string{strings.Join(enabled, ", ")})...)
 	}
 	return result
 }
@@ -184,7 +180,9 @@ func labelling(t viewer.Trace) table {
 			neighbors = append(neighbors, t.Name(u))
 		}
 		slots := t.Variables(node, node)
-		result.add(slices.Concat([]string{t.Name(node)}, cells(t, names, slots, values), cells(t, names, slots, t.Flaw.Proper[node]), []string{strings.Join(neighbors, " ")})...)
+		judged := cells(t, names, slots, values)
+		proper := cells(t, names, slots, t.Flaw.Proper[node])
+		result.add(slices.Concat([]string{t.Name(node)}, judged, proper, []string{strings.Join(neighbors, " ")})...)
 	}
 	return result
 }

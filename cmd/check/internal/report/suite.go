@@ -40,7 +40,10 @@ func (d *document) suite(r *scenarios.SuiteResult) {
 		}
 	}
 	d.Tables = append(d.Tables, t)
-	d.Conclusion = strings.TrimSuffix(fmt.Sprintf("%d of %s met; %s", met, words.Plural(len(r.Checks), "expectation"), r.Reason), "; ")
+	d.Conclusion = fmt.Sprintf("%d of %s met", met, words.Plural(len(r.Checks), "expectation"))
+	if r.Reason != "" {
+		d.Conclusion += "; " + r.Reason
+	}
 	d.idleShard(r.Header, len(r.Checks) == 0)
 }
 

@@ -16,13 +16,7 @@ import (
 func Text(result scenarios.Result) string {
 	d := describe(result)
 	var out page
-	out.line(d.Title)
-	for _, line := range d.Lines {
-		out.line(line)
-	}
-	for _, t := range d.Tables {
-		out.table(t)
-	}
+	out.head(d)
 	for _, t := range d.Shown {
 		out.line("")
 		out.WriteString(Steps(t))
@@ -58,6 +52,17 @@ type page struct{ strings.Builder }
 
 func (p *page) line(text string) { p.WriteString(words.Plain(text) + "\n") }
 
+// head writes a document's title, lines and tables.
+func (p *page) head(d *document) {
+	p.line(d.Title)
+	for _, line := range d.Lines {
+		p.line(line)
+	}
+	for _, t := range d.Tables {
+		p.table(t)
+	}
+}
+
 var figure = regexp.MustCompile(`^(≤ )?[\d,.]*( s)?$`)
 
 // isNumeric reports whether a column is to be aligned on the right.
@@ -87,7 +92,8 @@ func (p *page) table(t table) {
 		}
 		for i, r := range rows {
 			cell := words.Plain(r.Cells[column])
-			if padding := strings.Repeat(" ", widest-columns(cell)); right {
+			padding := strings.Repeat(" ", widest-columns(cell))
+			if right {
 				lines[i] += "  " + padding + cell
 			} else {
 				lines[i] += "  " + cell + padding
@@ -103,7 +109,8 @@ func (p *page) table(t table) {
 // columns returns the width of text on a terminal.
 func columns(text string) (n int) {
 	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
+		kind := width.LookupRune(r).Kind()
+		switch {
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
 			n += 2
 		case !unicode.Is(unicode.Mn, r):

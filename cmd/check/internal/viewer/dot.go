@@ -78,7 +78,8 @@ func (t Trace) dotEdge(out *strings.Builder, prefix string, node, u int, row []i
 func (t Trace) dotConstants(out *strings.Builder) {
 	out.WriteString("  subgraph cluster_constants {\n    label=constants\n")
 	for node, row := range t.States[0].Values {
-		fmt.Fprintf(out, "    constants%d [label=%s]\n", node, label(append([]string{t.Name(node)}, t.assignments(node, t.Constants(node), row)...)...))
+		lines := append([]string{t.Name(node)}, t.assignments(node, t.Constants(node), row)...)
+		fmt.Fprintf(out, "    constants%d [label=%s]\n", node, label(lines...))
 		for _, u := range t.Ports[node] {
 			t.dotEdge(out, "constants", node, u, row, "color=gray")
 		}
@@ -100,7 +101,8 @@ func (t Trace) dotNetwork(out *strings.Builder, name string, values [][]int, bla
 	fmt.Fprintf(out, "  subgraph cluster_%s {\n    label=%[1]s\n", name)
 	for node, row := range values {
 		own := t.slotsWhere(node, func(s Slot) bool { return s.Owner == node && s.Toward == noNode })
-		fmt.Fprintf(out, "    %s%d [label=%s]\n", name, node, label(slices.Concat([]string{t.Name(node)}, t.assignments(node, own, row), t.copies(node, values))...))
+		lines := slices.Concat([]string{t.Name(node)}, t.assignments(node, own, row), t.copies(node, values))
+		fmt.Fprintf(out, "    %s%d [label=%s]\n", name, node, label(lines...))
 		for _, u := range t.Ports[node] {
 			style := "gray"
 			if slices.Contains(blamed, node) && slices.Contains(blamed, u) {
@@ -113,7 +115,8 @@ func (t Trace) dotNetwork(out *strings.Builder, name string, values [][]int, bla
 		}
 		for _, s := range own {
 			if u := t.target(s, row); u != noNode {
-				fmt.Fprintf(out, "    %[1]s%[2]d -> %[1]s%[3]d [color=blue, penwidth=2, constraint=false, tooltip=%[4]s]\n", name, node, u, label(s.Variable))
+				fmt.Fprintf(out, "    %[1]s%[2]d -> %[1]s%[3]d [color=blue, penwidth=2, constraint=false, tooltip=%[4]s]\n",
+					name, node, u, label(s.Variable))
 			}
 		}
 	}
@@ -139,7 +142,8 @@ func (t Trace) dotChain(out *strings.Builder) {
 		}
 		lines, colour := []string{fmt.Sprint("step ", i)}, "black"
 		if state.Legitimate {
-			lines[0], colour = lines[0]+", legitimate", "darkgreen"
+			lines[0] += ", legitimate"
+			colour = "darkgreen"
 		} else if t.Loop != nil && i >= *t.Loop {
 			colour = "red"
 		}

@@ -6,22 +6,24 @@ import (
 	"html/template"
 )
 
-//go:embed page
+//go:embed page/*.js page/page.html
 var assets embed.FS
+
+// scripts are joined in this order.
+var scripts = []string{"common.js", "layout.js", "network.js", "labelling.js", "grid.js", "execution.js"}
+
+//go:embed page/style.css
+var style string
 
 // HTML returns one page that needs nothing else, and no network.
 func (t Trace) HTML() ([]byte, error) {
-	var style, script []byte
-	for _, name := range []string{"style.css", "common.js", "layout.js", "network.js", "labelling.js", "grid.js", "execution.js"} {
+	var script []byte
+	for _, name := range scripts {
 		text, err := assets.ReadFile("page/" + name)
 		if err != nil {
 			return nil, err
 		}
-		if name == "style.css" {
-			style = text
-		} else {
-			script = append(script, text...)
-		}
+		script = append(script, text...)
 	}
 	page, err := template.ParseFS(assets, "page/page.html")
 	if err != nil {

@@ -12,7 +12,12 @@ import (
 // An itfValue is a value in Apalache's Informal Trace Format.
 type itfValue = json.RawMessage
 
-func itf[T bool | int | string | []string | [][2]itfValue | []itfValue | map[string]itfValue | map[string]string | []map[string]itfValue](value T) itfValue {
+// encodable types always have a JSON form.
+type encodable interface {
+	bool | int | string | []string | [][2]itfValue | map[string]itfValue | map[string]string | []map[string]itfValue
+}
+
+func itf[T encodable](value T) itfValue {
 	data, _ := json.Marshal(value) // none of these types can fail
 	return data
 }
@@ -57,16 +62,19 @@ func itfMap(entries []itfEntry) itfValue {
 
 // itfKeys returns the keys of a node's slot, and the type of the maps that they index.
 func (t Trace) itfKeys(node int, s Slot) (keys []itfValue, kind string) {
-	kind = map[model.Kind]string{model.IntKind: "Int", model.PortKind: "Int", model.BoolKind: "Bool", model.EnumKind: "Str"}[t.Vars[s.Column].Kind]
+	kind = itfType(t.Vars[s.Column].Kind)
 	if s.Role == model.EdgeRole {
 		return []itfValue{itfTagged("#set", itf([]string{t.Name(node), t.Name(s.Toward)}))}, "Set(Str) -> " + kind
 	}
-	keys, kind = []itfValue{itf(t.Name(node))}, "Str -> "+kind
+	keys = []itfValue{itf(t.Name(node))}
+	kind = "Str -> " + kind
 	if s.Owner != node {
-		keys, kind = append(keys, itf(t.Name(s.Owner))), "Str -> ("+kind+")"
+		keys = append(keys, itf(t.Name(s.Owner)))
+		kind = "Str -> (" + kind + ")"
 	}
 	if s.Toward != noNode {
-		keys, kind = append(keys, itf(t.Name(s.Toward))), "Str -> ("+kind+")"
+		keys = append(keys, itf(t.Name(s.Toward)))
+		kind = "Str -> (" + kind + ")"
 	}
 	return keys, kind
 }
@@ -121,7 +129,8 @@ func (t Trace) itfVariables() []itfVariable {
 		t.itfOfMoves("fired", func(m invariants.Move) string { return m.Action }),
 		itfVariable{name: "legitimate", kind: "Bool", at: func(s invariants.State) itfValue { return itf(s.Legitimate) }})
 	if t.Has(model.CopyRole) {
-		vars = append(append(vars, t.itfDeclared(true)...), t.itfOfMoves("read", func(m invariants.Move) string {
+		vars = append(vars, t.itfDeclared(true)...)
+		vars = append(vars, t.itfOfMoves("read", func(m invariants.Move) string {
 			if u := t.readBy(m); u != noNode {
 				return t.Name(u)
 			}
@@ -147,8 +156,10 @@ func (t Trace) ITF() ([]byte, error) {
 		for types[v.name] != "" {
 			v.name += "_" // the protocol's own names come first, and stay
 		}
-		if types[v.name] = v.kind; v.isParam {
-			params, states[0][v.name] = append(params, v.name), v.at(t.States[0])
+		types[v.name] = v.kind
+		if v.isParam {
+			params = append(params, v.name)
+			states[0][v.name] = v.at(t.States[0])
 			continue
 		}
 		names = append(names, v.name)
@@ -171,6 +182,18 @@ func (t Trace) ITF() ([]byte, error) {
 	}
 	data, err := json.MarshalIndent(document, "", " ")
 	return append(data, '\n'), err
+}
+
+func itfType(kind model.Kind) string {
+	switch kind {
+	case model.IntKind, model.PortKind:
+		return "Int"
+	case model.BoolKind:
+		return "Bool"
+	case model.EnumKind:
+		return "Str"
+	}
+	return ""
 }
 
 func itfOf(x model.Variable, value int) itfValue {

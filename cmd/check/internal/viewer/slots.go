@@ -41,7 +41,9 @@ func (t Trace) slotsOf(node int) []Slot {
 		case v.Role == model.ConstantRole:
 			s.Role = v.Role
 		case (v.Role == model.PortRole || v.Role == model.EdgeRole) && v.Port != nil:
-			if s.Variable, s.Role, s.Toward = v.Of, v.Role, t.across(owner, *v.Port); s.Toward == noNode {
+			s.Variable, s.Role = v.Of, v.Role
+			s.Toward = t.across(owner, *v.Port)
+			if s.Toward == noNode {
 				continue
 			}
 		}
