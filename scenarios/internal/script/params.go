@@ -100,7 +100,7 @@ func (s *script) describeDefault(p parameter) string {
 	}
 	if e := s.defaultIn(p.Name); e != nil && s.isPlain(e) {
 		from, to := e.Span()
-		line := []rune(strings.Split(s.text, "\n")[from.Line-1])
+		line := []rune(strings.Split(s.program.Tree.Text, "\n")[from.Line-1])
 		return string(line[from.Col-1 : min(int(to.Col-1), len(line))])
 	}
 	return p.fallback + " on ring:4"

@@ -26,7 +26,6 @@ type Resolver func(name string) (model.Definition, error)
 
 // A script is a compiled file, with what its text and a first run of it have shown.
 type script struct {
-	text         string
 	program      *dialect.Program
 	spelling     *advice.Spelling
 	textWarnings []string
@@ -71,9 +70,7 @@ func (l loader) load(f *textfile.File) (loaded, error) {
 	}
 	probe := s.probe()
 	d := model.Definition{Name: f.Name, Summary: "a script", Params: s.params, Build: s.build}
-	reading := released.Script{
-		Text: f.Text, Tree: s.program.Tree, Words: probe, Globals: probe.top.Globals, IsMisspelt: probe.isMisspelt,
-	}
+	reading := released.Script{Tree: s.program.Tree, Words: probe, Globals: probe.top.Globals, IsMisspelt: probe.isMisspelt}
 	if s.base != nil {
 		s.base.loaded, err = l.beneath(f, s.base.name)
 		if err == nil {
@@ -106,7 +103,7 @@ func compile(f *textfile.File) (*script, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &script{text: f.Text, program: program, spelling: advice.NewSpelling(program.Tree), textWarnings: warnings}, nil
+	return &script{program: program, spelling: advice.NewSpelling(program.Tree), textWarnings: warnings}, nil
 }
 
 // probe runs the body with the defaults, to find the parameters and the base.

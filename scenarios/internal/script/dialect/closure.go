@@ -9,6 +9,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
 )
 
 // A closure is a function that holds values. The interpreter's own freezes them
@@ -72,7 +73,7 @@ func (r *Run) variables(f *starlark.Function) iter.Seq2[string, starlark.Value] 
 				return
 			}
 		}
-		names := r.functions[placeOf(f.Position())].globals
+		names := r.functions[source.PlaceOf(f.Position())].globals
 		if len(names) == 0 {
 			return
 		}

@@ -25,13 +25,9 @@ type Program struct {
 	Tree *source.Tree
 
 	code      *starlark.Program
-	functions map[place]*function
+	functions map[source.Place]*function
 	mentioned map[string]bool
 }
-
-type place struct{ line, column int32 }
-
-func placeOf(p syntax.Position) place { return place{p.Line, p.Col} }
 
 // A function is the rewritten syntax of one.
 type function struct {
@@ -49,16 +45,12 @@ func Compile(name, text string, names starlark.StringDict) (*Program, error) {
 	if err := checkIntegers(written.File); err != nil {
 		return nil, err
 	}
-	spare, err := source.Parse(name, text, isPredeclared, starlark.Universe.Has) // since rewriting uses one up
-	if err != nil {
-		return nil, err
-	}
-	file := rewrite.File(spare)
+	file := rewrite.File(written)
 	code, err := starlark.FileProgram(file, isPredeclared)
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{Tree: written, code: code, functions: map[place]*function{}, mentioned: map[string]bool{}}
+	p := &Program{Tree: written, code: code, functions: map[source.Place]*function{}, mentioned: map[string]bool{}}
 	source.Walk(file, p.index)
 	return p, nil
 }
@@ -77,7 +69,7 @@ func checkIntegers(file *syntax.File) error {
 
 func (p *Program) index(n syntax.Node, ancestors []syntax.Node) bool {
 	if f := source.FunctionOf(n); f != nil {
-		p.functions[placeOf(f.Pos)] = &function{Function: f}
+		p.functions[source.PlaceOf(f.Pos)] = &function{Function: f}
 	}
 	id, ok := n.(*syntax.Ident)
 	if !ok {
@@ -88,7 +80,7 @@ func (p *Program) index(n syntax.Node, ancestors []syntax.Node) bool {
 		p.mentioned[id.Name] = true
 	case resolve.Global:
 		for _, i := range source.Enclosing(id, ancestors) {
-			f := p.functions[placeOf(source.FunctionOf(ancestors[i]).Pos)]
+			f := p.functions[source.PlaceOf(source.FunctionOf(ancestors[i]).Pos)]
 			f.globals = append(f.globals, id.Name)
 		}
 	}
@@ -101,5 +93,5 @@ func (p *Program) Mentions(name string) bool { return p.mentioned[name] }
 
 // Source returns the rewritten syntax of one of the program's functions.
 func (p *Program) Source(f *starlark.Function) *resolve.Function {
-	return p.functions[placeOf(f.Position())].Function
+	return p.functions[source.PlaceOf(f.Position())].Function
 }

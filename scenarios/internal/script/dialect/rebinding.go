@@ -6,6 +6,7 @@ import (
 	"go.starlark.net/starlark"
 
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
 )
 
 // Outside a loop, a function sees the last value of a variable, as in Python. Its
@@ -25,7 +26,7 @@ type use struct {
 
 // A writtenUse is the same for all functions that are made from one piece of text.
 type writtenUse struct {
-	function place
+	function source.Place
 	name     string
 }
 
@@ -56,7 +57,7 @@ func (r *Run) noteDeclared(f *starlark.Function) error {
 		if !r.Tree.Turning[name] {
 			continue
 		}
-		key := writtenUse{placeOf(f.Position()), name}
+		key := writtenUse{source.PlaceOf(f.Position()), name}
 		if earlier, seen := r.history.declared[key]; seen && !r.same(earlier, v) {
 			r.history.varies[key] = true
 		}
@@ -70,7 +71,7 @@ func (r *Run) noteDeclared(f *starlark.Function) error {
 func (r *Run) checkRebinding(f *starlark.Function) error {
 	for name, last := range r.variables(f) {
 		first, seen := r.history.first[use{f, name}]
-		key := writtenUse{placeOf(f.Position()), name}
+		key := writtenUse{source.PlaceOf(f.Position()), name}
 		if !seen || r.history.warned[key] || r.same(first, last) {
 			continue
 		}

@@ -18,7 +18,6 @@ import (
 
 // A Script is a text, and what a run of its top level with the defaults has shown.
 type Script struct {
-	Text  string
 	Tree  *source.Tree
 	Words Vocabulary
 	// Globals are nil if the run failed.
@@ -90,7 +89,7 @@ func (s Script) hash(marks, beneath string) string {
 	if beneath != "" {
 		marks += beneathMark + beneath
 	}
-	return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(s.Text+marks)))
+	return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(s.Tree.Text+marks)))
 }
 
 // secondReleaseMarks must give what that release gave, however coarse.

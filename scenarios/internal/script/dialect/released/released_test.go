@@ -29,7 +29,7 @@ func hashesOf(t *testing.T, text string, beneath *Hashes) Hashes {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Script{Text: text, Tree: tree, Words: variables{"b", "x", "parent"}, Beneath: beneath}.Hashes()
+	return Script{Tree: tree, Words: variables{"b", "x", "parent"}, Beneath: beneath}.Hashes()
 }
 
 func sum(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))) }

@@ -3,6 +3,7 @@ package released
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"go.starlark.net/resolve"
 	"go.starlark.net/syntax"
@@ -52,11 +53,11 @@ const mostFrames = 1000
 
 // mixesConfigurations reports whether a step rule might compare a node before the step with one after it.
 func mixesConfigurations(t *source.Tree, words Vocabulary) bool {
-	m := &mixing{Tree: t, words: words, detachesMethod: detachesMethod(t), calls: map[helperCall]*frame{}}
-	hasRules := m.newFrame(t.File).enterRules()
-	if !hasRules {
+	if !strings.Contains(t.Text, "step_rule") {
 		return false
 	}
+	m := &mixing{Tree: t, words: words, detachesMethod: detachesMethod(t), calls: map[helperCall]*frame{}}
+	m.newFrame(t.File).enterRules()
 	for m.grew && !m.mixes {
 		m.grew = false
 		for _, f := range m.frames {
@@ -92,8 +93,8 @@ func (m *mixing) newFrame(code syntax.Node) *frame {
 	return f
 }
 
-// enterRules gives each step rule its arguments, and reports whether there is any.
-func (f *frame) enterRules() bool {
+// enterRules gives each step rule its arguments.
+func (f *frame) enterRules() {
 	mentions, entered := mentionsOf(f.Tree, "step_rule"), 0
 	for _, call := range source.All[*syntax.CallExpr](f.File) {
 		if source.CallOf(call, "step_rule") == nil {
@@ -113,7 +114,6 @@ func (f *frame) enterRules() bool {
 	if entered < mentions {
 		f.passed = bothSides
 	}
-	return mentions > 0
 }
 
 func (m *mixing) add(to *sides, more sides) {

@@ -1,6 +1,10 @@
 package rewrite
 
-import "go.starlark.net/syntax"
+import (
+	"go.starlark.net/syntax"
+
+	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
+)
 
 // A function keeps the values of its loop's turn by being made inside a wrapper,
 // whose parameters they are.
@@ -16,7 +20,7 @@ func (r *rewriter) lambda(e *syntax.LambdaExpr) syntax.Expr {
 	e.Body = r.expr(e.Body)
 	at := e.Lambda
 	made := callAt(MadeName, at, e)
-	names, keeps := r.kept[e]
+	names, keeps := r.kept[source.PlaceOf(at)]
 	if !keeps {
 		return made
 	}
@@ -30,7 +34,7 @@ func (r *rewriter) definition(s *syntax.DefStmt) []syntax.Stmt {
 	s.Body = r.statements(s.Body)
 	at, name := s.Def, s.Name.Name
 	made := []syntax.Stmt{s, assignment(at, nameAt(name, at), callAt(MadeName, at, nameAt(name, at)))}
-	names, keeps := r.kept[s]
+	names, keeps := r.kept[source.PlaceOf(at)]
 	if !keeps {
 		return made
 	}

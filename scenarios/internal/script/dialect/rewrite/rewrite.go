@@ -18,15 +18,19 @@ const longLiteral = 16
 var methodNames = slices.Concat(starlark.String("").AttrNames(), starlark.Bytes("").AttrNames(),
 	new(starlark.List).AttrNames(), new(starlark.Dict).AttrNames(), new(starlark.Set).AttrNames())
 
-// File rewrites a tree in place, so the tree is of no further use. The result must be resolved again.
+// File returns a rewritten copy of a script's syntax, which has yet to be resolved.
 func File(t *source.Tree) *syntax.File {
-	r := &rewriter{kept: t.Kept}
-	t.File.Stmts = r.statements(t.File.Stmts)
-	return t.File
+	r := &rewriter{kept: map[source.Place][]string{}}
+	for function, names := range t.Kept {
+		r.kept[source.PlaceOf(syntax.Start(function))] = names
+	}
+	file := t.Copy()
+	file.Stmts = r.statements(file.Stmts)
+	return file
 }
 
 type rewriter struct {
-	kept map[syntax.Node][]string // by function
+	kept map[source.Place][]string // by function
 }
 
 func (r *rewriter) statements(list []syntax.Stmt) (result []syntax.Stmt) {

@@ -13,8 +13,11 @@ import (
 // maxDepth bounds what the parser does not: chains such as a + b + c + ….
 const maxDepth = 2000
 
+var options = &syntax.FileOptions{Set: true, While: true, TopLevelControl: true, GlobalReassign: true, Recursion: true}
+
 // A Tree is a parsed script whose names are resolved.
 type Tree struct {
+	Text string
 	File *syntax.File
 	Captures
 
@@ -24,7 +27,6 @@ type Tree struct {
 
 // Parse reads a script that may use the predeclared names and the universal ones.
 func Parse(name, text string, isPredeclared, isUniversal func(string) bool) (*Tree, error) {
-	options := &syntax.FileOptions{Set: true, While: true, TopLevelControl: true, GlobalReassign: true, Recursion: true}
 	file, err := options.Parse(name, text, 0)
 	if err != nil {
 		return nil, err
@@ -35,11 +37,23 @@ func Parse(name, text string, isPredeclared, isUniversal func(string) bool) (*Tr
 	if err := resolve.File(file, isPredeclared, isUniversal); err != nil {
 		return nil, err
 	}
-	t := &Tree{File: file, sites: map[*syntax.Ident][]Site{}, calls: map[*syntax.Ident][]*syntax.CallExpr{}}
+	t := &Tree{Text: text, File: file, sites: map[*syntax.Ident][]Site{}, calls: map[*syntax.Ident][]*syntax.CallExpr{}}
 	t.findSites()
 	t.findCaptures()
 	return t, nil
 }
+
+// Copy returns the syntax afresh, with no name resolved, for a caller who will change it.
+func (t *Tree) Copy() *syntax.File {
+	file, _ := options.Parse(t.File.Path, t.Text, 0) // as it has once
+	return file
+}
+
+// A Place is a position in the one file, which is the same in a copy.
+type Place struct{ line, column int32 }
+
+// PlaceOf returns the place of a position.
+func PlaceOf(p syntax.Position) Place { return Place{p.Line, p.Col} }
 
 func checkDepth(file *syntax.File) (err error) {
 	Walk(file, func(n syntax.Node, ancestors []syntax.Node) bool {
