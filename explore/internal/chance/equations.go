@@ -131,16 +131,11 @@ func (b *batch) sweep(values, changes []float64) {
 				at += termWords
 				sum += t.float() * values[t.integer()]
 			}
-			best = greater(best, sum)
+			best = max(best, sum)
 		}
 		if changes != nil {
 			changes[place-b.from] = best - values[place]
 		}
 		values[place] = best
 	}
-}
-
-// greater is max for floats that are not negative. Those are ordered as their bits, which is quicker to tell.
-func greater(a, b float64) float64 {
-	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
 }

@@ -168,7 +168,7 @@ func (s *solver) solveInOrder(from, to int) error {
 func (s *solver) noise(from, to, roundings int) float64 {
 	greatest := 0.0
 	for _, value := range s.values[from:to] {
-		greatest = greater(greatest, value)
+		greatest = max(greatest, value)
 	}
 	return float64(roundings) * epsilon * greatest
 }

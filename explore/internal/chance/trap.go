@@ -226,8 +226,7 @@ func (s *trapSearch) starved() (uint64, error) {
 		}
 		sum.See(steps.Enabled)
 		for _, c := range steps.Choices {
-			hasNewMover := c.Movers&^sum.Moved != 0
-			if hasNewMover && s.candidate.Keeps(steps, c) {
+			if s.candidate.Keeps(steps, c) {
 				sum.Moved |= c.Movers
 			}
 		}

@@ -105,6 +105,32 @@ func TestTheTrapIsTheNearestOfAllFairSets(t *testing.T) {
 	}
 }
 
+// A counted graph counts how often it is asked for steps.
+type counted struct {
+	*listed
+	asked int
+}
+
+func (g *counted) Steps(worker int, id uint32, weighted bool) (*Steps, error) {
+	g.asked++
+	return g.listed.Steps(worker, id, weighted)
+}
+
+// The only way out of this random walk is at the vertex that is last in postorder.
+func TestALongChainFallsInAFewPasses(t *testing.T) {
+	const length = 500
+	g := &counted{listed: newListed(length)}
+	g.add(0, 1, g.outside(), 1)
+	for id := uint32(1); id < length; id++ {
+		g.add(id, 1, id-1, min(id+1, length-1))
+	}
+	r := split(t, g.listed, 1<<20)
+	r.graph = g
+	if trap, _, err := r.Trap(model.Unfair); trap != nil || err != nil || g.asked > 3*length {
+		t.Errorf("got %v (%v) after asking %d times", trap, err, g.asked)
+	}
+}
+
 func TestTheOutcomesOfOneVertexAreCharged(t *testing.T) {
 	const outcomes = 100_000
 	g := newListed(1)

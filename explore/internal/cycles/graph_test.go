@@ -42,7 +42,8 @@ func newListed(vertices int) *listed {
 const processes = 3
 
 func someProcesses(random *rand.Rand) uint64 {
-	return 1<<random.IntN(processes) | 1<<random.IntN(processes)
+	one, another := random.IntN(processes), random.IntN(processes)
+	return 1<<one | 1<<another
 }
 
 func randomGraph(random *rand.Rand, vertices, mostEdges int) *listed {

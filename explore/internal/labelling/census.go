@@ -135,9 +135,8 @@ func (t *censusTaker) grade(c *model.Config, node int, o *ordering) (grade model
 	}
 	o.config.CopyFrom(c)
 	t.carry(o.config, c, node, o.ports)
-	for i, check := range t.ordered {
+	for _, check := range t.ordered {
 		if ok, err := t.eval.At(check.Name, o.config, node, check.Holds); !ok {
-			t.ordered[0], t.ordered[i] = check, t.ordered[0] // it is likely to fail again
 			return 0, false, err
 		}
 	}

@@ -104,13 +104,8 @@ func (l *Learner) join(b *branch) diagram.Node {
 		l.isSet[b.level] = false
 		return l.m.Select(b.level, b.results)
 	}
-	resultOf := func(leaf diagram.Node) diagram.Node {
+	return l.m.Substitute(b.compiled, func(leaf diagram.Node) diagram.Node {
 		at, _ := slices.BinarySearch(b.leaves, leaf)
 		return b.results[at]
-	}
-	areAllLeaves := slices.Max(b.results).IsLeaf()
-	if areAllLeaves {
-		return l.m.Map(b.compiled, resultOf)
-	}
-	return l.m.Substitute(b.compiled, resultOf)
+	})
 }
