@@ -53,7 +53,7 @@ func TestASweepKeepsItsBudget(t *testing.T) {
 func TestChecksRunUnderALimitOnAddresses(t *testing.T) {
 	const run = "check run examples/kstate.star --graph ring:5 --memory 1GiB"
 	const cannotRaise = 77
-	for _, kib := range []int{3_000_000, 5_500_000, 6_000_000} {
+	for _, kib := range []int{1_600_000, 3_000_000, 5_500_000, 6_000_000} {
 		for _, store := range []string{"disk", "memory", "dense", "symbolic"} {
 			line := fmt.Sprintf("ulimit -v %d || exit %d; %s --store %s", kib, cannotRaise, run, store)
 			cmd := exec.Command("sh", "-c", line)

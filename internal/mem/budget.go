@@ -27,9 +27,16 @@ type Budget struct {
 }
 
 // Exceeded is the error for a request that does not fit.
-type Exceeded struct{ Need, Limit int64 }
+type Exceeded struct {
+	Need, Limit int64
+	// ByUlimit is set if the budget had room, and the process's own limit had none.
+	ByUlimit bool
+}
 
 func (e *Exceeded) Error() string {
+	if e.ByUlimit {
+		return "it needs more memory than ulimit allows; raise that, or try a smaller --memory"
+	}
 	return fmt.Sprintf("it needs at least %s of memory, and the budget is %s", words.Bytes(e.Need), words.Bytes(e.Limit))
 }
 
@@ -46,7 +53,7 @@ func (b *Budget) Reserve(n int64) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if n > b.limit-b.used {
-		return &Exceeded{b.used + n, b.limit}
+		return &Exceeded{Need: b.used + n, Limit: b.limit}
 	}
 	b.used += n
 	return nil
@@ -83,7 +90,7 @@ func Make[T Word](b *Budget, n int) ([]T, error) {
 	if size < smallest {
 		return make([]T, n), nil
 	}
-	region, err := mapZeros(size, 0)
+	region, err := b.mapZeros(size, 0)
 	if err != nil {
 		b.Release(size)
 		return nil, err

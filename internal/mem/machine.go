@@ -25,8 +25,8 @@ const (
 // DefaultLimit returns 60% of the memory that the process may use, which
 // leaves room for the runtime, the page cache and other programs.
 var DefaultLimit = sync.OnceValue(func() int64 {
-	usable := min(physical(), mappable()-Headroom())
-	return max(usable/5*3, leastDefault)
+	share := min(physical(), mappable()) / 5 * 3
+	return max(min(share, spare()), leastDefault)
 })
 
 // Headroom returns how much of a ulimit is kept for Go's heap, since the runtime
@@ -34,14 +34,18 @@ var DefaultLimit = sync.OnceValue(func() int64 {
 // small checks still run.
 var Headroom = sync.OnceValue(func() int64 { return min(3*HeapArena, mappable()/2) })
 
-// mapZeros maps memory of the process's own, unless that would take the headroom.
-func mapZeros(size int64, flags int) (region []byte, err error) {
-	headroom := Headroom()
-	if mappable()-size < headroom {
-		err = fmt.Errorf("ulimit leaves %s", words.Bytes(max(mappable()-headroom, 0)))
-	} else {
-		region, err = unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE|flags)
+// spare returns how much more may be mapped without taking the headroom.
+func spare() int64 { return mappable() - Headroom() }
+
+// mapZeros maps memory of the process's own. A ulimit is one more budget, which ends at the headroom.
+func (b *Budget) mapZeros(size int64, flags int) ([]byte, error) {
+	left := spare()
+	if size > left {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		return nil, &Exceeded{Need: b.used + size, Limit: b.used + max(left, 0), ByUlimit: true}
 	}
+	region, err := unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE|flags)
 	if err != nil {
 		return nil, fault.Machine(fmt.Errorf("the machine would not give %s of memory; try a smaller --memory: %w", words.Bytes(size), err))
 	}

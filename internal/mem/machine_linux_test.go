@@ -1,6 +1,7 @@
 package mem
 
 import (
+	"errors"
 	"os"
 	"testing"
 	"testing/fstest"
@@ -47,8 +48,9 @@ func TestALimitOnTheAddressSpaceCounts(t *testing.T) {
 	// An array that fits, but would leave the heap no arena, is refused.
 	budget := NewBudget(2 * room)
 	defer budget.Close()
-	if _, err := Make[uint8](budget, int(mappable()-HeapArena/2)); err == nil {
-		t.Error("an array took the last of the addresses")
+	_, err := Make[uint8](budget, int(mappable()-HeapArena/2))
+	if exceeded, ok := errors.AsType[*Exceeded](err); !ok || !exceeded.ByUlimit {
+		t.Errorf("an array that takes the last of the addresses gives %v", err)
 	}
 	if _, err := Make[uint8](budget, room/4); err != nil {
 		t.Error(err)

@@ -17,9 +17,12 @@ type Region[T Word] struct {
 }
 
 // NewRegion returns a region of n elements. Huge pages back all but the first
-// small, so that a region that stays small stays cheap.
+// small, so that a region that stays small stays cheap. Under a ulimit it may have
+// fewer, down to small, so that its addresses leave a third for other arrays.
 func NewRegion[T Word](b *Budget, n, small int) (*Region[T], error) {
-	mapped, err := mapZeros(sizeOf[T](n), unix.MAP_NORESERVE)
+	fitting := spare() / 3 * 2 / sizeOf[T](1)
+	n = min(n, max(int(fitting), small))
+	mapped, err := b.mapZeros(sizeOf[T](n), unix.MAP_NORESERVE)
 	if err != nil {
 		return nil, err
 	}
