@@ -77,7 +77,7 @@ func present(c *cli.Context, result scenarios.Result, text string) (invariants.V
 	dir := c.String("out")
 	unwritten := writeFiles(dir, result)
 
-	text += unmetAssumptions(result)
+	text += flagsToTry(result)
 	switch {
 	case dir != "" && unwritten == nil && len(result.Traces()) > 0:
 		text += "For the pictures, open " + words.Plain(filepath.Join(dir, "index.html")) + "\n"
