@@ -41,7 +41,9 @@ const constantsOf = (node, toward = -1) => trace.slots[node]
   .filter((slot) => isConstant(slot) && slot.toward === toward)
   .map((slot) => ({ text: `${slot.variable} ${format(node, slot.column, trace.states[0].values[node][slot.column])}`, style: "constant" }));
 
-const pointers = trace.slots[0].filter((slot) => trace.vars[slot.column].kind === "port" && slot.owner === 0 && slot.toward < 0).map((slot) => slot.column);
+const pointers = trace.slots[0]
+  .filter((slot) => trace.vars[slot.column].kind === "port" && slot.owner === 0 && slot.toward < 0)
+  .map((slot) => slot.column);
 const colourOf = (x) => ["#16713a", "#9437b8", "#0b8496", "#8a6d00"][pointers.indexOf(x) % 4];
 
 function explainDrawing() {

@@ -28,7 +28,9 @@ function cardAt(step, node) {
   const state = trace.states[step], next = successorOf(step);
   const enabled = actionsOf(state.enabled, node), moved = actionsOf(state.moves, node);
   const chosen = next === step && trace.loop === undefined ? [] : actionsOf(trace.states[next].moves, node);
-  const action = chosen.length ? { text: `next: ${chosen}`, style: "action next" } : { text: enabled.length ? "can " + enabled.join(", ") : "", style: "action" };
+  const action = chosen.length
+    ? { text: `next: ${chosen}`, style: "action next" }
+    : { text: enabled.length ? "can " + enabled.join(", ") : "", style: "action" };
   const variables = variablesOf(node).filter((slot) => slot.toward < 0).map((slot) => valueAt(step, node, slot));
   const probability = movesOf(state.moves, node)[0]?.probability;
   const toss = hasTosses ? [{ text: probability ? "probability " + probability : "", style: "toss" }] : [];
@@ -47,7 +49,10 @@ function listSteps(go) {
     const body = html(item, "div"), mark = (style, text) => html(body, "div", { class: "mark " + style }, text);
     if (step === 0) html(body, "div", {}, "the start");
     for (const m of state.moves ?? []) {
-      const changes = trace.slots[m.node].map((slot) => valueAt(step, m.node, slot)).filter((line) => line.isChanged).map((line) => line.text.replaceAll(" ", "\u00a0"));
+      const changes = trace.slots[m.node]
+        .map((slot) => valueAt(step, m.node, slot))
+        .filter((line) => line.isChanged)
+        .map((line) => line.text.replaceAll(" ", "\u00a0"));
       const deed = m.port === undefined ? "fires " + m.action : "reads " + titleOf(trace.ports[m.node][m.port]);
       const line = html(body, "div", {}, `${titleOf(m.node)} ${deed}: ${changes.join(", ") || "no change"}`);
       if (m.probability) html(line, "span", { class: "toss" }, ` with probability\u00a0${m.probability}`);
@@ -66,7 +71,9 @@ function showExecution() {
   let step = 0, timer = null, moveCursor;
   const slider = byId("slider"), shown = byId("shown");
   const cards = trace.states.flatMap((_, i) => nodes.map((v) => cardAt(i, v)));
-  const draw = drawNetwork(byId("network"), stressLayout(), cardSize(cards.map((card) => card.lines)), { x: 100, y: 56 }, [], tagSize(cards.flatMap((card) => card.registers)));
+  const largestCard = cardSize(cards.map((card) => card.lines));
+  const largestTag = tagSize(cards.flatMap((card) => card.registers));
+  const draw = drawNetwork(byId("network"), stressLayout(), largestCard, { x: 100, y: 56 }, [], largestTag);
   const drawing = byId("network").viewBox.baseVal;
   byId("stage").classList.toggle("wide", drawing.width > 900 && drawing.width > 2 * drawing.height);
   const views = gridViews();
@@ -80,7 +87,8 @@ function showExecution() {
     moveCursor(step);
     item.classList.add("current");
     list.scrollTop = item.offsetTop - (list.clientHeight - item.clientHeight) / 2;
-    byId("position").textContent = `step ${step} of ${lastStep}, ${state.legitimate ? "" : "not "}legitimate${isInLoop(step) ? ", in the loop" : ""}`;
+    const legitimacy = state.legitimate ? "legitimate" : "not legitimate";
+    byId("position").textContent = `step ${step} of ${lastStep}, ${legitimacy}${isInLoop(step) ? ", in the loop" : ""}`;
   }
   function pause() {
     clearInterval(timer);

@@ -41,7 +41,9 @@ function drawGrid(rows, go) {
       if (fitting && (fitting === text || trace.vars[x].kind !== "int")) {
         svg(canvas, "text", { class: width >= 16 ? "value" : "value narrow", x: middle, y: y + 17 }, fitting);
       }
-      if (state.moves?.some(concerns)) svg(canvas, "rect", { x: from, y: y + height - 6, width: width - 1, height: 5, fill: "var(--moved)" });
+      if (state.moves?.some(concerns)) {
+        svg(canvas, "rect", { x: from, y: y + height - 6, width: width - 1, height: 5, fill: "var(--moved)" });
+      }
       if (state.enabled?.some(concerns)) svg(canvas, "circle", { cx: middle, cy: y + 4, r: 1.7, fill: "var(--ink)" });
     }
     if (state.legitimate) svg(canvas, "rect", { x: from, y: 16, width, height: 3, fill: "var(--good)" });
@@ -49,10 +51,12 @@ function drawGrid(rows, go) {
 
   const caption = (step, colour, text) => {
     const late = step > 0.7 * states.length && columnAt(step) > 300;
-    svg(canvas, "text", { x: columnAt(late ? states.length : step), y: 10, style: `fill: ${colour}; font-weight: 600`, "text-anchor": late ? "end" : "start" }, text);
+    const style = `fill: ${colour}; font-weight: 600`;
+    svg(canvas, "text", { x: columnAt(late ? states.length : step), y: 10, style, "text-anchor": late ? "end" : "start" }, text);
   };
   if (trace.loop !== undefined) {
-    svg(canvas, "rect", { id: "loop", x: columnAt(trace.loop), y: 13, width: (states.length - trace.loop) * width, height: 3, fill: "var(--bad)" });
+    const loopWidth = (states.length - trace.loop) * width;
+    svg(canvas, "rect", { id: "loop", x: columnAt(trace.loop), y: 13, width: loopWidth, height: 3, fill: "var(--bad)" });
     caption(trace.loop, "var(--bad)", `the loop: step ${states.length - 1} is step ${trace.loop} again`);
   } else if (states.some((s) => s.legitimate)) {
     caption(states.findIndex((s) => s.legitimate), "var(--good)", "legitimate");

@@ -37,11 +37,13 @@ function drawIntervals(side, values, [from, to], blamed) {
   const last = greatest(trace.flaw.proper.concat(values).map((row) => row[to]));
   const at = (time) => 12 + ((time - 1) * (width - 24)) / Math.max(last - 1, 1);
   const order = nodes.slice().sort((u, v) => values[u][from] - values[v][from] || values[v][to] - values[u][to]);
-  const canvas = svg(side, "svg", { class: "bars", viewBox: `0 0 ${width} ${nodes.length * rowHeight + 22}`, role: "img", "aria-label": "The intervals" });
+  const viewBox = `0 0 ${width} ${nodes.length * rowHeight + 22}`;
+  const canvas = svg(side, "svg", { class: "bars", viewBox, role: "img", "aria-label": "The intervals" });
   for (let time = 1; time <= last; time += Math.ceil(last / 24)) svg(canvas, "text", { class: "port", x: at(time), y: 12 }, time);
   order.forEach((v, row) => {
     const [left, right] = [at(values[v][from]), at(values[v][to])], y = 20 + row * rowHeight;
-    svg(canvas, "rect", { class: blamed.includes(v) ? "bar blamed" : "bar", x: left, y, width: Math.max(right - left, 2), height: rowHeight - 4, rx: 4 });
+    const barStyle = blamed.includes(v) ? "bar blamed" : "bar";
+    svg(canvas, "rect", { class: barStyle, x: left, y, width: Math.max(right - left, 2), height: rowHeight - 4, rx: 4 });
     svg(canvas, "text", { x: left + 6, y: y + 14 }, nameOf(v));
   });
 }

@@ -27,7 +27,8 @@ function tagSize(tags) {
 }
 
 function drawTag(parent, at, lines, style) {
-  const size = tagSize([lines]), tag = svg(parent, "g", { class: "tag " + style, transform: `translate(${at.x} ${at.y - size.height / 2})` });
+  const size = tagSize([lines]);
+  const tag = svg(parent, "g", { class: "tag " + style, transform: `translate(${at.x} ${at.y - size.height / 2})` });
   svg(tag, "rect", { x: -size.width / 2, width: size.width, height: size.height, rx: 4 });
   lines.forEach(({ text, style }, i) => svg(tag, "text", { class: style, y: (i + 1) * lineHeight - 2.5 }, text));
 }
@@ -70,7 +71,8 @@ const pathData = (path) => "M" + path.map((at) => `${at.x.toFixed(1)} ${at.y.toF
 function drawArrow(parent, path, colour) {
   const tip = path.at(-1), from = path[Math.max(path.length - 4, 0)];
   const angle = (Math.atan2(tip.y - from.y, tip.x - from.x) * 180) / Math.PI;
-  svg(parent, "path", { class: "pointer", d: pathData(path.slice(0, Math.max(path.length - 3, 2))), stroke: colour, "stroke-width": 2.5, fill: "none" });
+  const shaft = path.slice(0, Math.max(path.length - 3, 2));
+  svg(parent, "path", { class: "pointer", d: pathData(shaft), stroke: colour, "stroke-width": 2.5, fill: "none" });
   svg(parent, "path", { d: "M0 0l-11 5v-10z", fill: colour, transform: `translate(${tip.x} ${tip.y}) rotate(${angle})` });
 }
 
@@ -102,7 +104,8 @@ function drawNetwork(canvas, layout, size, gap, blamed = [], registerSize = tagS
   // place takes the first of some points at which a box covers no card, socket or other box.
   const taken = points.map((at) => ({ at, size, margin: 19 }));
   const place = (candidates, box) => {
-    const isFree = (at) => !taken.some((t) => isWithin(at, t.at, { width: t.size.width + box.width, height: t.size.height + box.height }, t.margin));
+    const widened = (other) => ({ width: other.width + box.width, height: other.height + box.height });
+    const isFree = (at) => !taken.some((t) => isWithin(at, t.at, widened(t.size), t.margin));
     const at = candidates.find(isFree) ?? candidates[Math.floor(candidates.length / 4)];
     taken.push({ at, size: box, margin: 2 });
     return at;
@@ -121,14 +124,16 @@ function drawNetwork(canvas, layout, size, gap, blamed = [], registerSize = tagS
   const all = corners.concat(routes.flat(2)), xs = all.map((p) => p.x), ys = all.map((p) => p.y);
   // A small network is centred rather than blown up.
   const width = Math.max(greatest(xs) - least(xs) + 40, 420), height = Math.max(greatest(ys) - least(ys) + 16, 380);
-  canvas.setAttribute("viewBox", [(greatest(xs) + least(xs) - width) / 2, (greatest(ys) + least(ys) - height) / 2, width, height].join(" "));
+  const corner = { x: (greatest(xs) + least(xs) - width) / 2, y: (greatest(ys) + least(ys) - height) / 2 };
+  canvas.setAttribute("viewBox", [corner.x, corner.y, width, height].join(" "));
 
   return (values, cards) => {
     changing.replaceChildren();
     registers.replaceChildren();
     for (const v of nodes) {
       registersAt[v].forEach((at, port) => drawTag(registers, at, cards[v].registers[port], "register"));
-      const card = svg(changing, "g", { class: "card " + cards[v].style, transform: `translate(${points[v].x} ${points[v].y - size.height / 2})` });
+      const transform = `translate(${points[v].x} ${points[v].y - size.height / 2})`;
+      const card = svg(changing, "g", { class: "card " + cards[v].style, transform });
       svg(card, "rect", { x: -size.width / 2, width: size.width, height: size.height, rx: 8 });
       cards[v].lines.forEach(({ text, style }, i) => {
         const x = /name|action/.test(style) ? 0 : 9 - size.width / 2;
