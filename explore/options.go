@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -72,15 +73,24 @@ func (r Resources) Resolved() (Resources, error) {
 }
 
 func (r Resources) forEngine() engine.Resources {
-	e := engine.Resources{Workers: r.Workers, Memory: r.Memory, Store: r.Store, StateDir: r.StateDir, Resume: r.Resume, CheckpointEvery: r.CheckpointEvery, TempDir: r.TempDir}
+	e := engine.Resources{
+		Workers: r.Workers, Memory: r.Memory, Store: r.Store,
+		StateDir: r.StateDir, Resume: r.Resume, CheckpointEvery: r.CheckpointEvery, TempDir: r.TempDir,
+	}
 	if r.Progress != nil {
 		e.Progress = func(p engine.Progress) { r.Progress(Progress(p)) }
 	}
 	return e
 }
 
-func (o Options) forEngine() engine.Options {
-	return engine.Options{Daemon: o.Daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Work: o.Work, Resources: o.Resources.forEngine()}
+func (o Options) resolved() (engine.Options, error) {
+	daemon, err := schedule.Named(o.Daemon)
+	if err != nil {
+		return engine.Options{}, err
+	}
+	return engine.Resolve(engine.Options{
+		Daemon: daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Work: o.Work, Resources: o.Resources.forEngine(),
+	})
 }
 
 // Faults returns the K of "faults:K", or -1 for the other starts.

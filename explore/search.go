@@ -13,10 +13,14 @@ import (
 )
 
 // A Search is the graph of configurations that a system can reach.
-// [Search.Survey] builds it, and the other methods then ask about it.
+// [Search.Cover] builds it, and [Search.Ask] then asks about it.
 type Search struct {
 	engine engine.Engine
 	dir    *statedir.Dir
+	tosses bool
+
+	convergence *Answer // once a shorthand has asked
+	avoided     int     // how many loops Avoiding has looked for
 }
 
 // A resumable engine has touched no file until it is given its state directory.
@@ -31,8 +35,9 @@ func New(sys *model.System, options Options) (*Search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Search{engine: e}
-	if s.dir, err = statedir.Open(options.StateDir, job, options.Resume); s.dir != nil {
+	s := &Search{engine: e, tosses: sys.Protocol().Randomized}
+	s.dir, err = statedir.Open(options.StateDir, job, options.Resume)
+	if s.dir != nil {
 		err = e.Resume(s.dir)
 	}
 	if err != nil {
@@ -53,11 +58,13 @@ func Refusal(sys *model.System, options Options) error {
 
 // choose returns the engine for the options, and the job of its state directory.
 func choose(sys *model.System, options Options) (resumable, statedir.Job, error) {
-	o, err := engine.Resolve(options.forEngine())
+	o, err := options.resolved()
 	if err != nil {
 		return nil, nil, err
 	}
-	job := func() statedir.Job { return Job(sys, Options{Daemon: o.Daemon, From: o.From, Abstract: o.Abstract}) }
+	job := func() statedir.Job {
+		return Job(sys, Options{Daemon: model.Daemon(o.Daemon.Name), From: o.From, Abstract: o.Abstract})
+	}
 	if o.Store == "symbolic" {
 		e, err := symbolic.New(sys, o)
 		if err != nil {
@@ -104,43 +111,17 @@ func Job(sys *model.System, o Options) map[string]string {
 	return job
 }
 
-// Survey visits every reachable configuration. With an error that is
-// [Unfinished], it returns the counts so far.
-func (s *Search) Survey(ctx context.Context) (Survey, error) {
+// Cover visits every reachable configuration, and leaves Acyclic and Longest out.
+// With an error that is [Unfinished], it returns what it has so far.
+func (s *Search) Cover(ctx context.Context) (Survey, error) {
 	survey, err := s.engine.Survey(ctx)
 	return surveyOf(survey), err
 }
 
-// PathTo returns a shortest execution from a start to a witness of the survey.
+// PathTo returns a shortest execution from a start to a witness of the survey. For a
+// copy whose Depth is 0 it takes no search, and returns the witness by itself.
 func (s *Search) PathTo(ctx context.Context, w *Witness) (*Path, error) {
 	return pathOf(s.engine.PathTo(ctx, (*engine.Witness)(w)))
-}
-
-// Livelock returns a fair execution that loops among illegitimate
-// configurations, or nil if there is none. In an abstraction, onlySure leaves
-// out the moves that might not be real. It may need luck: see [Search.Trap].
-func (s *Search) Livelock(ctx context.Context, fairness model.Fairness, onlySure bool) (*Path, error) {
-	return pathOf(s.engine.Livelock(ctx, fairness, onlySure))
-}
-
-// Endless returns a fair execution that never ends, or nil if there is none.
-// With coins it lies in a trap, as does a loop from [Search.Avoiding].
-func (s *Search) Endless(ctx context.Context, fairness model.Fairness) (*Path, error) {
-	return pathOf(s.engine.Endless(ctx, fairness))
-}
-
-// Avoiding returns a fair execution that from some point on is never in p, or
-// nil if there is none. It ends in a loop, or where no node is enabled.
-func (s *Search) Avoiding(ctx context.Context, fairness model.Fairness, what string, p model.Predicate) (*Path, error) {
-	return pathOf(s.engine.Avoiding(ctx, fairness, what, p))
-}
-
-// Worst returns the greatest length of an execution from a start up to its
-// first legitimate configuration and, if asked, one that attains it.
-func (s *Search) Worst(ctx context.Context, measure Measure, withPath bool) (int, *Path, error) {
-	worst, found, err := s.engine.Worst(ctx, engine.Measure(measure), withPath)
-	path, err := pathOf(found, err)
-	return worst, path, err
 }
 
 // Resting returns, after the survey of an abstraction, the configurations in

@@ -17,7 +17,8 @@ type Survey struct {
 	Fired []uint64 `json:"fired"`
 
 	// Each witness is the nearest to a start, or nil if there is none.
-	// Invariants and StepRules follow the protocol's lists.
+	// Invariants and StepRules follow the protocol's lists. For an Eventually
+	// protocol, Closure breaks one of [model.Protocol.LayerClosures].
 	Deadlock   *Witness   `json:"deadlock"`
 	Closure    *Witness   `json:"closure"`
 	Invariants []*Witness `json:"invariants"`
@@ -35,6 +36,12 @@ type Survey struct {
 	// Slow is set if the search spent most of its time interpreting a function of a
 	// script that did not compile. It names the line and the construct.
 	Slow string `json:"slow,omitempty"`
+
+	// These say how far an unfinished survey came. Counted says that the counts are
+	// whole. Decided is how many of Closure, Invariants and StepRules, in that order,
+	// are as a finished survey has them. Any other witness is real, but may not be the nearest.
+	Counted bool `json:"-"`
+	Decided int  `json:"-"`
 }
 
 // Counts are those of a [Survey], however large.
@@ -64,8 +71,9 @@ func surveyOf(s engine.Survey) Survey {
 		return list
 	}
 	return Survey{
-		s.States, s.Transitions, s.Legitimate, s.Restless, s.Fired,
-		(*Witness)(s.Deadlock), (*Witness)(s.Closure), witnesses(s.Invariants), witnesses(s.StepRules),
-		s.Acyclic, s.Longest, (*Counts)(s.Exact), s.Slow,
+		States: s.States, Transitions: s.Transitions, Legitimate: s.Legitimate, Restless: s.Restless, Fired: s.Fired,
+		Deadlock: (*Witness)(s.Deadlock), Closure: (*Witness)(s.Closure),
+		Invariants: witnesses(s.Invariants), StepRules: witnesses(s.StepRules),
+		Exact: (*Counts)(s.Exact), Slow: s.Slow, Counted: s.Counted, Decided: s.Decided,
 	}
 }

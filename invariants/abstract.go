@@ -8,6 +8,8 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants/internal/claims"
+	"github.com/stabcheck/stabcheck/invariants/internal/replay"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -31,6 +33,7 @@ func (c *checker) checkAbstractly() error {
 	if err := c.exploreAndCount(); err != nil {
 		return err
 	}
+	c.result.CutShort.Counted = false // until the legitimate configurations are
 	if err := c.everyExecutionEnds(&steps[0]); err != nil {
 		return err
 	}
@@ -39,51 +42,75 @@ func (c *checker) checkAbstractly() error {
 		return err
 	}
 	steps[1].Verdict = Holds
-	steps[1].Detail = fmt.Sprintf("Some action is surely enabled, except with %s to the variables that are not stale.", words.Plural(len(resting), "assignment"))
+	steps[1].Detail = "Some action is surely enabled, except with " + words.Plural(len(resting), "assignment") +
+		" to the variables that are not stale."
 	if err := c.everyEndIsLegitimate(&steps[2], resting); err != nil {
 		return err
 	}
 	if steps[0].Verdict.And(steps[2].Verdict) == Holds {
-		c.property(convergence).Verdict = Holds
-		if err := c.worstCases(false); err != nil {
+		c.holds(claims.Convergence)
+		if err := c.abstractWorstCases(); err != nil {
 			return err
 		}
 	}
 	if err := c.abstractBounds(); err != nil {
 		return err
 	}
-
-	real := c.searchOptions()
-	real.Abstract, real.From = false, "faults:0"
-	if err := c.explore("legitimate", real); err != nil {
-		return err
-	}
-	var counted Result
-	counted.count(c.survey, c.sys.Protocol().Actions)
-	c.result.Legitimate, c.result.ExactLegitimate = counted.Legitimate, counted.ExactLegitimate
-	if err := c.safety(); err != nil {
-		return err
-	}
-	if c.property(convergence).Verdict != Holds {
-		return nil // a recurrence might fail outside the legitimate configurations
-	}
-	return c.recurrences()
+	return c.checkLegitimateValues()
 }
 
 func (c *checker) admitsAbstraction() error {
+	const try = "try --from faults:1"
 	p := c.sys.Protocol()
 	switch {
 	case c.sys.Atomicity() == model.ReadWrite:
-		return errors.New("--abstract does not go with --atomicity read-write, whose legitimate configurations only a search of real values can find; try --from faults:1")
+		return errors.New("--abstract does not go with --atomicity read-write, whose legitimate configurations only a search " +
+			"of real values can find; " + try)
 	case len(p.Stale) == 0:
-		return fmt.Errorf("protocol %s declares no stale variables, so --abstract has nothing to forget; try --from faults:1", p.Name)
+		return fmt.Errorf("protocol %s declares no stale variables, so --abstract has nothing to forget; %s", p.Name, try)
 	case !p.Silent || p.Eventually:
-		return fmt.Errorf("--abstract shows that every execution ends in a closed set, which protocol %s does not claim; try --from faults:1", p.Name)
+		return fmt.Errorf("--abstract shows that every execution ends in a closed set, which protocol %s does not claim; %s", p.Name, try)
 	case slices.ContainsFunc(p.Invariants, func(i model.Invariant) bool { return i.FromStart }),
 		slices.ContainsFunc(p.StepRules, func(r model.StepRule) bool { return r.FromStart }):
 		return fmt.Errorf("--abstract cannot check the claims of protocol %s about illegitimate configurations", p.Name)
 	}
 	return nil
+}
+
+func (c *checker) abstractWorstCases() error {
+	steps, err := c.worstSteps()
+	if err != nil {
+		return err
+	}
+	if steps != explore.Unbounded {
+		c.result.WorstSteps = &steps
+	}
+	for _, m := range []explore.Measure{explore.Moves, explore.Rounds} {
+		if err := c.worstCase(m, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkLegitimateValues decides what is claimed of the legitimate configurations.
+func (c *checker) checkLegitimateValues() error {
+	real := c.searchOptions()
+	real.Abstract, real.From = false, "faults:0"
+	if err := c.explore(legitimateSearch, real); err != nil {
+		return err
+	}
+	var counted Result
+	counted.count(c.survey, c.sys.Protocol().Actions)
+	c.result.Legitimate, c.result.ExactLegitimate = counted.Legitimate, counted.ExactLegitimate
+	c.result.CutShort.Counted = true
+	if err := c.eachInTurn(c.safety()...); err != nil {
+		return err
+	}
+	if c.property(claims.Convergence).Verdict != Holds {
+		return nil // a recurrence might fail outside the legitimate configurations
+	}
+	return c.recurrences()
 }
 
 // probeViews runs the real actions on random configurations. The abstraction
@@ -94,125 +121,77 @@ func (c *checker) probeViews(random *rand.Rand) error {
 	eval, config := c.sys.NewEvaluator(), c.sys.NewConfig()
 	for probe := range probes {
 		c.sys.Scramble(config, c.sys.Vars(), random)
-		for node := range c.sys.Network().Nodes() {
-			// Many guards hold only among neighbours that agree.
-			for _, x := range c.sys.Vars() {
-				lo, hi := c.sys.Domain(node, x)
-				value := max(lo, min(hi, config.Get(0, x)))
-				if _, ok := c.sys.Values(node, x).Index(value); ok && probe%2 == 0 && !slices.Contains(c.sys.Protocol().Stale, x) && !c.sys.Variable(x).Role.IsConstant() {
-					config.Set(node, x, value)
-				}
-			}
+		if probe%2 == 0 { // many guards hold only among neighbours that agree
+			c.agreeWithRoot(config)
 		}
-		if _, err := enabledMoves(c.sys, eval, config); err != nil {
+		if _, err := replay.Enabled(c.sys, eval, config); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// agreeWithRoot brings the variables that are not stale as near to the root's as their domains allow.
+func (c *checker) agreeWithRoot(config *model.Config) {
+	for _, x := range c.sys.Vars() {
+		if slices.Contains(c.sys.Protocol().Stale, x) || c.sys.Variable(x).Role.IsConstant() {
+			continue
+		}
+		for node := range c.sys.Network().Nodes() {
+			lo, hi := c.sys.Domain(node, x)
+			value := max(lo, min(hi, config.Get(0, x)))
+			if _, ok := c.sys.Values(node, x).Index(value); ok {
+				config.Set(node, x, value)
+			}
+		}
+	}
+}
+
 func (c *checker) everyExecutionEnds(step *Property) error {
+	ends := func(without string) error {
+		step.Verdict, step.Detail = Holds, "The abstract graph has no "+without+", and every real step is one of its steps."
+		c.holds(claims.Silence)
+		return nil
+	}
 	random := rand.New(rand.NewPCG(1, 1))
 	if err := c.probeViews(random); err != nil {
 		return err
 	}
-	if c.survey.Acyclic {
-		step.Verdict, step.Detail = Holds, "The abstract graph has no cycle, and every real step is one of its steps."
-		return c.decide(silence, nil, "", "")
+	switch worst, err := c.worstSteps(); {
+	case err != nil:
+		return err
+	case worst != explore.Unbounded:
+		return ends("cycle")
 	}
 	// A cycle of sure moves is the likeliest to be real.
-	var cycle *explore.Path
 	for _, onlySure := range []bool{true, false} {
-		var err error
-		if cycle, err = c.search.Livelock(c.ctx, c.options.Fairness, onlySure); err != nil {
+		cycle, err := c.converging.Loop(c.ctx, c.options.Fairness, onlySure)
+		if err != nil {
 			return fmt.Errorf("the abstract graph has a cycle, but finding it fell short: %w", err)
 		}
-		for attempt := 0; cycle != nil && attempt < 64; attempt++ {
-			real, err := c.realLoop(cycle, attempt, random)
-			if err != nil {
-				return err
-			}
-			if real == nil {
-				continue
-			}
+		if cycle == nil && !onlySure {
+			return ends("fair cycle")
+		}
+		switch real, err := c.realLoop(cycle, random); {
+		case err != nil:
+			return err
+		case real != nil:
 			step.Verdict, step.Detail = Violated, "An abstract cycle replays on real values."
-			if !slices.ContainsFunc(real.Steps, func(s explore.Step) bool { return s.Legitimate }) {
-				if err := c.decide(convergence, real, Lasso, c.livelockSummary(real)); err != nil {
-					return err
-				}
-			}
-			return c.decide(silence, real, Lasso, "The execution never ends: "+c.describeLoop(real)+".")
+			return c.showRealLoop(real)
 		}
 	}
-	if cycle == nil {
-		step.Verdict, step.Detail = Holds, "The abstract graph has no fair cycle, and every real step is one of its steps."
-		return c.decide(silence, nil, "", "")
-	}
 	step.Detail = "The abstract graph has a cycle that did not replay on real values; try --from faults:1."
-	c.property(silence).Detail, c.property(convergence).Detail = step.Detail, step.Detail
+	c.property(claims.Silence).Detail, c.property(claims.Convergence).Detail = step.Detail, step.Detail
 	return nil
 }
 
-// realLoop follows an abstract cycle's schedule on real values, again and again,
-// until a configuration repeats. It returns nil if that gives no real, fair lasso.
-func (c *checker) realLoop(cycle *explore.Path, attempt int, random *rand.Rand) (*explore.Path, error) {
-	const mostLaps = 256
-	eval, config := c.sys.NewEvaluator(), c.sys.NewConfig()
-	for node := range c.sys.Network().Nodes() {
-		for _, x := range c.sys.Vars() {
-			config.Set(node, x, cycle.Steps[cycle.Loop].Config.Get(node, x))
+func (c *checker) showRealLoop(loop *explore.Path) error {
+	if !slices.ContainsFunc(loop.Steps, func(s explore.Step) bool { return s.Legitimate }) {
+		if err := c.showLivelock(loop); err != nil {
+			return err
 		}
 	}
-	if attempt > 0 {
-		c.sys.Scramble(config, c.sys.Protocol().Stale, random)
-	}
-	steps, lap := []explore.Step{{Config: config}}, cycle.Steps[cycle.Loop+1:]
-	for range mostLaps {
-		for _, abstract := range lap {
-			next := config.Clone()
-			for _, mover := range abstract.Movers {
-				moves, _, err := eval.Moves(config, mover.Node)
-				i := slices.IndexFunc(moves, func(m model.Move) bool {
-					// Among an effect's choices, only the variables that are not stale tell which was meant.
-					strays := func(w model.Write) bool {
-						return !slices.Contains(c.sys.Protocol().Stale, w.Var) && w.Value != abstract.Config.Get(mover.Node, w.Var)
-					}
-					return m.Actions == mover.Actions && !slices.ContainsFunc(m.Writes, strays)
-				})
-				if i < 0 {
-					return nil, err
-				}
-				next.Apply(mover.Node, moves[i])
-			}
-			config, steps = next, append(steps, explore.Step{Movers: abstract.Movers, Config: next})
-		}
-		for at := 0; at < len(steps)-1; at += len(lap) {
-			if steps[at].Config.Equal(config) {
-				return c.ifReal(&explore.Path{Steps: steps[at:]})
-			}
-		}
-	}
-	return nil, nil
-}
-
-// ifReal returns a loop if the daemon and the fairness allow it, and else nil.
-func (c *checker) ifReal(loop *explore.Path) (_ *explore.Path, err error) {
-	loop.Steps[0].Movers = nil
-	eval := c.sys.NewEvaluator()
-	for i, step := range loop.Steps {
-		if loop.Steps[i].Legitimate, err = eval.Satisfies("legitimacy", step.Config, c.sys.Protocol().Legitimate); err != nil {
-			return nil, err
-		}
-	}
-	t, err := newTrace(c.sys, c.result.Subject, loop)
-	if err != nil {
-		return nil, err
-	}
-	t.Property, t.Kind = silence, Lasso
-	if Replay(c.ctx, c.sys, t) != nil {
-		return nil, nil
-	}
-	return loop, nil
+	return c.show(c.neverEnds(loop), loop)
 }
 
 func (c *checker) everyEndIsLegitimate(step *Property, resting []*model.Config) error {
@@ -231,13 +210,14 @@ func (c *checker) everyEndIsLegitimate(step *Property, resting []*model.Config) 
 		})
 		if deadlock != nil {
 			step.Verdict, step.Detail = Violated, "A real configuration is silent and not legitimate."
-			return c.decide(convergence, &explore.Path{Steps: []explore.Step{{Config: deadlock}}, Loop: explore.NoLoop}, Deadlock, deadlockSummary)
+			return c.show(deadlocked, &explore.Path{Steps: []explore.Step{{Config: deadlock}}, Loop: explore.NoLoop})
 		}
 		if err != nil {
 			return err
 		}
 	}
 	step.Verdict = Holds
-	step.Detail = fmt.Sprintf("Over all values of the stale variables, that leaves %s with no action enabled, and no illegitimate one.", words.Plural(ends, "configuration"))
+	step.Detail = "Over all values of the stale variables, that leaves " + words.Plural(ends, "configuration") +
+		" with no action enabled, and no illegitimate one."
 	return nil
 }

@@ -1,29 +1,14 @@
 package invariants_test
 
 import (
-	"context"
 	"fmt"
 	"slices"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
-
-// fuse is a context that ends when it is asked for the n-th time.
-type fuse struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (f *fuse) Err() error {
-	if f.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
 
 // Only the last of the six assignments, uid = 2,1,0, has the livelock.
 const lastFails = `
@@ -54,8 +39,7 @@ func TestInterruptedAssignmentsNeverHoldAndResume(t *testing.T) {
 				// The second run is resumed, and the third has nothing left to use.
 				var got *invariants.Result
 				for run, left := range []int64{uses, uses / 2, 0} {
-					ctx := &fuse{Context: t.Context()}
-					ctx.left.Store(left)
+					ctx := checktest.NewFuse(t.Context(), left)
 					if got = checktest.Must(invariants.Check(ctx, sys, o)); got.Reason == "" {
 						if diff := checktest.Diff(want, got); diff != "" || uses == 0 {
 							t.Fatalf("finished after %d uses:\n%s", uses, diff)

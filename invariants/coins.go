@@ -1,14 +1,11 @@
 package invariants
 
 import (
-	"errors"
 	"fmt"
-	"slices"
-	"strconv"
 
 	"github.com/stabcheck/stabcheck/explore"
-	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -26,58 +23,44 @@ type Expectation struct {
 }
 
 const (
-	expectedSteps = "expected_steps"
-	almostSurely  = "With probability 1."
-
-	// These are relative widths of the bounds: the one promised, and the one aimed at.
-	promised, usual = 1e-6, 4e-7
-	// A claim that lies within the bounds has them narrowed to finest. If it still
-	// does, and rounding has left them within tie, it counts as attained.
-	finest, tie = 1e-12, 1e-9
-
-	wideBounds = "rounding leaves the bounds on the expected steps more than a relative 10⁻⁶ apart"
+	almostSurely = "With probability 1."
+	wideBounds   = "rounding leaves the bounds on the expected steps more than a relative 10⁻⁶ apart"
 )
 
 func enclosed(lower, upper float64) *Expectation {
-	for digits := 1; ; digits++ {
-		value, _ := strconv.ParseFloat(strconv.FormatFloat(lower+(upper-lower)/2, 'g', digits, 64), 64)
-		if lower <= value && value <= upper {
-			return &Expectation{WorstExpectedSteps: &value, ExpectedStepsBounds: &[2]float64{lower, upper}}
-		}
-	}
+	return &Expectation{WorstExpectedSteps: new(claims.Between(lower, upper)), ExpectedStepsBounds: &[2]float64{lower, upper}}
+}
+
+// isWide reports whether the bounds are further apart than is promised.
+func (e *Expectation) isWide() bool {
+	b := e.ExpectedStepsBounds
+	return b != nil && b[1]-b[0] > claims.Promised*b[0]
 }
 
 func (c *checker) tosses() bool { return c.sys.Protocol().Randomized }
 
-// convergenceByChance decides convergence where there is a cycle and no deadlock.
-func (c *checker) convergenceByChance() (trap *explore.Path, err error) {
-	trap, unfair, err := c.search.Trap(c.ctx, c.options.Fairness)
+// lookForTrap decides convergence where there are coins and a cycle, and no deadlock.
+func (c *checker) lookForTrap() error {
+	trap, unfair, err := c.converging.Trap(c.ctx, c.options.Fairness)
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("looking for a trap: %w", err)
+		return fmt.Errorf("looking for a trap: %w", err)
 	case trap != nil:
-		return trap, c.decide(convergence, trap, Lasso, c.livelockSummary(trap))
-	case unfair:
-		*c.property(convergence) = Property{Name: convergence, Verdict: Holds, Detail: "With probability 1, and only with fairness: an unfair daemon has a trap."}
+		return c.showLivelock(trap)
+	}
+	c.holds(claims.Convergence)
+	if unfair {
+		c.property(claims.Convergence).Detail = "With probability 1, and only with fairness: an unfair daemon has a trap."
 		c.result.ExpectedStepsInfinite = true
-		return nil, nil
 	}
-	return nil, c.decide(convergence, nil, "", "")
-}
-
-func describeTrap(size int, fairness model.Fairness) string {
-	text := "whatever the coins do, the daemon can keep the execution for ever in a set of " + words.Plural(size, "configuration")
-	if fairness != model.Unfair {
-		text += fmt.Sprintf(", even under %s fairness", fairness)
-	}
-	return text
+	return nil
 }
 
 // qualify says of the claims about for ever in what sense they hold.
 func (c *checker) qualify() {
-	names := []string{convergence}
+	names := []string{claims.Convergence}
 	if c.sys.Protocol().Silent {
-		names = append(names, silence)
+		names = append(names, claims.Silence)
 	}
 	for _, claim := range c.sys.Protocol().Recurrences {
 		names = append(names, claim.Name)
@@ -87,96 +70,86 @@ func (c *checker) qualify() {
 			p.Detail = almostSurely
 		}
 	}
+	if c.property(claims.Convergence).Trace != nil {
+		c.result.ExpectedStepsInfinite = true
+	}
 }
 
 // expectation follows the verdict on convergence. Where it is finite, fairness
 // plays no part: a daemon can put off being fair until that changes next to nothing.
 func (c *checker) expectation() error {
-	if c.property(convergence).Trace != nil {
-		c.result.ExpectedStepsInfinite = true
-	}
-	if c.property(convergence).Verdict != Holds || c.result.ExpectedStepsInfinite {
+	if !c.tosses() {
 		return nil
 	}
-	e, err := c.search.Expect(c.ctx, usual)
-	if claim := c.sys.Protocol().Bounds.ExpectedSteps; err == nil && claim != nil && e.Lower <= *claim && *claim <= e.Upper {
-		e, err = c.search.Expect(c.ctx, finest)
+	r, b := c.result, c.result.bound(claims.ExpectedSteps)
+	isFinite := c.property(claims.Convergence).Verdict == Holds && !r.ExpectedStepsInfinite
+	if isFinite {
+		t, err := c.expect(c.converging, c.sys.Protocol().Bounds.ExpectedSteps, "a legitimate configuration")
+		if err != nil {
+			return err
+		}
+		r.Expectation, r.WorstStart = enclosed(t.ExpectedSteps[0], t.ExpectedSteps[1]), t
+		if r.isWide() {
+			r.Warnings = append(r.Warnings, wideBounds)
+		}
 	}
-	if err != nil {
-		return fmt.Errorf("measuring expected steps: %w", err)
+	switch {
+	case b == nil || !c.isOpen(b):
+		return nil
+	case !isFinite:
+		return c.showUnfairTrap(b.claim(), b.claim().Property(), c.converging, "none of them is legitimate")
 	}
-	found := enclosed(e.Lower, e.Upper)
-	summary := fmt.Sprintf("From this start, the worst daemon needs %s steps on average to reach a legitimate configuration.", words.Real(*found.WorstExpectedSteps))
-	t, err := c.trace(e.Start, expectedSteps, Start, summary, nil)
-	if err != nil {
-		return err
-	}
-	t.ExpectedSteps = found.ExpectedStepsBounds
-	c.result.Expectation, c.result.WorstStart = found, t
-	if e.Upper-e.Lower > promised*e.Lower {
-		c.result.Warnings = append(c.result.Warnings, wideBounds)
-	}
+	b.Attained = c.compareExpectation(b.claim(), b.claim().Property(), r.WorstStart)
 	return nil
 }
 
-// expectedBound follows expectation, and is given a system with some start.
-func (c *checker) expectedBound(b *Bound) error {
-	p := c.property(b.property())
-	if t := c.property(convergence).Trace; t != nil && t.Kind == Deadlock {
-		_, err := c.borrow(*b)
-		return err
+// expect returns a trace with the worst expected steps to a goal. They are narrowed further if the claim lies within.
+func (c *checker) expect(a *explore.Answer, claim *float64, goal string) (*Trace, error) {
+	e, err := a.Expect(c.ctx, claims.Usual)
+	if err == nil && claim != nil && e.Lower <= *claim && *claim <= e.Upper {
+		e, err = a.Expect(c.ctx, claims.Finest)
 	}
-	if c.result.ExpectedStepsInfinite {
-		trap, _, err := c.search.Trap(c.ctx, model.Unfair)
-		if err != nil {
-			return fmt.Errorf("looking for a trap: %w", err)
-		} else if trap == nil {
-			return fault.Internal(errors.New("a trap was detected and then not found"))
-		}
-		return c.decide(p.Name, trap, Lasso, b.broken("Trap: "+describeTrap(trap.Trap, model.Unfair)+", and none of them is legitimate."))
+	if err != nil {
+		return nil, fmt.Errorf("measuring expected steps: %w", err)
 	}
-	switch lower, upper := c.result.ExpectedStepsBounds[0], c.result.ExpectedStepsBounds[1]; {
+	steps := words.Real(claims.Between(e.Lower, e.Upper))
+	summary := fmt.Sprintf("From this start, the worst daemon needs %s steps on average to reach %s.", steps, goal)
+	t, err := c.trace(finding{claims.ExpectedSteps, Start, summary}, e.Start, c.from, nil)
+	if err != nil {
+		return nil, err
+	}
+	t.ExpectedSteps = &[2]float64{e.Lower, e.Upper}
+	return t, nil
+}
+
+// showUnfairTrap refutes a bound on an expectation that is not finite.
+func (c *checker) showUnfairTrap(b claims.Bound, property string, a *explore.Answer, lacking string) error {
+	trap, _, err := a.Trap(c.ctx, model.Unfair)
+	if err != nil {
+		return c.untraced(property, b.Broken("The expectation is not finite."), fmt.Errorf("looking for a trap: %w", err))
+	}
+	if trap == nil {
+		return errLost
+	}
+	return c.show(finding{property, Lasso, b.Broken("Trap: " + describeLoop(trap, model.Unfair) + ", and " + lacking + ".")}, trap)
+}
+
+// compareExpectation decides a bound by the worst start, and reports whether that attains it.
+func (c *checker) compareExpectation(b claims.Bound, property string, worst *Trace) (attained bool) {
+	p := c.property(property)
+	switch lower, upper := worst.ExpectedSteps[0], worst.ExpectedSteps[1]; {
 	case upper < b.AtMost:
 		p.Verdict = Holds
 	case lower > b.AtMost:
-		t := new(*c.result.WorstStart)
-		t.Property, t.Summary = p.Name, b.broken(t.Summary)
-		p.Verdict, p.Detail, p.Trace = Violated, t.Summary, t
-	case upper-lower <= tie*lower:
-		p.Verdict, b.Attained = Holds, true
+		t := new(*worst)
+		t.Property, t.Summary = property, b.Broken(t.Summary)
+		c.refute(t)
+	case upper-lower <= claims.Tie*lower:
+		p.Verdict = Holds
 		p.Detail = fmt.Sprintf("At most %s. The worst expectation is just that, to within a relative 10⁻⁹.", words.Real(b.AtMost))
+		return true
 	default:
 		p.Detail = fmt.Sprintf("Rounding leaves the expected steps between %v and %v, and the claim is %v.", lower, upper, b.AtMost)
 	}
-	return nil
-}
-
-// addExpectation is the part of sum for a protocol with coins. The start that it
-// keeps has the greatest lower bound, and so lies within the bounds of the whole.
-func (r *Result) addExpectation(later *Result) {
-	if r.Expectation == nil {
-		return
-	}
-	a, b := r.ExpectedStepsBounds, later.ExpectedStepsBounds
-	if a == nil || b == nil {
-		r.Expectation, r.WorstStart = &Expectation{ExpectedStepsInfinite: r.ExpectedStepsInfinite || later.ExpectedStepsInfinite}, nil
-		return
-	}
-	if b[0] > a[0] {
-		r.WorstStart = later.WorstStart
-	}
-	r.Expectation = enclosed(max(a[0], b[0]), max(a[1], b[1]))
-}
-
-// concludeExpectation is the part of conclude for a protocol with coins.
-func (r *Result) concludeExpectation(converges bool) {
-	if r.Expectation == nil {
-		return
-	}
-	if !converges {
-		r.Expectation, r.WorstStart = &Expectation{ExpectedStepsInfinite: r.ExpectedStepsInfinite}, nil
-	}
-	if b := r.ExpectedStepsBounds; b != nil && b[1]-b[0] > promised*b[0] && !slices.Contains(r.Warnings, wideBounds) {
-		r.Warnings = append(r.Warnings, wideBounds)
-	}
+	return false
 }

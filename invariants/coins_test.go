@@ -129,8 +129,7 @@ func TestAnInterruptedCheckWithCoinsResumes(t *testing.T) {
 		want := checktest.Check(t, sys, o)
 		for uses, finished := int64(0), false; !finished; uses += 1 + uses/4 {
 			o.StateDir, o.Resume = t.TempDir(), true
-			ctx := &fuse{Context: t.Context()}
-			ctx.left.Store(uses)
+			ctx := checktest.NewFuse(t.Context(), uses)
 			got := checktest.Must(invariants.Check(ctx, sys, o))
 			if finished = got.Reason == ""; !finished && (got.Verdict == invariants.Holds || got.WorstExpectedSteps != nil) {
 				t.Fatalf("interrupted after %d uses: %+v", uses, got)

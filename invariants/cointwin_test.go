@@ -126,7 +126,7 @@ func TestCoinsAgreeWithTheNaiveChecker(t *testing.T) {
 		}
 		s.coins, s.noise = true, []int{s.noise, 30, 60}[r.IntN(3)]
 		o := invariants.Options{
-			Daemon: allDaemons[r.IntN(4)], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
+			Daemon: allDaemons[r.IntN(len(allDaemons))], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
 			From: []string{"all", "all", "faults:1", "initial"}[r.IntN(4)], Rounds: r.IntN(4) == 0,
 		}
 		if s.initial = o.From == "initial"; s.initial && seed%4 == 2 {

@@ -26,6 +26,14 @@ func (r *Result) count(s explore.Survey, actions []model.Action) {
 	}
 }
 
+// takeCounts takes those of another result.
+func (r *Result) takeCounts(other *Result) {
+	r.States, r.ExactStates = other.States, other.ExactStates
+	r.Transitions, r.ExactTransitions = other.Transitions, other.ExactTransitions
+	r.Legitimate, r.ExactLegitimate = other.Legitimate, other.ExactLegitimate
+	r.Coverage = other.Coverage
+}
+
 // The same fields, without the methods.
 type (
 	resultFields Result
@@ -69,5 +77,8 @@ func (f *Firing) UnmarshalJSON(data []byte) error {
 }
 
 func isCount(n *big.Int) error {
-	return require(n != nil && n.Sign() >= 0, "a count is null or negative")
+	if n == nil || n.Sign() < 0 {
+		return errors.New("a count is null or negative")
+	}
+	return nil
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
-var allDaemons = []model.Daemon{model.Central, model.Distributed, model.LocallyCentral, model.Synchronous}
+var allDaemons = checktest.Daemons()
 
 var featureNames = []string{"holes", "constant", "distinct", "given", "weights", "marks", "choices", "read-write", "bounds", "none"}
 
@@ -65,7 +65,7 @@ func TestEveryFeatureAgreesWithTheNaiveChecker(t *testing.T) {
 		s, names := randomFeatures(seed)
 		r := rand.New(rand.NewPCG(seed, 14))
 		o := invariants.Options{
-			Daemon: allDaemons[r.IntN(4)], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
+			Daemon: allDaemons[r.IntN(len(allDaemons))], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
 			From: []string{"all", "all", "faults:1", "initial"}[r.IntN(4)], Rounds: r.IntN(2) == 0,
 		}
 		if names[0] == "none" {
@@ -104,7 +104,7 @@ func TestASurveyWithCoinsAgreesWithTheNaiveChecker(t *testing.T) {
 	eachSeed(t, 80, func(t *testing.T, seed uint64) {
 		s, _ := randomFeatures(seed + 3000)
 		s.coins, s.given, s.weights = true, s.ids > 0, false
-		o := explore.Options{Daemon: allDaemons[seed/3%4], From: []string{"all", "all", "faults:1"}[seed%3]}
+		o := explore.Options{Daemon: allDaemons[int(seed/3)%len(allDaemons)], From: []string{"all", "all", "faults:1"}[seed%3]}
 		o.Store = []string{"dense", "memory", "memory"}[seed%3]
 		want, sys := newNaive(s, string(o.Daemon)).check(o.From, "none", false), s.bind(t)
 		if s.readWrite {

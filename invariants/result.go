@@ -2,6 +2,7 @@ package invariants
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -58,6 +59,8 @@ type Result struct {
 	Verdict Verdict `json:"verdict"`
 	// Reason says why the search did not finish.
 	Reason string `json:"reason,omitempty"`
+	// CutShort is set if the check did not finish, whatever its verdict.
+	CutShort *CutShort `json:"cut_short,omitempty"`
 
 	// Assignments is the number of ways to assign the constants that were not
 	// given, or nil if there are none such. The counts are sums over all of them.
@@ -100,10 +103,15 @@ func (r *Result) Traces() (traces []*Trace) {
 			traces = append(traces, p.Trace)
 		}
 	}
-	if traces = append(traces, r.Worst...); r.WorstStart != nil {
+	traces = append(traces, r.Worst...)
+	if r.WorstStart != nil {
 		return append(traces, r.WorstStart)
 	}
 	return traces
+}
+
+func (r *Result) property(name string) *Property {
+	return &r.Properties[slices.IndexFunc(r.Properties, func(p Property) bool { return p.Name == name })]
 }
 
 // A Property is the verdict on one claim.

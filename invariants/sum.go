@@ -5,45 +5,73 @@ import (
 	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/exact"
+	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// sum adds to r, which may be nil, the result for a later assignment of the constants.
-func sum(r, later *Result) *Result {
+// add adds to r, which may be nil, the result for a later assignment of the constants.
+func add(r, later *Result) *Result {
 	if r == nil {
 		return later
 	}
-	r.States, r.ExactStates = exact.Both(exact.Sum(r.ExactStates, later.ExactStates))
-	r.Transitions, r.ExactTransitions = exact.Both(exact.Sum(r.ExactTransitions, later.ExactTransitions))
-	r.Legitimate, r.ExactLegitimate = exact.Both(exact.Sum(r.ExactLegitimate, later.ExactLegitimate))
-	for i, f := range later.Coverage {
-		into := &r.Coverage[i]
-		into.Count, into.ExactCount = exact.Both(exact.Sum(into.ExactCount, f.ExactCount))
-	}
-	for _, m := range measures {
-		if into, worst := r.worst(m), *later.worst(m); worst == nil || *into != nil && *worst > **into {
-			*into = worst
-		}
-	}
-	for _, t := range later.Worst {
-		if i := slices.IndexFunc(r.Worst, func(u *Trace) bool { return u.Property == t.Property }); i >= 0 && *t.Length > *r.Worst[i].Length {
-			r.Worst[i] = t
-		}
-	}
+	r.addCounts(later)
+	r.addWorstCases(later)
 	r.addExpectation(later)
 	for i, b := range later.Bounds {
 		r.Bounds[i].Attained = r.Bounds[i].Attained || b.Attained
 	}
 	keepGravest(r.Properties, later.Properties)
-	if later.Abstraction != nil {
+	if r.Abstraction != nil && later.Abstraction != nil {
 		keepGravest(r.Abstraction.Steps, later.Abstraction.Steps)
 	}
 	// A warning says that something never happens, so it must be true of every assignment.
 	r.Warnings = slices.DeleteFunc(r.Warnings, func(w string) bool { return !slices.Contains(later.Warnings, w) })
-	if stores := []string{"dense", "memory", "disk"}; slices.Index(stores, later.Store) > slices.Index(stores, r.Store) {
+	slowestLast := []string{"dense", "memory", "disk"}
+	if slices.Index(slowestLast, later.Store) > slices.Index(slowestLast, r.Store) {
 		r.Store = later.Store
 	}
 	return r
+}
+
+func (r *Result) addCounts(later *Result) {
+	r.States, r.ExactStates = exact.Both(exact.Sum(r.ExactStates, later.ExactStates))
+	r.Transitions, r.ExactTransitions = exact.Both(exact.Sum(r.ExactTransitions, later.ExactTransitions))
+	r.Legitimate, r.ExactLegitimate = exact.Both(exact.Sum(r.ExactLegitimate, later.ExactLegitimate))
+	for i := range min(len(r.Coverage), len(later.Coverage)) { // a part that never began has none
+		into := &r.Coverage[i]
+		into.Count, into.ExactCount = exact.Both(exact.Sum(into.ExactCount, later.Coverage[i].ExactCount))
+	}
+}
+
+func (r *Result) addWorstCases(later *Result) {
+	for _, m := range measures {
+		into, worst := r.worst(m), *later.worst(m)
+		if worst == nil || *into != nil && *worst > **into {
+			*into = worst
+		}
+	}
+	for _, t := range later.Worst {
+		i := slices.IndexFunc(r.Worst, func(u *Trace) bool { return u.Property == t.Property })
+		if i >= 0 && *t.Length > *r.Worst[i].Length {
+			r.Worst[i] = t
+		}
+	}
+}
+
+// addExpectation keeps the start with the greatest lower bound, which lies within the bounds of the whole.
+func (r *Result) addExpectation(later *Result) {
+	if r.Expectation == nil {
+		return
+	}
+	a, b := r.ExpectedStepsBounds, later.ExpectedStepsBounds
+	if a == nil || b == nil {
+		r.Expectation, r.WorstStart = &Expectation{ExpectedStepsInfinite: r.ExpectedStepsInfinite || later.ExpectedStepsInfinite}, nil
+		return
+	}
+	if b[0] > a[0] {
+		r.WorstStart = later.WorstStart
+	}
+	r.Expectation = enclosed(max(a[0], b[0]), max(a[1], b[1]))
 }
 
 func keepGravest(properties, later []Property) {
@@ -57,58 +85,70 @@ func keepGravest(properties, later []Property) {
 // gravity orders the findings about one property. As within one assignment, a
 // deadlock is shown rather than a lasso; then the shorter trace, but the longer worst case.
 func gravity(p Property) []int {
+	const noTrace, measured, endless, finite = 0, 1, 2, 3
 	verdict := slices.Index([]Verdict{Holds, Inconclusive, Violated}, p.Verdict)
 	switch t := p.Trace; {
 	case p.Detail == almostSurely:
-		return []int{verdict, 0, 0}
+		return []int{verdict, noTrace, 0}
 	case t == nil:
-		return []int{verdict, 0, min(len(p.Detail), 1)}
+		return []int{verdict, noTrace, min(len(p.Detail), 1)}
 	case t.Kind == WorstCase:
-		return []int{verdict, 1, *t.Length}
+		return []int{verdict, measured, *t.Length}
 	case t.Kind == Start:
-		return []int{verdict, 1, int(math.Float64bits(t.ExpectedSteps[0]))} // which keeps the order
+		return []int{verdict, measured, int(math.Float64bits(t.ExpectedSteps[0]))} // which keeps the order
 	case t.Kind == Lasso:
-		return []int{verdict, 2, -len(t.States)}
+		return []int{verdict, endless, -len(t.States)}
 	default:
-		return []int{verdict, 3, -len(t.States)}
+		return []int{verdict, finite, -len(t.States)}
 	}
 }
 
-// conclude takes from a sum what it cannot say of the whole system. It is
+// concludeSum takes from a sum what it cannot say of the whole system. It is
 // finished if it has every assignment.
-func (r *Result) conclude(sys *model.System, finished bool) {
-	r.Reason = ""
-	reopen := func(properties []Property) {
-		for i, p := range properties {
-			if !finished && p.Verdict == Holds {
-				properties[i] = Property{Name: p.Name, Verdict: Inconclusive}
-			}
-		}
+func (r *Result) concludeSum(sys *model.System, finished bool) {
+	if !finished {
+		reopen(r.Properties)
 	}
-	reopen(r.Properties)
 	if a := r.Abstraction; a != nil {
-		a.Covers = sys.Size().String()
-		reopen(a.Steps)
-		for i := range a.Steps {
-			if a.Steps[i].Verdict == Holds {
-				a.Steps[i].Detail = "This holds for each assignment of the constants. For the first: " + a.Steps[i].Detail
-			}
-		}
+		a.concludeSum(sys, finished)
 	}
-	holds := func(name string) bool {
-		return slices.ContainsFunc(r.Properties, func(p Property) bool { return p.Name == name && p.Verdict == Holds })
-	}
+	converges := r.property(claims.Convergence).Verdict == Holds
 	for _, m := range measures {
-		if !holds(convergence) {
+		if !converges {
 			*r.worst(m) = nil
 		}
 		r.Worst = slices.DeleteFunc(r.Worst, func(t *Trace) bool { return t.Property == string(m) && *r.worst(m) == nil })
 	}
 	for i, b := range r.Bounds {
-		r.Bounds[i].Attained = b.Attained && holds(b.property())
+		r.Bounds[i].Attained = b.Attained && r.property(b.claim().Property()).Verdict == Holds
 	}
-	r.concludeExpectation(holds(convergence))
+	if r.Expectation != nil && !converges {
+		r.Expectation, r.WorstStart = &Expectation{ExpectedStepsInfinite: r.ExpectedStepsInfinite}, nil
+	}
+	if r.Expectation != nil && r.isWide() && !slices.Contains(r.Warnings, wideBounds) {
+		r.Warnings = append(r.Warnings, wideBounds)
+	}
 	if !finished {
-		r.Warnings = nil
+		r.Warnings, r.CutShort = nil, nil
+	}
+}
+
+func reopen(properties []Property) {
+	for i, p := range properties {
+		if p.Verdict == Holds {
+			properties[i] = Property{Name: p.Name, Verdict: Inconclusive}
+		}
+	}
+}
+
+func (a *Abstraction) concludeSum(sys *model.System, finished bool) {
+	a.Covers = sys.Size().String()
+	if !finished {
+		reopen(a.Steps)
+	}
+	for i := range a.Steps {
+		if step := &a.Steps[i]; step.Verdict == Holds {
+			step.Detail = "This holds for each assignment of the constants. For the first: " + step.Detail
+		}
 	}
 }

@@ -42,7 +42,7 @@ func agreeSymbolically(t *testing.T, seed uint64, outcomes *census) {
 		s, names = randomFeatures(r.Uint64())
 	}
 	o := invariants.Options{
-		Daemon: allDaemons[r.IntN(4)], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
+		Daemon: allDaemons[r.IntN(len(allDaemons))], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
 		Resources: invariants.Resources{Store: "symbolic", Memory: 1 << 26},
 	}
 	if s.readWrite {

@@ -1,12 +1,8 @@
 package invariants
 
 import (
-	"errors"
-	"fmt"
-	"math/big"
-	"slices"
-
 	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/invariants/internal/replay"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -73,29 +69,6 @@ type Move struct {
 	Probability string `json:"probability,omitempty"`
 }
 
-func moveOf(sys *model.System, node int, m model.Move) Move {
-	move := Move{Node: node, Action: sys.MoveName(m.Actions)}
-	if m.Read > 0 {
-		move.Port = new(m.Read - 1)
-	}
-	if m.Total > 0 {
-		move.Probability = big.NewRat(int64(m.Weight), int64(m.Total)).String()
-	}
-	return move
-}
-
-// read is as [model.Move.Read].
-func (m Move) read() int {
-	if m.Port == nil {
-		return 0
-	}
-	return *m.Port + 1
-}
-
-func (m Move) equal(other Move) bool {
-	return m.Node == other.Node && m.Action == other.Action && m.read() == other.read() && m.Probability == other.Probability
-}
-
 // A Flaw sets a labelling beside the proper one.
 type Flaw struct {
 	// Proper has the marker's values, in the form of State.Values.
@@ -136,13 +109,17 @@ func newTrace(sys *model.System, subject Subject, path *explore.Path) (*Trace, e
 	}
 	eval := sys.NewEvaluator()
 	for _, step := range path.Steps {
-		enabled, err := enabledMoves(sys, eval, step.Config)
+		enabled, err := replay.Enabled(sys, eval, step.Config)
 		if err != nil {
 			return nil, err
 		}
-		state := State{Values: valuesOf(sys, step.Config), Enabled: enabled, Legitimate: step.Legitimate}
+		state := State{Values: replay.Values(sys, step.Config), Legitimate: step.Legitimate}
+		for _, m := range enabled {
+			state.Enabled = append(state.Enabled, Move(m))
+		}
 		for _, m := range step.Movers {
-			state.Moves = append(state.Moves, moveOf(sys, m.Node, model.Move{Actions: m.Actions, Read: m.Read, Weight: m.Weight, Total: m.Total}))
+			fired := model.Move{Actions: m.Actions, Read: m.Read, Weight: m.Weight, Total: m.Total}
+			state.Moves = append(state.Moves, Move(replay.MoveOf(sys, m.Node, fired)))
 		}
 		t.States = append(t.States, state)
 	}
@@ -154,74 +131,4 @@ func variablesOf(sys *model.System) (vars []model.Variable) {
 		vars = append(vars, sys.Variable(x))
 	}
 	return vars
-}
-
-func valuesOf(sys *model.System, c *model.Config) [][]int {
-	vars := sys.Vars()
-	rows := make([][]int, sys.Network().Nodes())
-	for node := range rows {
-		for _, x := range vars {
-			rows[node] = append(rows[node], c.Get(sys.Home(node, x)))
-		}
-	}
-	return rows
-}
-
-func enabledMoves(sys *model.System, eval *model.Evaluator, c *model.Config) (enabled []Move, err error) {
-	for node := range sys.Network().Nodes() {
-		moves, _, err := eval.Moves(c, node)
-		if err != nil {
-			return nil, err
-		}
-		first := len(enabled)
-		for _, m := range moves {
-			if listed := moveOf(sys, node, model.Move{Actions: m.Actions, Read: m.Read}); !slices.ContainsFunc(enabled[first:], listed.equal) {
-				enabled = append(enabled, listed)
-			}
-		}
-	}
-	return enabled, nil
-}
-
-// Validate checks that a trace, read from a file, is well formed. It does not
-// check that it is real: [Replay] does.
-func (t *Trace) Validate() error {
-	if t.Schema < 1 || t.Schema > Schema {
-		return fmt.Errorf("the trace has schema %d, and this version reads schema %d", t.Schema, Schema)
-	}
-	g, err := t.Network()
-	if err != nil {
-		return err
-	}
-	isNode := func(node int) bool { return 0 <= node && node < g.Nodes() }
-	fits := func(rows [][]int) bool {
-		return len(rows) == g.Nodes() && !slices.ContainsFunc(rows, func(row []int) bool { return len(row) != len(t.Vars) })
-	}
-	for i, s := range t.States {
-		if !fits(s.Values) {
-			return fmt.Errorf("step %d does not give %d nodes %d values each", i, g.Nodes(), len(t.Vars))
-		}
-		if slices.ContainsFunc(slices.Concat(s.Moves, s.Enabled), func(m Move) bool { return !isNode(m.Node) }) {
-			return fmt.Errorf("step %d names a node that the network lacks", i)
-		}
-		if slices.ContainsFunc(slices.Concat(s.Moves, s.Enabled), func(m Move) bool { return m.Port != nil && (*m.Port < 0 || *m.Port >= g.Degree(m.Node)) }) {
-			return fmt.Errorf("step %d names a port that its node lacks", i)
-		}
-	}
-	isVar := func(name string) bool {
-		return slices.ContainsFunc(t.Vars, func(x model.Variable) bool { return x.Name == name })
-	}
-	switch f := t.Flaw; {
-	case len(t.States) == 0:
-		return errors.New("the trace has no states")
-	case (t.Kind == Lasso) != (t.Loop != nil) || t.Loop != nil && (*t.Loop < 0 || *t.Loop >= len(t.States)-1):
-		return errors.New("the trace's loop does not start at one of its earlier states")
-	case (t.Kind == Labelling) != (f != nil):
-		return errors.New("only a labelling, and every labelling, has a flaw")
-	case f != nil && (!fits(f.Proper) || !isVar(f.Parent) ||
-		f.Interval != nil && (len(f.Interval) != 2 || !isVar(f.Interval[0]) || !isVar(f.Interval[1])) ||
-		f.Edge != nil && (len(f.Edge) != 2 || !isNode(f.Edge[0]) || !isNode(f.Edge[1]))):
-		return errors.New("the trace's flaw does not fit its network and variables")
-	}
-	return nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/invariants/internal/replay"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -75,9 +76,11 @@ func findRejected(ctx context.Context, scheme *model.Scheme, g *model.Network, a
 		if err != nil {
 			return nil, err
 		}
-		if rejections, err := Rejections(scheme, marked); err != nil {
+		rejections, err := Rejections(scheme, marked)
+		if err != nil {
 			return nil, err
-		} else if len(rejections) > 0 {
+		}
+		if len(rejections) > 0 {
 			return labellingTrace(scheme, marked, completeness)
 		}
 		g, err = g.Reordered(func(_ int, ports []int) {
@@ -87,7 +90,8 @@ func findRejected(ctx context.Context, scheme *model.Scheme, g *model.Network, a
 			return nil, err
 		}
 	}
-	return nil, fmt.Errorf("scheme %s: the search missed the marker's labels on the graph of %s, but no port order was found that rejects them; is its judge, an implied check or an AnyOrder wrong?", scheme.Protocol, g)
+	return nil, fmt.Errorf("scheme %s: the search missed the marker's labels on the graph of %s, but no port order was found that "+
+		"rejects them; is its judge, an implied check or an AnyOrder wrong?", scheme.Protocol, g)
 }
 
 // A Rejection is a check that fails at a node.
@@ -106,9 +110,11 @@ func Rejections(scheme *model.Scheme, c *model.Config) (rejections []Rejection, 
 	eval := sys.NewEvaluator()
 	for node := range c.Network().Nodes() {
 		for _, check := range scheme.Checks {
-			if ok, err := eval.At(check.Name, c, node, check.Holds); err != nil {
+			ok, err := eval.At(check.Name, c, node, check.Holds)
+			if err != nil {
 				return nil, err
-			} else if !ok {
+			}
+			if !ok {
 				rejections = append(rejections, Rejection{c.Network().Name(node), check.Name, check.Says})
 			}
 		}
@@ -153,14 +159,15 @@ func labellingTrace(scheme *model.Scheme, c *model.Config, property string) (*Tr
 	}
 	t := &Trace{
 		Schema: Schema, Subject: subjectOf(sys, "", ""), Property: property, Kind: Labelling,
-		Vars: variablesOf(sys), States: []State{{Values: valuesOf(sys, c)}},
-		Flaw: &Flaw{Proper: valuesOf(sys, marked), Parent: sys.Variable(scheme.Parent).Name},
+		Vars: variablesOf(sys), States: []State{{Values: replay.Values(sys, c)}},
+		Flaw: &Flaw{Proper: replay.Values(sys, marked), Parent: sys.Variable(scheme.Parent).Name},
 	}
 	for _, x := range scheme.Interval {
 		t.Flaw.Interval = append(t.Flaw.Interval, sys.Variable(x).Name)
 	}
 	if t.Summary, t.Flaw.Edge, err = misjudgement(scheme, c, marked, property); err != nil {
-		return nil, fmt.Errorf("scheme %s: a counterexample on %s does not stand; is a check wrongly marked AnyOrder? %w", scheme.Protocol, t.Graph, err)
+		const doesNotStand = "scheme %s: a counterexample on %s does not stand; is a check wrongly marked AnyOrder? %w"
+		return nil, fmt.Errorf(doesNotStand, scheme.Protocol, t.Graph, err)
 	}
 	return t, nil
 }
@@ -175,14 +182,13 @@ func ReplayLabelling(scheme *model.Scheme, t *Trace) error {
 	if err != nil {
 		return err
 	}
-	r, err := newReplay(context.Background(), sys, t)
-	if err != nil {
+	if sys, err = t.system(sys); err != nil {
 		return err
 	}
 	if t.Kind != Labelling || len(t.States) != 1 {
 		return errors.New("the trace is not one labelling")
 	}
-	c, err := r.configOf(t.States[0].Values)
+	c, err := replay.Config(sys, t.States[0].Values)
 	if err != nil {
 		return err
 	}
@@ -190,7 +196,7 @@ func ReplayLabelling(scheme *model.Scheme, t *Trace) error {
 	if err != nil {
 		return err
 	}
-	if proper, err := r.configOf(t.Flaw.Proper); err != nil || !proper.Equal(marked) {
+	if proper, err := replay.Config(sys, t.Flaw.Proper); err != nil || !proper.Equal(marked) {
 		return errors.New("the trace's proper labels are not the marker's")
 	}
 	_, _, err = misjudgement(scheme, c, marked, t.Property)

@@ -48,7 +48,7 @@ func (s *System) Under(atomicity Atomicity) (*System, error) {
 		return nil, errors.New("only a plain system can be given another atomicity")
 	}
 	p := s.proto
-	p.Eventually, p.Stale = true, nil
+	p.Eventually, p.Stale, p.closures = true, nil, nil
 	p.Legitimate, p.Invariants, p.Recurrences = s.proto.own(p.Legitimate), nil, nil
 	p.addClaims(&s.proto)
 

@@ -14,6 +14,7 @@ import (
 // The composition is legitimate where both layers are, is silent if both are,
 // and makes the claims of both, except that its bounds are the upper layer's. So
 // are its stale variables, since that layer may depend on any of the lower one's.
+// If only one layer is Eventually, the other still claims closure; see [LayerClosure].
 func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protocol {
 	upper := &Protocol{vars: slices.Clone(lower.vars), layer: lower.layer + 1}
 	build(upper)
@@ -35,6 +36,7 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		Warnings:   slices.Concat(lower.Warnings, upper.Warnings),
 		vars:       upper.vars,
 		layer:      upper.layer,
+		closures:   layerClosures(lower, upper),
 	}
 	both.addClaims(lower)
 	both.addClaims(upper)
@@ -47,6 +49,35 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		both.Initial = func(c *Config) { lower.Initial(c); upper.Initial(c) }
 	}
 	return both
+}
+
+// A LayerClosure is the claim of closure of one layer of a composition, where
+// another layer is Eventually, and so the whole has no closure to check.
+type LayerClosure struct {
+	// No step leaves Holds, once the configuration is in the largest closed set within
+	// Below. That is the legitimacy of the lower layers, or nil if there are none.
+	Holds Predicate
+	Below *Predicate
+}
+
+// LayerClosures lists the claims that together are the closure of an Eventually protocol.
+func (p *Protocol) LayerClosures() []LayerClosure {
+	if !p.Eventually {
+		return nil
+	}
+	return slices.Clone(p.closures)
+}
+
+func layerClosures(lower, upper *Protocol) []LayerClosure {
+	closures := lower.LayerClosures()
+	below := lower.own(lower.Legitimate)
+	switch {
+	case lower.Eventually && !upper.Eventually && !upper.Legitimate.empty():
+		return append(closures, LayerClosure{Holds: upper.own(upper.Legitimate), Below: &below})
+	case upper.Eventually && !lower.Eventually && !below.empty():
+		return append(closures, LayerClosure{Holds: below})
+	}
+	return closures
 }
 
 // own returns q with "enabled" meaning enabled by one of p's own actions.
@@ -89,7 +120,8 @@ func AppendPairs(moves, lower, upper []Move) []Move {
 			from := len(moves)
 			for _, a := range first {
 				for _, b := range second {
-					both := Move{Actions: a.Actions | b.Actions, Writes: slices.Concat(a.Writes, b.Writes), May: a.May || b.May, Outcome: len(moves) - from}
+					both := Move{Actions: a.Actions | b.Actions, Writes: slices.Concat(a.Writes, b.Writes), May: a.May || b.May}
+					both.Outcome = len(moves) - from
 					if a.Total > 0 || b.Total > 0 {
 						both.Weight, both.Total = max(a.Weight, 1)*max(b.Weight, 1), max(a.Total, 1)*max(b.Total, 1)
 					}

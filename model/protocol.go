@@ -40,8 +40,9 @@ type Protocol struct {
 	// say which of two possible readings of a script was taken, for example.
 	Warnings []string
 
-	vars  []declaration
-	layer int // the layer that new declarations join; see Compose
+	vars     []declaration
+	layer    int // the layer that new declarations join; see Compose
+	closures []LayerClosure
 
 	// The rest is set in the protocol of a System.
 	isBound bool

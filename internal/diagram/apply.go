@@ -77,7 +77,7 @@ func (m *Manager) If(set, a, b Node) Node {
 
 // descend is an operation on operands that do not settle it at once.
 func (m *Manager) descend(op operation, a, b Node) Node {
-	if result, ok := m.recall(op, a, b); ok {
+	if result, ok := m.cached(op, a, b); ok {
 		return result
 	}
 	height := max(m.cells[a], m.cells[b])
@@ -89,7 +89,8 @@ func (m *Manager) descend(op operation, a, b Node) Node {
 	var x, y, result Node // equal neighbours are common, and both False gives False
 	for i := range out {
 		if l, r := left[i&leftStride], right[i&rightStride]; l != x || r != y {
-			switch x, y = l, r; op {
+			x, y = l, r
+			switch op {
 			case opOr:
 				result = m.Or(x, y)
 			case opAnd:
@@ -125,7 +126,7 @@ func (m *Manager) Map(a Node, f func(x Node) Node) Node {
 }
 
 func (m *Manager) apply(op operation, a, b Node, f func(x, y Node) Node) Node {
-	if result, ok := m.recall(op, a, b); ok {
+	if result, ok := m.cached(op, a, b); ok {
 		return result
 	}
 	height := max(m.cells[a], m.cells[b])

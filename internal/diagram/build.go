@@ -19,7 +19,7 @@ func (m *Manager) choose(height Node, children []Node) Node {
 	if top < height || key == children[0] {
 		return key
 	}
-	if result, ok := m.recall(opSelect, key, 0); ok {
+	if result, ok := m.cached(opSelect, key, 0); ok {
 		return result
 	}
 	out := m.push(top)
@@ -84,7 +84,7 @@ func (m *Manager) restrict(a, height Node, digit int) Node {
 		return m.child(a, height, digit)
 	}
 	key := height*MaxDigits + Node(digit)
-	if result, ok := m.recall(opRestrict, a, key); ok {
+	if result, ok := m.cached(opRestrict, a, key); ok {
 		return result
 	}
 	out := m.push(top)
@@ -107,7 +107,7 @@ func (m *Manager) Project(a Node, keep func(level int) bool) Node {
 		if n.IsLeaf() {
 			return n
 		}
-		result, ok := m.recall(op, n, 0)
+		result, ok := m.cached(op, n, 0)
 		if ok {
 			return result
 		}
@@ -150,7 +150,7 @@ func (m *Manager) Rotate(a Node, turned []bool) Node {
 		if n.IsLeaf() {
 			return n
 		}
-		if result, ok := m.recall(op, n, 0); ok {
+		if result, ok := m.cached(op, n, 0); ok {
 			return result
 		}
 		height, to := m.cells[n], int(Bool(turned[m.Level(n)]))

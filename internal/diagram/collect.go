@@ -1,11 +1,11 @@
 package diagram
 
-// Collect frees every node that the roots do not lead to, and updates the roots.
+// compact frees every node that the roots do not lead to, and updates the roots.
 // No operation may be running, and all other nodes become invalid.
 //
 // A node is always younger than its children, so sliding the live ones down keeps
 // that order, and takes no second space.
-func (m *Manager) Collect(roots ...*Node) {
+func (m *Manager) compact(roots []*Node) {
 	const live = 1
 	for _, root := range roots {
 		m.mark(*root, live)
@@ -23,15 +23,12 @@ func (m *Manager) Collect(roots ...*Node) {
 			for i, c := range children {
 				children[i] = forward(c)
 			}
-			m.cells[n+1], end = Node(end), end+header+len(children)
+			m.cells[n+1] = Node(end)
+			end += header + len(children)
 		}
 	}
-	moved := make([]Node, len(roots)) // a root may be listed twice
-	for i, root := range roots {
-		moved[i] = forward(*root)
-	}
-	for i, root := range roots {
-		*root = moved[i]
+	for _, root := range roots {
+		*root = forward(*root)
 	}
 	clear(m.unique)
 	clear(m.cache)

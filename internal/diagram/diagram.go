@@ -6,7 +6,8 @@
 //
 // An operation that runs out of memory or of work, or is told to stop, panics.
 // Call operations inside [Manager.Try], which returns that as an error and leaves
-// every diagram as it was. Nodes stay valid until [Manager.Collect].
+// every diagram as it was. A caller who needs the garbage collected works with
+// handles, [Set] and [Numbers]; one who makes none can work with nodes alone.
 package diagram
 
 import (
@@ -63,23 +64,34 @@ type Manager struct {
 	top         int
 	work, limit uint64
 	nextPoll    uint64
+	onPoll      func()
+
+	handles
+	numbers *numbers // made when they are first needed
 }
 
 const (
-	header       = 2
-	firstTable   = 1 << 8
-	chargedCells = 1 << 14
-	pollEvery    = 1 << 17
+	header       = 2       // the cells of a node before its children
+	firstTable   = 1 << 8  // slots
+	chargedCells = 1 << 14 // are paid for at once
+	smallCells   = 1 << 18 // take no huge pages
+	pollEvery    = 1 << 17 // work
+	mostSlack    = 8 << 20 // bytes
 )
 
 // New returns a manager whose level i, from the top, has sizes[i] digits. Its
 // operations stop when the context ends. It must be closed.
 func New(ctx context.Context, budget *mem.Budget, sizes []int) (m *Manager, err error) {
-	m = &Manager{ctx: ctx, budget: budget, sizes: make([]int, len(sizes)+1), end: MaxLeaves, paid: MaxLeaves, lastOp: firstFreeOp, limit: math.MaxUint64}
+	m = &Manager{
+		ctx: ctx, budget: budget, sizes: make([]int, len(sizes)+1),
+		end: MaxLeaves, paid: MaxLeaves, lastOp: firstFreeOp, limit: math.MaxUint64,
+	}
+	m.SetSlack(min(budget.Limit()/16, mostSlack))
 	for level, size := range sizes {
 		m.sizes[len(sizes)-level] = size
 	}
-	if m.region, err = mem.NewRegion[Node](budget, int(min(MaxLeaves+budget.Limit()/4+chargedCells, math.MaxUint32)), MaxLeaves+1<<18); err != nil {
+	cells := min(MaxLeaves+budget.Limit()/4+chargedCells, math.MaxUint32)
+	if m.region, err = mem.NewRegion[Node](budget, int(cells), MaxLeaves+smallCells); err != nil {
 		return nil, err
 	}
 	m.cells = m.region.All
@@ -102,6 +114,9 @@ func (m *Manager) Close() {
 // Watch replaces the context.
 func (m *Manager) Watch(ctx context.Context) { m.ctx, m.nextPoll = ctx, 0 }
 
+// OnPoll has f called now and then during long operations. It must not run any.
+func (m *Manager) OnPoll(f func()) { m.onPoll = f }
+
 // An abort unwinds operations. With ErrWork it is meant for the outermost Try
 // whose work is used up.
 type abort struct{ err error }
@@ -111,7 +126,10 @@ func Abort(err error) { panic(abort{err}) }
 
 // IsAbort reports whether a recovered value is a manager's. Whoever recovers one
 // must panic with it again.
-func IsAbort(recovered any) bool { _, ok := recovered.(abort); return ok }
+func IsAbort(recovered any) bool {
+	_, ok := recovered.(abort)
+	return ok
+}
 
 // Shield runs f, and returns an abort as an error, for a caller that must not be
 // unwound. That caller passes it on later, with [Abort].
@@ -133,7 +151,8 @@ func Shield(f func()) (err error) {
 // [mem.Exceeded], or the context's error if f was cut short.
 func (m *Manager) Try(work uint64, f func()) (err error) {
 	limit, top := m.limit, m.top
-	m.limit, m.nextPoll = m.work+min(work, limit-min(m.work, limit)), 0
+	left := limit - min(m.work, limit)
+	m.limit, m.nextPoll = m.work+min(work, left), 0
 	defer func() {
 		m.limit, m.top, m.nextPoll = limit, top, 0
 		if r := recover(); r != nil {
@@ -154,7 +173,8 @@ func (m *Manager) Work() uint64 { return m.work }
 
 // Spend counts work, which may have been done elsewhere.
 func (m *Manager) Spend(work int) {
-	if m.work += uint64(work); m.work > m.nextPoll {
+	m.work += uint64(work)
+	if m.work > m.nextPoll {
 		m.poll()
 	}
 }
@@ -167,6 +187,9 @@ func (m *Manager) poll() {
 		Abort(err)
 	}
 	m.nextPoll = min(m.work+pollEvery, m.limit)
+	if m.onPoll != nil {
+		m.onPoll()
+	}
 }
 
 // Levels returns the number of levels.
@@ -203,7 +226,8 @@ func (m *Manager) child(n, height Node, digit int) Node {
 func (m *Manager) push(height Node) []Node {
 	size := m.sizes[height]
 	m.Spend(size + 4)
-	if m.top += size; m.top > len(m.stack) {
+	m.top += size
+	if m.top > len(m.stack) {
 		m.stack = make([]Node, 2*m.top+64) // the frames below keep the old one
 	}
 	return m.stack[m.top-size : m.top]

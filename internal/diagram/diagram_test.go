@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -123,12 +122,6 @@ func TestOperationsAgreeWithTables(t *testing.T) {
 		s := newSpace(t, seed)
 		p, q, f, g := s.arbitrary(2, everyLevel...), s.arbitrary(2, everyLevel...), s.arbitrary(4, everyLevel...), s.arbitrary(4, present...)
 		a, b, x, y := s.build(p), s.build(q), s.build(f), s.build(g)
-		if seed%2 == 1 {
-			before := s.Nodes()
-			if s.Collect(&a, &b, &x, &y, &a); s.Nodes() >= before || s.Nodes() > s.Size(a)+s.Size(b)+s.Size(x)+s.Size(y) {
-				t.Fatalf("a collection leaves %d nodes of %d", s.Nodes(), before)
-			}
-		}
 		level, digit := s.random.IntN(6), s.random.IntN(2)
 		s.expect("And", s.And(a, b), func(i int, _ []int) Node { return p[i] & q[i] })
 		s.expect("Or", s.Or(a, b), func(i int, _ []int) Node { return p[i] | q[i] })
@@ -160,8 +153,8 @@ func TestOperationsAgreeWithTables(t *testing.T) {
 		for _, leaf := range p {
 			members += int(leaf)
 		}
-		if s.Count(a, counted).Cmp(big.NewInt(int64(members))) != 0 || math.Abs(s.Estimate(a, counted)-float64(members)) > 1e-6 {
-			t.Fatalf("counted %s and estimated %g, want %d", s.Count(a, counted), s.Estimate(a, counted), members)
+		if math.Abs(s.Estimate(a, counted)-float64(members)) > 1e-6 {
+			t.Fatalf("estimated %g, want %d", s.Estimate(a, counted), members)
 		}
 		if !slices.Equal(s.Leaves(x), slices.Compact(slices.Sorted(slices.Values(f)))) {
 			t.Fatalf("the leaves are %v", s.Leaves(x))
@@ -247,32 +240,5 @@ func TestAnOperationThatIsCutShortSpoilsNothing(t *testing.T) {
 	s.Watch(ctx)
 	if err := s.Try(math.MaxUint64, add); !errors.Is(err, context.Canceled) {
 		t.Fatalf("after the context has ended, got %v", err)
-	}
-}
-
-func TestTheBudgetIsKept(t *testing.T) {
-	const limit = 1 << 20
-	budget := mem.NewBudget(limit)
-	m, err := New(t.Context(), budget, []int{64})
-	if err != nil {
-		t.Fatal(err)
-	}
-	kept := m.Variable(0, func(digit int) Node { return Node(digit) })
-	fill := func() {
-		for i := range MaxLeaves - 64 {
-			m.Variable(0, func(digit int) Node { return Node(i + digit) })
-		}
-	}
-	for range 2 {
-		if _, full := errors.AsType[*mem.Exceeded](m.Try(math.MaxUint64, fill)); !full || m.Bytes() > limit || m.Bytes() < limit/2 {
-			t.Fatalf("the nodes take %d bytes of %d", m.Bytes(), limit)
-		}
-		m.Collect(&kept)
-	}
-	if m.Children(kept)[63] != 63 {
-		t.Fatal("a root was lost")
-	}
-	if m.Close(); budget.Reserve(limit) != nil {
-		t.Fatal("memory is still charged")
 	}
 }

@@ -2,7 +2,6 @@ package diagram
 
 import (
 	"maps"
-	"math/big"
 	"slices"
 )
 
@@ -76,38 +75,8 @@ func (m *Manager) Pick(a Node, choose func(n int) int) []int {
 	return digits
 }
 
-// Sum adds up the weight of a's leaf, over all digits of the counted levels. It
-// must depend on no others.
-func (m *Manager) Sum(a Node, counted func(level int) bool, weight func(leaf Node) *big.Int) *big.Int {
-	// Each node's sum is over all levels, and so is the mean of its children's.
-	all := big.NewInt(1)
-	for level := range m.Levels() {
-		if counted(level) {
-			all.Mul(all, big.NewInt(int64(m.Digits(level))))
-		}
-	}
-	sums := map[Node]*big.Int{}
-	m.Walk(a, func(n Node) {
-		sum := new(big.Int)
-		if sums[n] = sum; n.IsLeaf() {
-			sum.Mul(all, weight(n))
-			return
-		}
-		children := m.Children(n)
-		for _, c := range children {
-			sum.Add(sum, sums[c])
-		}
-		sum.Quo(sum, big.NewInt(int64(len(children))))
-	})
-	return sums[a]
-}
-
-// Count returns the number of members of a set, over the counted levels.
-func (m *Manager) Count(a Node, counted func(level int) bool) *big.Int {
-	return m.Sum(a, counted, func(leaf Node) *big.Int { return big.NewInt(int64(leaf)) })
-}
-
-// Estimate is Count, rounded, and many times as fast.
+// Estimate returns about the number of a set's members, over the counted levels.
+// It is many times as fast as [Numbers.Sum].
 func (m *Manager) Estimate(a Node, counted func(level int) bool) float64 {
 	// The collector's word holds a node's place in shares meanwhile.
 	shares := []float64{0}
@@ -121,7 +90,8 @@ func (m *Manager) Estimate(a Node, counted func(level int) bool) float64 {
 			for _, c := range m.Children(n) {
 				sum += share(c)
 			}
-			m.cells[n+1], shares = Node(len(shares)), append(shares, sum/float64(len(m.Children(n))))
+			m.cells[n+1] = Node(len(shares))
+			shares = append(shares, sum/float64(len(m.Children(n))))
 		}
 		return shares[m.cells[n+1]]
 	}

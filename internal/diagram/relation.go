@@ -88,7 +88,8 @@ func (m *Manager) NewRelation(pairs Node, variables []int, direction Direction) 
 		m.Spend(len(code) + 16)
 		m.Hold(4 * len(code))
 		vertex := Node(len(r.code))
-		r.code, done[key{n, k}] = append(r.code, code...), vertex
+		r.code = append(r.code, code...)
+		done[key{n, k}] = vertex
 		return vertex
 	}
 	r.root = copyOf(pairs, 0)
@@ -115,10 +116,10 @@ func (m *Manager) Shift(a Node) Node {
 	if a.IsLeaf() {
 		return a
 	}
-	if result, ok := m.recall(opShift, a, 0); ok {
+	if result, ok := m.cached(opShift, a, 0); ok {
 		return result
 	}
-	height := (m.cells[a] - 1) ^ 1 + 1
+	height := (m.cells[a]-1)^1 + 1 // the other one of its pair: 1 and 2, 3 and 4, and so on
 	out := m.push(height)
 	for i, c := range m.Children(a) {
 		out[i] = m.Shift(c)
@@ -136,7 +137,7 @@ func (m *Manager) image(set Node, r *Relation, vertex Node) Node {
 	case vertex == always:
 		return set
 	}
-	if result, ok := m.recall(r.op, set, vertex); ok {
+	if result, ok := m.cached(r.op, set, vertex); ok {
 		return result
 	}
 	code := r.code[vertex:]
@@ -215,7 +216,7 @@ func (m *Manager) imageOfAny(set Node, u *Union, from int) Node {
 	if set == False || from == len(u.parts) {
 		return False
 	}
-	if result, ok := m.recall(u.op, set, Node(from)); ok {
+	if result, ok := m.cached(u.op, set, Node(from)); ok {
 		return result
 	}
 	height, r := m.cells[set], u.parts[from]

@@ -15,7 +15,8 @@ func hashOf(height Node, children []Node) (hash uint64, differ bool) {
 	var others Node
 	first := children[0]
 	for _, c := range children {
-		hash, others = (bits.RotateLeft64(hash, 23)+uint64(c))*golden, others|(c^first)
+		hash = (bits.RotateLeft64(hash, 23) + uint64(c)) * golden
+		others |= c ^ first
 	}
 	return hash >> 32, others != 0
 }
@@ -29,11 +30,12 @@ func (m *Manager) make(height Node, children []Node) Node {
 	mask := uint64(len(m.unique) - 1)
 	at := hash & mask
 	for ; m.unique[at] != 0; at = (at + 1) & mask {
-		if n := Node(m.unique[at]); m.unique[at]>>32 == hash && m.cells[n] == height && slices.Equal(m.cells[int(n)+header:][:len(children)], children) {
+		n := Node(m.unique[at])
+		if m.unique[at]>>32 == hash && m.cells[n] == height && slices.Equal(m.cells[int(n)+header:][:len(children)], children) {
 			return n
 		}
 	}
-	if m.end+header+len(children) > m.paid || 8*m.nodes >= 5*len(m.unique) {
+	if m.end+header+len(children) > m.paid || m.isTableFull() {
 		m.makeRoom()
 		return m.make(height, children)
 	}
@@ -45,8 +47,11 @@ func (m *Manager) make(height Node, children []Node) Node {
 	return Node(n)
 }
 
+// isTableFull reports whether five eighths of the slots are taken.
+func (m *Manager) isTableFull() bool { return 8*m.nodes >= 5*len(m.unique) }
+
 func (m *Manager) makeRoom() {
-	if 8*m.nodes >= 5*len(m.unique) {
+	if m.isTableFull() {
 		m.resizeTable(2 * len(m.unique))
 		return
 	}
@@ -133,7 +138,7 @@ func (m *Manager) entry(op operation, key uint64) int {
 	return 2 * int((key^key>>29+uint64(op)<<44)*golden>>(m.cacheShift&63))
 }
 
-func (m *Manager) recall(op operation, a, b Node) (Node, bool) {
+func (m *Manager) cached(op operation, a, b Node) (Node, bool) {
 	key := uint64(a)<<32 | uint64(b)
 	at := m.entry(op, key)
 	value := m.cache[at+1]

@@ -7,12 +7,14 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios"
@@ -111,4 +113,18 @@ func Slow(t testing.TB) {
 // Diff is [cmp.Diff] for values that hold exact counts, and may have been through JSON.
 func Diff[T any](want, got T) string {
 	return cmp.Diff(want, got, cmpopts.EquateEmpty(), cmp.Comparer(func(a, b *big.Int) bool { return a.String() == b.String() }))
+}
+
+// GoSystems returns some protocols that are written in Go, each on a network of five or six nodes.
+func GoSystems() []*model.System {
+	const ring, kite = "ports:4,1/0,2/1,3/2,4/3,0", "ports:1,2/0,2,3/0,1,4/1,4/2,3,5/4"
+	return []*model.System{System("kstate", ring), System("dfs", kite), System("count", kite), System("token", kite)}
+}
+
+// Daemons lists every daemon, so that a random test takes in a new one by itself.
+func Daemons() (daemons []model.Daemon) {
+	for _, name := range slices.Sorted(slices.Values(schedule.Names())) {
+		daemons = append(daemons, model.Daemon(name))
+	}
+	return daemons
 }

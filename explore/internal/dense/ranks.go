@@ -1,25 +1,27 @@
 package dense
 
-import (
-	"github.com/stabcheck/stabcheck/explore/internal/moves"
-	"github.com/stabcheck/stabcheck/statestore"
-)
+import "github.com/stabcheck/stabcheck/explore/internal/packed"
 
-// Ranks numbers the states of a finished search, with the methods of a [statestore.Index].
+// Ranks numbers all configurations, with the methods of a statestore.Index.
+// They must be fewer than 2³¹.
 type Ranks struct {
-	layout *moves.Layout
-	size   uint32
-	cells  statestore.Dense
+	Layout *packed.Layout
+	Size   uint32
 }
 
-func (r *Ranks) Len() uint32                        { return r.size }
-func (r *Ranks) Find(state []uint64) (uint32, bool) { return uint32(r.layout.Rank(state)), true }
-func (r *Ranks) Depth(uint32) int                   { return 0 }
-func (r *Ranks) Left(id uint32) bool                { return r.cells.Get(uint64(id)) == 0 }
-func (r *Ranks) Close()                             {}
-func (r *Ranks) State(id uint32, buf []uint64) []uint64 {
-	return append(buf, r.layout.Unrank(uint64(id)))
+// Len returns the number of states.
+func (r Ranks) Len() uint32 { return r.Size }
+
+// Find returns a state's number.
+func (r Ranks) Find(state []uint64) (uint32, bool) { return uint32(r.Layout.Rank(state)), true }
+
+// State appends a state to buf.
+func (r Ranks) State(id uint32, buf []uint64) []uint64 {
+	return append(buf, r.Layout.Unrank(uint64(id)))
 }
 
-// Ranks numbers the states, which must be fewer than [statestore.MaxIndexed].
-func (s *Search) Ranks() *Ranks { return &Ranks{s.pool.Layout, uint32(s.tally.States), s.distances} }
+// Depth is 0, since every state is a start.
+func (r Ranks) Depth(uint32) int { return 0 }
+
+// Close has nothing to free.
+func (r Ranks) Close() {}

@@ -11,27 +11,19 @@ import (
 )
 
 // An Engine answers questions about the configurations that one system reaches
-// from its starts. Survey comes first. An error that is [Unfinished] leaves the
-// question open, and any other means a faulty protocol or machine. The answers
-// are the same on every run, whatever the resources.
+// from its starts: the covered ones. Survey comes first. An error that is
+// [Unfinished] leaves the question open, and any other means a faulty protocol or
+// machine. The answers are the same on every run, whatever the resources.
 type Engine interface {
-	// Survey covers every reachable configuration. With an error that is
-	// [Unfinished], it returns the counts so far.
+	// Survey finds what single configurations and steps show. With an error that is
+	// [Unfinished], it returns what it has so far.
 	Survey(ctx context.Context) (Survey, error)
 	// PathTo returns a shortest execution from a start to a witness of the survey.
+	// It takes no search for a witness whose depth is given as 0.
 	PathTo(ctx context.Context, w *Witness) (*Path, error)
-	// Livelock returns a fair execution that loops among illegitimate
-	// configurations, or nil if there is none. In an abstraction, onlySure leaves
-	// out the moves that might not be real.
-	Livelock(ctx context.Context, fairness model.Fairness, onlySure bool) (*Path, error)
-	// Endless returns a fair execution that never ends, or nil if there is none.
-	Endless(ctx context.Context, fairness model.Fairness) (*Path, error)
-	// Avoiding returns a fair execution that from some point on is never in p, or
-	// nil if there is none. It ends in a loop, or where no node is enabled.
-	Avoiding(ctx context.Context, fairness model.Fairness, what string, p model.Predicate) (*Path, error)
-	// Worst returns the greatest length of an execution from a start up to its
-	// first legitimate configuration and, if asked, one that attains it.
-	Worst(ctx context.Context, measure Measure, withPath bool) (int, *Path, error)
+	// Ask puts a question about whole executions, once the survey has finished.
+	// The answer does its work when it is consulted, and must be closed.
+	Ask(q Question) Answer
 
 	// Store names the store that the search is on.
 	Store() string
@@ -41,20 +33,37 @@ type Engine interface {
 	Close() error
 }
 
+// Question is the twin of explore.Question, which says what the fields mean.
+type Question struct {
+	Name string
+	Part int
+	Then *model.Predicate
+}
+
+// IsConvergence reports whether the goal is the legitimate configurations.
+func (q Question) IsConvergence() bool { return q.Then == nil }
+
+// An Answer has the methods of explore.Answer, which says what they mean. Each
+// counts every outcome of a coin as possible.
+type Answer interface {
+	End(ctx context.Context) (*Path, error)
+	Loop(ctx context.Context, fairness model.Fairness, onlySure bool) (*Path, error)
+	Worst(ctx context.Context, measure Measure, withPath bool) (int, *Path, error)
+	Close()
+}
+
+// A Tossing answer knows a coin from a choice. An engine that gives no such
+// answers must refuse a protocol with coins.
+type Tossing interface {
+	Trap(ctx context.Context, fairness model.Fairness) (lasso *Path, unfair bool, err error)
+	Expect(ctx context.Context, precision float64) (Expectation, error)
+}
+
 // An Abstracting engine can search an abstraction.
 type Abstracting interface {
 	// Resting returns, after the survey, the configurations in which a real
 	// execution might end. Their stale variables mean nothing.
 	Resting() ([]*model.Config, error)
-}
-
-// A Tossing engine knows a coin from a choice. Its Endless and Avoiding give a
-// lasso only in a trap, while Livelock and Worst count every outcome as possible.
-// Any other engine must refuse a protocol with coins.
-type Tossing interface {
-	// Trap and Expect are as explore.Search says.
-	Trap(ctx context.Context, fairness model.Fairness) (lasso *Path, unfair bool, err error)
-	Expect(ctx context.Context, precision float64) (Expectation, error)
 }
 
 // Expectation is the twin of explore.Expectation, which says what the fields mean.

@@ -12,13 +12,13 @@ import (
 	"time"
 
 	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
-	"github.com/stabcheck/stabcheck/model"
 )
 
 // Options is the twin of explore.Options, which says what the fields mean.
 type Options struct {
-	Daemon   model.Daemon
+	Daemon   schedule.Daemon
 	From     string
 	Abstract bool
 	Rounds   bool
@@ -107,11 +107,11 @@ func Resolve(o Options) (_ Options, err error) {
 		return o, err
 	}
 	o.Workers = int(min(int64(o.Workers), max(o.Memory/memoryPerWorker, fewWorkers)))
-	if o.Daemon, err = model.ParseDaemon(string(o.Daemon)); err != nil {
+	if _, err := Faults(o.From); err != nil {
 		return o, err
 	}
-	if _, err = Faults(o.From); err == nil && o.Abstract && o.From != "all" {
-		err = fmt.Errorf("--abstract covers every configuration, so it does not go with --from %s", o.From)
+	if o.Abstract && o.From != "all" {
+		return o, fmt.Errorf("--abstract covers every configuration, so it does not go with --from %s", o.From)
 	}
-	return o, err
+	return o, nil
 }

@@ -34,5 +34,8 @@ type Mover struct {
 	Read, Weight, Total int
 }
 
-// ErrNoPath is a contradiction between two parts of an engine.
-var ErrNoPath = fault.Internal(errors.New("a path that must exist was not found"))
+// These are contradictions between two parts of an engine.
+var (
+	ErrNoPath  = fault.Internal(errors.New("a path that must exist was not found"))
+	ErrMissing = fault.Internal(errors.New("a successor is missing from the store"))
+)

@@ -13,11 +13,14 @@ type Survey struct {
 	Closure     *Witness   `json:"closure"`
 	Invariants  []*Witness `json:"invariants"`
 	StepRules   []*Witness `json:"step_rules"`
-	Acyclic     bool       `json:"acyclic"`
-	Longest     int        `json:"longest"`
 	Exact       *Counts    `json:"exact,omitempty"`
 	Slow        string     `json:"-"`
+	Counted     bool       `json:"-"`
+	Decided     int        `json:"-"`
 }
+
+// Finish notes that the counts are whole, and that every witness is the nearest.
+func (s *Survey) Finish() { s.Counted, s.Decided = true, 1+len(s.Invariants)+len(s.StepRules) }
 
 // ManyCalls is how often the interpreter can run a function before anyone would notice.
 const ManyCalls = 1 << 14
@@ -38,3 +41,6 @@ type Witness struct {
 	Next   []uint64 `json:"next,omitempty"`
 	Movers uint64   `json:"movers,omitempty"`
 }
+
+// UnknownDepth is the depth of a witness that is reached, though the engine has forgotten how.
+const UnknownDepth = -1

@@ -3,63 +3,81 @@ package explicit
 import (
 	"context"
 
-	"github.com/stabcheck/stabcheck/explore/internal/cycles"
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/survey"
-	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // resurvey finds the largest closed set within an Eventually protocol's
 // predicate, and repeats the survey with that as the legitimate set.
 func (s *Search) resurvey(ctx context.Context) (engine.Survey, error) {
-	partial := s.saved.Tally.Survey
-	partial.Legitimate = 0
-	g, err := s.newGraph(ctx, "finding the closed set", false)
+	final, err := s.tallyClosedSet(ctx)
 	if err != nil {
-		return partial, err
+		s.broken = err
+		return s.soFarWith(final), err
 	}
-	closed, err := mem.Make[uint8](s.Budget, int(g.Len()))
+	final.Finish()
+	return final.Survey, nil
+}
+
+// soFarWith returns the counts of the first survey, and the witnesses of both.
+func (s *Search) soFarWith(second survey.Tally) engine.Survey {
+	found := s.saved.Tally.Survey
+	found.Legitimate = 0 // those were not yet the closed set's
+	found.Closure, found.Invariants, found.StepRules = second.Closure, second.Invariants, second.StepRules
+	return found
+}
+
+func (s *Search) tallyClosedSet(ctx context.Context) (final survey.Tally, err error) {
+	final = survey.NewTally(s.Sys.Protocol())
+	g, err := s.analyse(ctx, "finding the closed set", false)
 	if err != nil {
-		return partial, err
+		return final, err
 	}
-	satisfies := false
-	out := g.within(func(id uint32) bool { satisfies = !g.illegitimate(id); return satisfies }).Edges
-	t := cycles.NewTarjan(s.Budget, out)
-	defer t.Free()
-	v := s.NewWorker(!s.inner)
-	err = t.All(g.Len(), nil, func(members []uint32, _ bool) error {
-		isClosed := true
-		for i := 0; i < len(members) && isClosed; i++ {
-			edges, _, err := out(members[i])
-			if err != nil {
-				return err
-			}
-			isClosed = satisfies
-			for _, e := range edges {
-				isClosed = isClosed && (t.InComponent(e.To) || closed[e.To] == 1)
-			}
-		}
-		for _, id := range members {
-			if isClosed {
-				closed[id] = 1
-			}
-			g.state = g.State(id, g.state[:0])
-			v.Load(g.state, 1)
-			v.Record(g.state, g.Depth(id), isClosed)
-		}
-		return v.Err
-	})
+	closed, err := g.markWhere(func(_ int, v *survey.Worker, _ uint32, state []uint64) bool { return v.Legitimacy.HoldsAt(state) })
 	if err != nil {
-		return partial, err
+		return final, err
+	}
+	if err := g.close(closed); err != nil {
+		return final, err
 	}
 	s.closed = closed
-	final := survey.NewTally(s.Sys.Protocol())
-	final.Absorb(v)
 	if s.inner {
-		return final.Survey, nil
+		return final, nil
 	}
-	t.Free()
-	longest, _, err := s.Worst(ctx, engine.Steps, false)
-	final.Acyclic, final.Longest = longest != engine.Unbounded, longest
-	return final.Survey, err
+	for _, claim := range s.Sys.Protocol().LayerClosures() {
+		step, err := g.stepOutOfLayer(claim)
+		if err != nil {
+			return final, err
+		}
+		survey.Keep(&final.Closure, step)
+	}
+	s.WithClaims = true
+	s.Forget()
+	err = g.scan(func(_ int, v *survey.Worker, id uint32, state []uint64) {
+		v.Load(state, 1)
+		v.Record(state, g.Depth(id), closed.has(id))
+	})
+	s.Collect(&final)
+	return final, err
+}
+
+// stepOutOfLayer returns the nearest step that breaks a layer's closure, or nil.
+func (g *graph) stepOutOfLayer(claim model.LayerClosure) (_ *engine.Witness, err error) {
+	var settled marks
+	if claim.Below != nil {
+		if settled, err = g.mark("legitimacy", *claim.Below, nil); err != nil {
+			return nil, err
+		}
+		defer g.search.free(settled)
+		if err := g.close(settled); err != nil {
+			return nil, err
+		}
+	}
+	holds, err := g.mark("legitimacy", claim.Holds, settled)
+	if err != nil {
+		return nil, err
+	}
+	defer g.search.free(holds)
+	return g.leavingStep(holds)
 }

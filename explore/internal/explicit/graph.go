@@ -3,25 +3,24 @@ package explicit
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore/internal/cycles"
+	"github.com/stabcheck/stabcheck/explore/internal/dense"
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
 	"github.com/stabcheck/stabcheck/explore/internal/survey"
-	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/statestore"
 )
 
 // A numbering gives each state of a surveyed search a number, on any store.
+// Goroutines may share it.
 type numbering interface {
 	Len() uint32
 	Find(state []uint64) (id uint32, ok bool)
 	State(id uint32, buf []uint64) []uint64
 	Depth(id uint32) int
-	// Left is true at least of every state on a cycle of illegitimate states.
-	Left(id uint32) bool
 	Close()
 }
 
@@ -30,14 +29,18 @@ type numbering interface {
 type graph struct {
 	numbering
 	*moves.Table
-	search  *Search
-	partial bool // it may lack the states that are not Left
+	search *Search
+	// mayLoop is true at least of every state on a cycle of illegitimate states,
+	// once convergence is measured. A partial graph may lack the others.
+	mayLoop   func(id uint32) bool
+	isPartial bool
 
 	ctx      context.Context
 	progress engine.Progress
+	detail   moves.Detail
 	state    []uint64 // the loaded one
 	steps    moves.Steps
-	out      []cycles.Edge
+	out      mem.Scratch[cycles.Edge]
 
 	// Nearer is mostly asked about the best vertex so far.
 	rival   *engine.Witness
@@ -45,39 +48,58 @@ type graph struct {
 	spare   []uint64
 }
 
-// newGraph starts an analysis. With onlyLeft, it needs only the states that are Left.
-func (s *Search) newGraph(ctx context.Context, phase string, onlyLeft bool) (*graph, error) {
-	if s.graph != nil && s.graph.partial && !onlyLeft {
-		s.graph.Close()
-		s.graph = nil
+// analyse starts a phase on the graph. With onlyLoops, it needs only the states that may loop.
+func (s *Search) analyse(ctx context.Context, phase string, onlyLoops bool) (g *graph, err error) {
+	if s.broken != nil {
+		return nil, s.broken
+	}
+	s.Begin(ctx, phase)
+	if s.graph != nil && s.graph.isPartial && !onlyLoops {
+		s.dropGraph()
 	}
 	if s.graph == nil {
-		g := &graph{search: s}
-		size := s.saved.Tally.States
-		if size >= statestore.MaxIndexed && (s.saved.Dense || !onlyLeft || size-s.saved.Peeled >= statestore.MaxIndexed) {
-			return nil, fmt.Errorf("%w: it takes fewer than 2^31 states", engine.ErrLimit)
+		if s.graph, err = s.newGraph(onlyLoops); err != nil {
+			return nil, err
 		}
-		if s.saved.Dense {
-			g.numbering = s.dense.Ranks()
-		} else {
-			index, err := s.bfs.Index(onlyLeft)
-			if err != nil {
-				return nil, err
-			}
-			g.numbering, g.partial = index, onlyLeft && s.bfs.OnDisk()
-		}
-		s.graph = g
 	}
-	s.Watch(ctx)
-	g := s.graph
-	g.Table, g.steps = s.Worker(0).Table, moves.Steps{Detailed: true}
+	g = s.graph
+	g.Table, g.detail = s.Worker(0).Table, moves.Detail{Movers: true}
 	g.ctx, g.progress = ctx, engine.Progress{Phase: phase, Unit: "states"}
 	return g, nil
 }
 
+func (s *Search) newGraph(onlyLoops bool) (*graph, error) {
+	size := s.saved.Tally.States
+	if onlyLoops && !s.saved.Dense {
+		size -= s.saved.Levels.Peeled
+	}
+	if size >= statestore.MaxIndexed {
+		return nil, fmt.Errorf("%w: it takes fewer than 2^31 states", engine.ErrLimit)
+	}
+	if s.saved.Dense {
+		mayLoop := func(id uint32) bool { return s.cells.MayLoop(id) }
+		return &graph{search: s, numbering: dense.Ranks{Layout: s.Layout, Size: uint32(size)}, mayLoop: mayLoop}, nil
+	}
+	index, err := s.bfs.Index(onlyLoops)
+	if err != nil {
+		return nil, err
+	}
+	return &graph{search: s, numbering: index, mayLoop: index.Left, isPartial: onlyLoops && s.bfs.OnDisk()}, nil
+}
+
+func (s *Search) dropGraph() {
+	if s.graph != nil {
+		s.graph.out.Free(s.Budget)
+		s.graph.Close()
+		s.graph = nil
+	}
+}
+
 // enter loads a state.
 func (g *graph) enter(id uint32) error {
-	if g.progress.Done++; g.progress.Done%(1<<12) == 0 {
+	const reportEvery = 1 << 12
+	g.progress.Done++
+	if g.progress.Done%reportEvery == 0 {
 		g.search.Options.Progress(g.progress)
 	}
 	if err := g.ctx.Err(); err != nil {
@@ -85,15 +107,7 @@ func (g *graph) enter(id uint32) error {
 	}
 	g.state = g.State(id, g.state[:0])
 	g.Load(g.state, 0)
-	return g.Err
-}
-
-// illegitimate is asked of the loaded state.
-func (g *graph) illegitimate(id uint32) bool {
-	if closed := g.search.closed; closed != nil {
-		return closed[id] == 0
-	}
-	return !g.Legitimacy.Holds(g.state, len(g.Active))
+	return g.Err()
 }
 
 // A region is a graph without the edges that start outside it.
@@ -107,21 +121,33 @@ func (g *graph) within(inside func(id uint32) bool) cycles.Graph { return &regio
 func (r *region) Edges(id uint32) ([]cycles.Edge, uint64, error) {
 	g := r.graph
 	if err := g.enter(id); err != nil || !r.inside(id) {
-		return nil, g.Sure, cmp.Or(err, g.Err)
+		return nil, g.Sure, cmp.Or(err, g.Err())
 	}
-	g.Successors(g.state, &g.steps)
-	g.out = g.out[:0]
+	g.steps = g.Successors(g.state, g.detail)
+	out, err := g.roomForEdges(len(g.steps.Movers))
+	if err != nil {
+		return nil, 0, err
+	}
 	for i, movers := range g.steps.Movers {
-		to, ok := g.Find(g.steps.States[i*len(g.state):][:len(g.state)])
-		if !ok && g.partial {
-			continue // it is not Left, and so on no cycle
-		} else if !ok {
-			return nil, 0, cmp.Or(g.Err, fault.Internal(errors.New("a successor is missing from the store")))
+		to, ok := g.Find(g.successor(i))
+		switch {
+		case ok:
+			out = append(out, cycles.Edge{To: to, Movers: movers})
+		case !g.isPartial:
+			return nil, 0, cmp.Or(g.Err(), engine.ErrMissing)
 		}
-		g.out = append(g.out, cycles.Edge{To: to, Movers: movers})
 	}
-	return g.out, g.Sure, g.Err
+	g.out.Items = out
+	return out, g.Sure, g.Err()
 }
+
+func (g *graph) roomForEdges(n int) ([]cycles.Edge, error) {
+	g.out.Items = g.out.Items[:0]
+	err := g.out.Reserve(g.Budget, n)
+	return g.out.Items, err
+}
+
+func (g *graph) successor(i int) []uint64 { return g.steps.States[i*len(g.state):][:len(g.state)] }
 
 func (g *graph) Enabled(id uint32) (uint64, error) {
 	err := g.enter(id)
@@ -129,11 +155,11 @@ func (g *graph) Enabled(id uint32) (uint64, error) {
 }
 
 func (g *graph) EnabledAfter(i int) (uint64, error) {
-	if g.partial { // some steps have no edge
-		return g.Enabled(g.out[i].To)
+	if g.isPartial { // some steps have no edge
+		return g.Enabled(g.out.Items[i].To)
 	}
-	g.Load(g.steps.States[i*len(g.state):][:len(g.state)], 0)
-	return g.Sure, g.Err
+	g.Load(g.successor(i), 0)
+	return g.Sure, g.Err()
 }
 
 func (g *graph) Nearer(a, b uint32) bool {

@@ -2,12 +2,13 @@ package explicit
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
 )
 
-// PathTo returns a shortest execution from a start to a witness of the survey.
+// PathTo is as [engine.Engine] says.
 func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (*engine.Path, error) {
 	hops, err := s.stem(ctx, w)
 	if err != nil {
@@ -19,10 +20,13 @@ func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (*engine.Path, e
 	return s.path(hops, engine.NoLoop)
 }
 
-// stem returns a shortest way to a witness's state. On the dense store, that is a start.
+// stem returns a shortest way to a witness's state.
 func (s *Search) stem(ctx context.Context, w *engine.Witness) ([]moves.Hop, error) {
-	if s.saved.Dense {
+	switch {
+	case w.Depth == 0:
 		return []moves.Hop{{State: w.State}}, nil
+	case w.Depth == engine.UnknownDepth || s.bfs == nil || s.broken != nil && s.saved.Levels.Reduced:
+		return nil, fmt.Errorf("%w: only a search with every step can trace the way", engine.ErrLimit)
 	}
 	return s.bfs.Stem(ctx, w)
 }
@@ -30,20 +34,28 @@ func (s *Search) stem(ctx context.Context, w *engine.Witness) ([]moves.Hop, erro
 // path unpacks hops, and works out which action each mover fired.
 func (s *Search) path(hops []moves.Hop, loop int) (*engine.Path, error) {
 	path := &engine.Path{Loop: loop}
-	st := s.Worker(0).Table
+	table := s.Worker(0).Table
 	for i, h := range hops {
 		step := engine.Step{Config: s.Layout.Unpack(h.State, s.Sys.NewConfig())}
 		if i > 0 {
-			step.Movers = st.Movers(hops[i-1].State, h)
+			step.Movers = table.Movers(hops[i-1].State, h)
 		}
-		st.Load(h.State, 0)
-		if s.closed != nil {
-			id, _ := s.graph.Find(h.State)
-			step.Legitimate = s.closed[id] == 1
-		} else {
-			step.Legitimate = st.Legitimacy.Holds(h.State, len(st.Active))
-		}
+		table.Load(h.State, 0)
+		step.Legitimate = s.isLegitimate(table, h.State)
 		path.Steps = append(path.Steps, step)
 	}
-	return path, st.Err
+	return path, table.Failure()
+}
+
+// isLegitimate is asked about a table's loaded state. Before an Eventually protocol's
+// closed set is known the only paths are those to a deadlock, which lie outside it.
+func (s *Search) isLegitimate(table *moves.Table, state []uint64) bool {
+	if !s.Sys.Protocol().Eventually {
+		return table.Legitimacy.Holds(state, len(table.Active))
+	}
+	if s.closed == nil {
+		return false
+	}
+	id, _ := s.graph.Find(state)
+	return s.closed.has(id)
 }

@@ -10,17 +10,16 @@ import (
 	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore/internal/bfs"
-	"github.com/stabcheck/stabcheck/explore/internal/cycles"
 	"github.com/stabcheck/stabcheck/explore/internal/dense"
+	"github.com/stabcheck/stabcheck/explore/internal/depthfirst"
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
-	"github.com/stabcheck/stabcheck/explore/internal/moves"
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/explore/internal/survey"
-	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// A Search is an [engine.Engine], [engine.Abstracting] and [engine.Tossing].
+// A Search is an [engine.Engine], and [engine.Abstracting]. Its answers are [engine.Tossing].
 type Search struct {
 	*survey.Pool
 	faults  int  // -1 unless the starts are faults:K
@@ -32,12 +31,15 @@ type Search struct {
 	saved   checkpoint
 	savable bool // saved and the store agree, and are ahead of the directory
 
-	dense  *dense.Search // one of these is set, once the survey has begun
-	bfs    *bfs.Search
-	graph  *graph
-	closed []uint8 // for an Eventually protocol, by number: 1 if legitimate
+	bfs   *bfs.Search        // nil on the dense store
+	cells *depthfirst.Search // on the dense store, once it has measured convergence
+	// broken is why the store is half made, and so can answer nothing more.
+	broken error
+	// dropped is the tally of a search that had to start again.
+	dropped *survey.Tally
 
-	unsettled *tossing // the illegitimate configurations, once a question about coins has split them
+	graph  *graph
+	closed marks // for an Eventually protocol, the legitimate states
 }
 
 // New prepares a search, or refuses one that cannot fit. It touches no file.
@@ -48,7 +50,7 @@ func New(sys *model.System, unknown model.Var, o engine.Options) (_ *Search, err
 	if s.faults, err = engine.Faults(o.From); err != nil {
 		return nil, err
 	}
-	layout, err := moves.NewLayout(sys)
+	layout, err := packed.NewLayout(sys)
 	if err != nil {
 		return nil, err
 	}
@@ -58,97 +60,150 @@ func New(sys *model.System, unknown model.Var, o engine.Options) (_ *Search, err
 	if s.Pool, err = survey.NewPool(sys, layout, o, controlFields(sys, layout, unknown)); err != nil {
 		return nil, err
 	}
-	s.saved.Tally = survey.NewTally(sys.Protocol())
-	if s.saved.Dense, err = s.chooseStore(o.Memory - survey.CacheBytes(o.Resources)); err != nil {
+	isDense, err := s.chooseStore(o.Memory - survey.CacheBytes(o.Resources))
+	if err != nil {
 		return nil, err
 	}
-	s.saved.bfsCheckpoint = bfs.Start(s.Pool, !s.saved.Dense)
+	s.saved = s.blankCheckpoint(isDense, !isDense)
 	return s, nil
-}
-
-func admits(sys *model.System, o engine.Options) error {
-	for _, c := range sys.Constants() {
-		if c.Given == nil {
-			return fmt.Errorf("the constant %s is not pinned, and this store searches one assignment at a time; see model.System.Assignments", c.Name)
-		}
-	}
-	if o.Rounds {
-		return admitsRounds(sys)
-	}
-	return nil
-}
-
-func admitsRounds(sys *model.System) error {
-	switch n := sys.Processes(); {
-	case n <= cycles.MaxAwaited:
-		return nil
-	case sys.Atomicity() == model.ReadWrite:
-		return fmt.Errorf("%w: under %s atomicity the nodes and their ports make %d processes, and rounds are counted for at most %d; try a smaller network, or check simulate", fault.ErrTooLarge, model.ReadWrite, n, cycles.MaxAwaited)
-	default:
-		return fmt.Errorf("%w: the network has %d nodes, and rounds are counted for at most %d; try a smaller network, or check simulate", fault.ErrTooLarge, n, cycles.MaxAwaited)
-	}
 }
 
 // Survey is as [engine.Engine] says.
 func (s *Search) Survey(ctx context.Context) (found engine.Survey, err error) {
 	defer func() { found.Slow = s.Slow(found.States) }()
-	s.Watch(ctx)
-	err = s.run(ctx)
-	if errors.Is(err, bfs.ErrNeedsEveryStep) || errors.Is(err, dense.ErrOutgrown) && s.Options.Store == "auto" {
+	err = s.cover(ctx)
+	if errors.Is(err, bfs.ErrNeedsEveryStep) {
 		err = s.restart(ctx)
 	}
 	if err != nil {
+		s.broken = err
 		return s.soFar(), err
 	}
 	if s.Sys.Protocol().Eventually {
 		return s.resurvey(ctx)
 	}
-	return s.saved.Tally.Survey, nil
+	found = s.saved.Tally.Survey
+	found.Finish()
+	return found, nil
 }
 
-func (s *Search) run(ctx context.Context) (err error) {
+func (s *Search) cover(ctx context.Context) (err error) {
+	s.Reset(s.saved.Dense)
 	if s.saved.Dense {
-		s.dense = dense.New(s.Pool, s, &s.saved.denseCheckpoint, &s.saved.Tally)
-		return s.dense.Run(ctx)
+		return dense.Survey(ctx, s.Pool, s, &s.saved.Surveyed, &s.saved.Tally)
 	}
-	if s.bfs, err = bfs.Open(s.Pool, s, &s.saved.bfsCheckpoint, &s.saved.Tally, s.dir.Path("store")); err != nil {
+	if s.bfs, err = bfs.Open(s.Pool, s, &s.saved.Levels, &s.saved.Tally, s.dir.Path("store")); err != nil {
 		return err
 	}
-	return s.bfs.Run(ctx, s.eachStart)
+	return s.bfs.Survey(ctx, s.eachStart)
 }
 
 // restart drops all that was done, and searches breadth first with every step.
 func (s *Search) restart(ctx context.Context) (err error) {
-	if s.graph != nil {
-		s.graph.Close()
-		s.graph = nil
+	defer func() { s.broken = err }()
+	s.dropGraph()
+	if s.cells != nil {
+		s.cells.Free()
 	}
-	if s.saved.Dense {
-		s.dense.Free()
-	} else {
+	if s.bfs != nil {
 		err = s.bfs.Close()
 	}
-	s.Reset(false)
-	s.dense, s.bfs, s.savable = nil, nil, true
-	s.saved = checkpoint{Tally: survey.NewTally(s.Sys.Protocol()), bfsCheckpoint: bfs.Start(s.Pool, false)}
+	s.cells, s.bfs, s.dropped = nil, nil, new(s.saved.Tally)
+	s.saved, s.savable = s.blankCheckpoint(false, false), true
 	// The last checkpoint must go before its files do.
 	if err := cmp.Or(err, s.Suspend()); err != nil {
 		return err
 	}
-	return s.run(ctx)
+	return s.cover(ctx)
 }
 
-// soFar adds to the counts those of work that was abandoned, which a checkpoint must not have.
+// soFar adds to the tally the work that was abandoned, which a checkpoint must not have.
 func (s *Search) soFar() engine.Survey {
 	sum := survey.NewTally(s.Sys.Protocol())
+	sum.Add(&s.saved.Tally)
 	s.Collect(&sum)
-	all := s.saved.Tally.Survey
-	all.States, all.Transitions, all.Legitimate = all.States+sum.States, all.Transitions+sum.Transitions, all.Legitimate+sum.Legitimate
-	for i, n := range all.Fired {
-		sum.Fired[i] += n
+	if s.Sys.Protocol().Eventually {
+		sum.Legitimate = 0 // those were not yet the closed set's
 	}
-	all.Fired = sum.Fired
-	return all
+	if old := s.dropped; old != nil {
+		recall(&sum.Deadlock, old.Deadlock)
+		recall(&sum.Closure, old.Closure)
+		for i, w := range old.Invariants {
+			recall(&sum.Invariants[i], w)
+		}
+		for i, w := range old.StepRules {
+			recall(&sum.StepRules[i], w)
+		}
+	}
+	return sum.Survey
+}
+
+// recall stands in for a witness that has not been found again. No stored level leads to it.
+func recall(w **engine.Witness, dropped *engine.Witness) {
+	if *w != nil || dropped == nil {
+		return
+	}
+	*w = new(*dropped)
+	if dropped.Depth > 0 {
+		(*w).Depth = engine.UnknownDepth
+	}
+}
+
+// measure returns the worst steps to the states that satisfy the legitimacy predicate.
+func (s *Search) measure(ctx context.Context) (worst int, err error) {
+	if s.saved.Dense {
+		worst, err = s.measureByRank(ctx)
+		if !errors.Is(err, depthfirst.ErrOutgrown) || s.Options.Store != "auto" {
+			return worst, err
+		}
+		if err := s.restart(ctx); err != nil {
+			return 0, err
+		}
+	}
+	if !s.bfs.IsMeasured() {
+		s.dropGraph()
+		if err := s.bfs.Measure(ctx); err != nil {
+			s.broken = err
+			return 0, err
+		}
+	}
+	if !s.saved.Tally.Acyclic {
+		return engine.Unbounded, nil
+	}
+	return s.saved.Tally.Longest, nil
+}
+
+func (s *Search) measureByRank(ctx context.Context) (int, error) {
+	found := &s.saved.Measured
+	if s.cells == nil {
+		cells := &depthfirst.Search{Pool: s.Pool, Phase: "measuring convergence", Size: s.saved.Surveyed, Found: found, Saver: s}
+		if err := cells.Run(ctx); err != nil {
+			cells.Free()
+			return 0, err
+		}
+		s.cells = cells
+	}
+	return worstOf(found), nil
+}
+
+func worstOf(found *depthfirst.Findings) int {
+	if found.Cyclic {
+		return engine.Unbounded
+	}
+	return found.Longest
+}
+
+// Resting is as [engine.Abstracting] says.
+func (s *Search) Resting() ([]*model.Config, error) {
+	if len(s.saved.Tally.Resting) > survey.MaxResting {
+		const tooMany = "%w: executions might end with more than %d different values of the variables that are not stale"
+		return nil, fmt.Errorf(tooMany, engine.ErrLimit, survey.MaxResting)
+	}
+	var configs []*model.Config
+	for _, state := range s.saved.Tally.Resting {
+		configs = append(configs, s.Layout.Unpack(state, s.Sys.NewConfig()))
+	}
+	return configs, nil
 }
 
 // Store is as [engine.Engine] says.

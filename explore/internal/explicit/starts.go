@@ -8,17 +8,17 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/labelling"
-	"github.com/stabcheck/stabcheck/explore/internal/moves"
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/model"
 )
 
 // eachStart calls put with every start, some of them more than once.
 func (s *Search) eachStart(ctx context.Context, put func(state []uint64) error) error {
-	every := func(state []uint64, fields []moves.Field) error {
+	every := func(state []uint64, fields []packed.Field) error {
 		for _, f := range fields {
 			f.Set(state, 0)
 		}
-		for more := true; more; more = moves.Increment(state, fields) {
+		for more := true; more; more = packed.Increment(state, fields) {
 			if err := put(state); err != nil {
 				return err
 			}
@@ -42,14 +42,14 @@ func (s *Search) eachStart(ctx context.Context, put func(state []uint64) error) 
 		return put(s.Layout.Pack(c))
 	}
 
-	byNode := make([][]moves.Field, len(s.Layout.At))
+	byNode := make([][]packed.Field, len(s.Layout.At))
 	for _, f := range s.Layout.Fields {
 		byNode[f.Node] = append(byNode[f.Node], f)
 	}
 	// Exactly k faults cover fewer too, since a fault may leave a node as it was.
 	k := min(s.faults, len(byNode))
-	var strike func(state []uint64, from, left int, struck []moves.Field) error
-	strike = func(state []uint64, from, left int, struck []moves.Field) error {
+	var strike func(state []uint64, from, left int, struck []packed.Field) error
+	strike = func(state []uint64, from, left int, struck []packed.Field) error {
 		if left == 0 {
 			return every(slices.Clone(state), struck)
 		}
@@ -67,7 +67,7 @@ func (s *Search) eachStart(ctx context.Context, put func(state []uint64) error) 
 }
 
 // faultyVersions counts the configurations within k faults of any one.
-func faultyVersions(byNode [][]moves.Field, k int) (total float64) {
+func faultyVersions(byNode [][]packed.Field, k int) (total float64) {
 	differIn := make([]float64, k+1)
 	differIn[0] = 1
 	for _, fields := range byNode {
@@ -101,7 +101,8 @@ func (s *Search) eachLegitimate(ctx context.Context, yield func(state []uint64) 
 	}
 	inner.inner = true
 	var states []uint64
-	if _, err = inner.Survey(ctx); err == nil {
+	_, err = inner.Survey(ctx)
+	if err == nil {
 		for id, closed := range inner.closed {
 			if closed == 1 {
 				states = inner.graph.State(uint32(id), states)
@@ -120,8 +121,8 @@ func (s *Search) eachLegitimate(ctx context.Context, yield func(state []uint64) 
 }
 
 // controlFields returns the fields that an abstraction keeps.
-func controlFields(sys *model.System, layout *moves.Layout, unknown model.Var) []moves.Field {
-	return slices.DeleteFunc(slices.Clone(layout.Fields), func(f moves.Field) bool {
+func controlFields(sys *model.System, layout *packed.Layout, unknown model.Var) []packed.Field {
+	return slices.DeleteFunc(slices.Clone(layout.Fields), func(f packed.Field) bool {
 		return f.Var == unknown || slices.Contains(sys.Protocol().Stale, f.Var)
 	})
 }

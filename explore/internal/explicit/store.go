@@ -9,14 +9,38 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/stabcheck/stabcheck/explore/internal/moves"
+	"github.com/stabcheck/stabcheck/explore/internal/cycles"
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // maxStates is more than any store here could number.
 const maxStates = 1e11
+
+func admits(sys *model.System, o engine.Options) error {
+	for _, c := range sys.Constants() {
+		if c.Given == nil {
+			return fmt.Errorf("the constant %s is not pinned, and this store searches one assignment at a time; see model.System.Assignments", c.Name)
+		}
+	}
+	if o.Rounds {
+		return admitsRounds(sys)
+	}
+	return nil
+}
+
+func admitsRounds(sys *model.System) error {
+	n := sys.Processes()
+	if n <= cycles.MaxAwaited {
+		return nil
+	}
+	const tooMany = "%w: %s, and rounds are counted for at most %d; try a smaller network, or check simulate"
+	return fmt.Errorf(tooMany, fault.ErrTooLarge, packed.DescribeProcesses(sys), cycles.MaxAwaited)
+}
 
 // chooseStore reports whether the search is dense, or refuses it.
 func (s *Search) chooseStore(memory int64) (dense bool, err error) {
@@ -37,7 +61,7 @@ func (s *Search) chooseStore(memory int64) (dense bool, err error) {
 	return false, s.fits(size)
 }
 
-func product(fields []moves.Field) float64 {
+func product(fields []packed.Field) float64 {
 	n := 1.0
 	for _, f := range fields {
 		n *= float64(f.Size)
@@ -48,21 +72,13 @@ func product(fields []moves.Field) float64 {
 // fits refuses a search whose starts alone are too many.
 func (s *Search) fits(starts float64) error {
 	o := s.Options
-	need, room, where := starts*float64(8*s.Layout.Words+4), o.Memory, "the memory budget is"
+	inMemory, onDisk := float64(8*s.Layout.Words+4), float64(16*s.Layout.Words+2) // bytes for each state
+	need, room, where := starts*inMemory, o.Memory, "the memory budget is"
 	switch {
 	case o.Store == "dense":
-		need = max(starts*8/7, float64(room)+1)
+		need = max(starts*8/7, float64(room)+1) // a byte each, and the move tables take an eighth
 	case o.Store != "memory" && need > float64(room):
-		dir := cmp.Or(o.StateDir, o.TempDir, os.TempDir())
-		free, err := statedir.FreeSpace(dir)
-		for err != nil && filepath.Dir(dir) != dir { // the directory may be yet to be made
-			dir = filepath.Dir(dir)
-			free, err = statedir.FreeSpace(dir)
-		}
-		if o.Resume && free > 0 {
-			free = math.MaxInt64 // some of the need may be met already
-		}
-		need, room, where = starts*float64(16*s.Layout.Words+2), free, "the free disk space is"
+		need, room, where = starts*onDisk, s.freeDisk(), "the free disk space is"
 	}
 	if need <= float64(room) && starts <= maxStates {
 		return nil
@@ -80,4 +96,17 @@ func (s *Search) fits(starts float64) error {
 		why = fmt.Sprintf("they need %s, and %s %s", words.Bytes(int64(need)), where, words.Bytes(room))
 	}
 	return fmt.Errorf("%w: there are %s start configurations; %s\n  try %s", fault.ErrTooLarge, words.Decimal(count.String()), why, try)
+}
+
+func (s *Search) freeDisk() int64 {
+	dir := cmp.Or(s.Options.StateDir, s.Options.TempDir, os.TempDir())
+	free, err := statedir.FreeSpace(dir)
+	for err != nil && filepath.Dir(dir) != dir { // the directory may be yet to be made
+		dir = filepath.Dir(dir)
+		free, err = statedir.FreeSpace(dir)
+	}
+	if s.Options.Resume && free > 0 {
+		return math.MaxInt64 // some of the need may be met already
+	}
+	return free
 }

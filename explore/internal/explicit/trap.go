@@ -21,18 +21,22 @@ func (t trapped) Edges(id uint32) ([]cycles.Edge, uint64, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	t.out = t.out[:0]
+	out, err := t.roomForEdges(len(steps.To))
+	if err != nil {
+		return nil, 0, err
+	}
 	for _, c := range steps.Choices {
 		if t.trap.Keeps(steps, c) {
 			for _, to := range steps.To[c.From:c.To] {
-				t.out = append(t.out, cycles.Edge{To: uint32(to), Movers: c.Movers})
+				out = append(out, cycles.Edge{To: uint32(to), Movers: c.Movers})
 			}
 		}
 	}
-	return t.out, steps.Enabled, nil
+	t.out.Items = out
+	return out, steps.Enabled, nil
 }
 
-func (t trapped) EnabledAfter(i int) (uint64, error) { return t.Enabled(t.out[i].To) }
+func (t trapped) EnabledAfter(i int) (uint64, error) { return t.Enabled(t.out.Items[i].To) }
 
 // lassoInTrap returns a short way to a fair trap, and a fair loop in it.
 // Unfair is as for [chance.Region.Trap].
@@ -66,7 +70,8 @@ func (t *tossing) lassoInTrap(fairness model.Fairness) (path *engine.Path, unfai
 		meant := slices.IndexFunc(steps.Choices, func(c moves.Choice) bool {
 			return c.Movers == e.Movers && trap.Keeps(steps, c) && slices.Contains(steps.To[c.From:c.To], uint64(e.To))
 		})
-		path.Steps[len(stem)+i].Movers, at = c.MoversOf(&c.out, steps.Choices[meant], c.state, hops[len(stem)+i].State), e.To
+		path.Steps[len(stem)+i].Movers = c.MoversOf(steps.Choices[meant], c.state, hops[len(stem)+i].State)
+		at = e.To
 	}
 	return path, true, nil
 }

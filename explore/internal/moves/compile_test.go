@@ -84,13 +84,13 @@ func TestNoDiagramIsMadeOnceTheContextHasEnded(t *testing.T) {
 		p.Actions = []model.Action{{Name: "a", Guard: func(v model.View) bool { calls++; return v.Get(x) < 0 }, Apply: func(model.View, *model.Update) {}}}
 		p.Legitimate.Whole = func(*model.Config) bool { return true }
 		sys := checktest.Must(model.Bind(p, checktest.Must(model.NewNetwork([][]int{{}}, nil))))
-		table := moves.NewTable(sys, checktest.Must(moves.NewLayout(sys)), model.Central, false, 1<<20)
+		table := moves.NewTable(shapeOf(sys, singly), false, 1<<20)
 		table.Watch(ctx)
 		for state := range uint64(states) {
 			table.Load([]uint64{state}, 1)
 		}
-		if table.Err != nil || (calls > 2*states) != wantMore {
-			t.Errorf("%d calls, and the error %v, with the context's error %v", calls, table.Err, ctx.Err())
+		if table.Err() != nil || (calls > 2*states) != wantMore {
+			t.Errorf("%d calls, and the error %v, with the context's error %v", calls, table.Err(), ctx.Err())
 		}
 	}
 }

@@ -1,32 +1,43 @@
 package moves
 
 import (
-	"slices"
-
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 )
 
-// Distributions are the steps from one state, grouped by the daemon's choice.
+// Distributions are the steps from one state, grouped by the daemon's choice. They
+// are valid until the table next distributes.
 type Distributions struct {
 	Choices []Choice
 	// Targets has, end to end, the outcomes of all choices, and some that belong
-	// to none. They are states or, if Ranked, ranks.
+	// to none. They are states or, if the table is ranked, ranks.
 	Targets []uint64
-	// Chances has their probabilities, if Weighted. Each is a product with one
+	// Chances has their probabilities, if asked for. Each is a product with one
 	// rounded quotient for each mover.
-	Chances          []float64
-	Ranked, Weighted bool
+	Chances []float64
 
-	all   []Choice // Choices, after the partial ones that they extend
-	words int      // of a target
+	all                  []Choice // Choices, after the partial ones that they extend
+	isRanked, isWeighted bool
+	words                int // of a target
+
+	choices mem.Scratch[Choice]
+	targets mem.Scratch[uint64]
+	chances mem.Scratch[float64]
 }
 
 // A Choice is one thing that the daemon can do. Its outcomes are From..To-1.
 type Choice struct {
 	From, To int
 	Movers   uint64
-	// It extends the parent by the coin that begins at this move of this active node.
-	parent, active, move int32
+	// It extends the parent by the coin that begins at the pick's move.
+	pick pick
+}
+
+func (d *Distributions) free(budget *mem.Budget) {
+	d.choices.Free(budget)
+	d.targets.Free(budget)
+	d.chances.Free(budget)
 }
 
 // coin returns the moves of the choice that begins at the i-th.
@@ -38,75 +49,138 @@ func (o *Outcome) coin(i int) []move {
 	return o.moves[i:end]
 }
 
-// Distribute fills out for the loaded state, in a fixed order. The rank matters only if out is Ranked.
-func (s *Table) Distribute(state []uint64, rank uint64, out *Distributions) {
-	if out.Targets = append(out.Targets[:0], state...); out.Ranked {
-		out.Targets[0] = rank
+func (m *move) chance() float64 { return float64(max(m.weight, 1)) / float64(max(m.total, 1)) }
+
+// Distribute returns the daemon's choices in the loaded state, in a fixed order. The
+// rank matters only if the table is ranked.
+func (s *Table) Distribute(state []uint64, rank uint64, weighted bool) *Distributions {
+	d := &s.distributions
+	d.isRanked, d.isWeighted, d.words = s.isRanked, weighted, len(state)
+	if !s.roomForDistributions(d) {
+		d.Choices = nil
+		return d
 	}
-	out.Chances, out.words = append(out.Chances[:0], 1), len(state)
-	all := append(out.all[:0], Choice{To: 1})
-	if s.Central && len(state) == 1 {
-		out.singles(s.Active, state, all)
-		return
+	// It all starts from the choice in which nobody moves.
+	d.all = append(d.choices.Items, Choice{To: 1})
+	d.Targets = append(d.targets.Items, state...)
+	if d.isRanked {
+		d.Targets[0] = rank
 	}
+	if weighted {
+		d.Chances = append(d.chances.Items, 1)
+	}
+	if s.Daemon.MovesOne() && len(state) == 1 {
+		d.singles(s.Active, state)
+	} else {
+		s.combine(d, state)
+	}
+	s.listed += uint64(len(d.Targets))
+	return d
+}
+
+// hasNoSay reports whether a node must move, and leaves the daemon no choice of how.
+func (s *Table) hasNoSay(o *Outcome) bool { return o.choices == 1 && !s.mayRest(o) }
+
+func (s *Table) roomForDistributions(d *Distributions) bool {
+	choices, outcomes := s.moves+1, s.moves+1
+	switch {
+	case !s.Daemon.AllowsParts():
+		choices, outcomes = s.forcedLengths()
+	case !s.Daemon.MovesOne():
+		choices, outcomes = int(s.count(false))+1, int(s.count(true))+1
+	}
+	return room(s, &d.choices, choices) && room(s, &d.targets, outcomes*d.words) && (!d.isWeighted || room(s, &d.chances, outcomes))
+}
+
+// forcedLengths returns how many choices and outcomes combine lists for a daemon that
+// forces, the partial ones included.
+func (s *Table) forcedLengths() (choices, outcomes int) {
 	s.count(true) // which holds the state to the limit
-	if s.synchronous {
-		// The nodes that leave the daemon no say make one distribution, in place.
-		for _, o := range s.Active {
-			if len(o.moves) == 1 {
-				out.Targets[o.moves[0].word] += out.change(state, &o.moves[0])
-				all[0].Movers |= o.moves[0].process
-			}
-		}
-		for _, o := range s.Active {
-			if len(o.moves) > 1 && o.choices == 1 {
-				all[0].To = out.toss(state, 0, all[0].To, o.moves, 0)
-				all[0].Movers |= o.moves[0].process
-			}
+	choices, outcomes = 1, 1
+	for _, o := range s.Active {
+		if s.hasNoSay(o) {
+			outcomes *= len(o.moves)
 		}
 	}
-	from, to, end := 0, 1, all[0].To
-	for active, o := range s.Active {
-		if s.synchronous && o.choices == 1 {
+	openChoices, openOutcomes := choices, outcomes
+	for _, o := range s.Active {
+		if s.hasNoSay(o) {
 			continue
 		}
-		var excluded uint64
-		if s.locallyCentral {
-			excluded = s.neighbors(o)
+		moreChoices, moreOutcomes := openChoices*o.choices, openOutcomes*len(o.moves)
+		if !s.mayRest(o) {
+			openChoices, openOutcomes = 0, 0
+		}
+		choices, openChoices = choices+moreChoices, openChoices+moreChoices
+		outcomes, openOutcomes = outcomes+moreOutcomes, openOutcomes+moreOutcomes
+	}
+	return choices, outcomes
+}
+
+// combine lets each node extend the open choices, those from..to, by each of its coins.
+func (s *Table) combine(d *Distributions, state []uint64) {
+	if !s.Daemon.AllowsParts() {
+		s.tossInPlace(d, state)
+	}
+	all := d.all
+	from, to, end := 0, 1, all[0].To
+	for active, o := range s.Active {
+		if s.hasNoSay(o) {
+			continue
 		}
 		for i := 0; i < len(o.moves); {
 			coin := o.coin(i)
 			for parent := from; parent < to; parent++ {
-				if p := &all[parent]; p.Movers&excluded == 0 {
-					c := Choice{end, out.toss(state, p.From, p.To, coin, end), p.Movers | coin[0].process, int32(parent), int32(active), int32(i)}
-					all, end = append(all, c), c.To
+				p := &all[parent]
+				if !p.pick.Allows(o.node) {
+					continue
 				}
+				joined := pick{s.Daemon.Join(p.pick.Choice, s.neighbors[o.node]), int32(parent), int32(active), int32(i)}
+				c := Choice{From: end, To: d.toss(state, p.From, p.To, coin, end), Movers: p.Movers | coin[0].process, pick: joined}
+				all, end = append(all, c), c.To
 			}
 			i += len(coin)
 		}
-		if s.synchronous {
+		if !s.mayRest(o) {
 			from = to
 		}
-		if !s.Central {
-			to = len(all)
-		}
+		to = len(all)
 	}
 	if all[from].Movers == 0 {
 		from++
 	}
-	out.all, out.Choices = all, all[from:]
+	d.all, d.Choices = all, all[from:]
 }
 
-// singles is a shortcut for the central daemon, whose choices extend no others.
-func (d *Distributions) singles(nodes []*Outcome, state []uint64, all []Choice) {
-	targets, chances := d.Targets, d.Chances
+// tossInPlace adds to the first choice the nodes that leave the daemon no say. Those
+// with no coin go first, while there is only one outcome to change.
+func (s *Table) tossInPlace(d *Distributions, state []uint64) {
+	first := &d.all[0]
+	for _, o := range s.Active {
+		if m := &o.moves[0]; s.hasNoSay(o) && len(o.moves) == 1 {
+			d.Targets[m.word] += d.change(state, m)
+			first.Movers |= m.process
+		}
+	}
+	for _, o := range s.Active {
+		if s.hasNoSay(o) && len(o.moves) > 1 {
+			first.To = d.toss(state, 0, first.To, o.moves, 0)
+			first.Movers |= o.moves[0].process
+		}
+	}
+}
+
+// singles is combine for single moves, whose choices extend no others, on states of one word.
+func (d *Distributions) singles(nodes []*Outcome, state []uint64) {
+	all, targets, chances := d.all, d.Targets, d.Chances
 	for active, o := range nodes {
 		for i := range o.moves {
 			m := &o.moves[i]
 			if m.outcome == 0 {
-				all = append(all, Choice{From: len(targets), Movers: m.process, active: int32(active), move: int32(i)})
+				all = append(all, Choice{From: len(targets), Movers: m.process, pick: pick{schedule.Choice{}, 0, int32(active), int32(i)}})
 			}
-			if targets = append(targets, targets[0]+d.change(state, m)); d.Weighted {
+			targets = append(targets, targets[0]+d.change(state, m))
+			if d.isWeighted {
 				chances = append(chances, m.chance())
 			}
 			all[len(all)-1].To = len(targets)
@@ -115,36 +189,25 @@ func (d *Distributions) singles(nodes []*Outcome, state []uint64, all []Choice) 
 	d.Targets, d.Chances, d.all, d.Choices = targets, chances, all, all[1:]
 }
 
-func (m *move) chance() float64 { return float64(max(m.weight, 1)) / float64(max(m.total, 1)) }
-
-// neighbors returns the enabled processes of a node's neighbours.
-func (s *Table) neighbors(o *Outcome) (processes uint64) {
-	for _, other := range s.Active {
-		if other.node&s.adjacent[o.number()] != 0 {
-			processes |= other.sure
-		}
-	}
-	return processes
-}
-
-// change returns what a move adds to its word of a target. Nodes write different
-// fields, so their changes add up.
+// change returns what a move adds to its word of a target. The movers of a step
+// write different fields, so their changes add up.
 func (d *Distributions) change(state []uint64, m *move) uint64 {
-	if d.Ranked {
-		return m.from(state[0])
+	if d.isRanked {
+		return m.changeOfRank(state[0])
 	}
 	return (state[m.word]&m.keep | m.set) - state[m.word]
 }
 
-// toss follows the outcomes from..to-1 by each side of a coin, puts the results
-// at the end of the list, which may be from itself, and returns the new end.
+// toss follows the outcomes from..to-1 by each side of a coin, and puts the results
+// from at on, which is the end of the list or from itself. It returns the new end.
 func (d *Distributions) toss(state []uint64, from, to int, coin []move, at int) (end int) {
 	w, n := d.words, to-from
 	end = at + n*len(coin)
-	d.Targets = slices.Grow(d.Targets, end*w-len(d.Targets))[:end*w]
-	if d.Weighted {
-		d.Chances = slices.Grow(d.Chances, end-len(d.Chances))[:end]
+	d.Targets = d.Targets[:end*w]
+	if d.isWeighted {
+		d.Chances = d.Chances[:end]
 	}
+	// The first side goes last, since it may overwrite what all of them start from.
 	for side := len(coin) - 1; side >= 0; side-- {
 		m, first := &coin[side], at+side*n
 		change, before := d.change(state, m), d.Targets[from*w:to*w]
@@ -159,7 +222,7 @@ func (d *Distributions) toss(state []uint64, from, to int, coin []move, at int) 
 				after[i] += change
 			}
 		}
-		if d.Weighted {
+		if d.isWeighted {
 			chance, after := m.chance(), d.Chances[first:][:n]
 			for i, before := range d.Chances[from:to] {
 				after[i] = before * chance
@@ -169,13 +232,14 @@ func (d *Distributions) toss(state []uint64, from, to int, coin []move, at int) 
 	return end
 }
 
-// MoversOf is Movers for a step that is an outcome of the given choice. It unloads the state.
-func (s *Table) MoversOf(d *Distributions, c Choice, before, after []uint64) []engine.Mover {
+// MoversOf is Movers for a step that is an outcome of one of the choices that were
+// last distributed. It unloads the state.
+func (s *Table) MoversOf(c Choice, before, after []uint64) []engine.Mover {
 	to := Hop{after, c.Movers}
-	for ; c.From > 0; c = d.all[c.parent] {
-		narrowed := *s.Active[c.active]
-		narrowed.moves = narrowed.coin(int(c.move))
-		s.Active[c.active] = &narrowed
+	for ; c.From > 0; c = s.distributions.all[c.pick.parent] {
+		narrowed := *s.Active[c.pick.active]
+		narrowed.moves = narrowed.coin(int(c.pick.move))
+		s.Active[c.pick.active] = &narrowed
 	}
 	return s.Movers(before, to)
 }

@@ -2,6 +2,7 @@ package moves
 
 import (
 	"github.com/stabcheck/stabcheck/explore/internal/learn"
+	"github.com/stabcheck/stabcheck/explore/internal/trees"
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -11,14 +12,17 @@ type Predicate struct {
 	model.Predicate
 	what    string
 	s       *Table
-	trees   int                   // one for each node and count, one for each node, and one more
+	trees   int                   // the first: there is one for each node and count, one for each node, and one more
 	passes  func(model.View) bool // all of Everywhere
-	enabled int                   // how many nodes it wants enabled, or -1
+	enabled int                   // how many nodes it wants enabled, or anyNumber
 }
+
+const anyNumber = -1
 
 // Compile prepares a predicate. What names it in an error.
 func (s *Table) Compile(what string, p model.Predicate) *Predicate {
-	compiled := &Predicate{p, what, s, s.add((len(p.Counts)+1)*len(s.Views) + 1), nil, -1}
+	compiled := &Predicate{Predicate: p, what: what, s: s, enabled: anyNumber}
+	compiled.trees = s.forest.Add((len(p.Counts)+1)*len(s.Views) + 1)
 	compiled.passes = compiled.passesAll
 	for _, count := range p.Counts {
 		if count.Of == nil {
@@ -33,47 +37,63 @@ func (p *Predicate) Holds(state []uint64, enabled int) bool {
 	return (p.enabled < 0 || p.enabled == enabled) && p.allParts(state, enabled)
 }
 
+// HoldsAt is Holds for a state that need not be the loaded one.
+func (p *Predicate) HoldsAt(state []uint64) bool {
+	if p.enabled == anyNumber {
+		return p.allParts(state, 0)
+	}
+	return p.Holds(state, p.s.CountEnabled(state))
+}
+
 func (p *Predicate) allParts(state []uint64, enabled int) bool {
-	s, tree := p.s, p.trees
+	tree, nodes := p.trees, len(p.s.Views)
 	for _, count := range p.Counts {
 		n := enabled
 		if count.Of != nil {
-			n = 0
-			for node := 0; node < len(s.Views) && n <= count.Exactly; node++ {
-				if p.at(tree+node, state, node, count.Of) {
-					n++
-				}
-			}
+			n = p.countUpTo(tree, state, count)
 		}
 		if n != count.Exactly {
 			return false
 		}
-		tree += len(s.Views)
+		tree += nodes
 	}
-	for node := 0; node < len(s.Views) && len(p.Everywhere) > 0; node++ {
+	for node := 0; node < nodes && len(p.Everywhere) > 0; node++ {
 		if !p.at(tree+node, state, node, p.passes) {
 			return false
 		}
 	}
-	if p.Whole == nil {
-		return true
+	return p.Whole == nil || p.whole(tree+nodes, state)
+}
+
+// countUpTo counts the nodes of a count, and stops once there are too many.
+func (p *Predicate) countUpTo(tree int, state []uint64, count model.Count) (n int) {
+	for node := 0; node < len(p.s.Views) && n <= count.Exactly; node++ {
+		if p.at(tree+node, state, node, count.Of) {
+			n++
+		}
 	}
-	if leaf := s.lookup(tree+len(s.Views), state); leaf != 0 {
-		return leaf&1 != 0
-	}
-	return s.test(tree+len(s.Views), state,
-		func(c *model.Config) (bool, error) { return s.Eval.On(p.what, c, p.Whole) },
-		func(l *learn.Learner) learn.Condition { return l.Whole(diagram.True, p.Whole) })
+	return n
 }
 
 // at evaluates a local part at one node.
 func (p *Predicate) at(tree int, state []uint64, node int, f func(model.View) bool) bool {
-	if leaf := p.s.lookup(tree, state); leaf != 0 {
-		return leaf&1 != 0
+	if leaf := p.s.forest.Lookup(tree, state); leaf != trees.Miss {
+		return leaf.IsYes()
 	}
-	return p.s.test(tree, state,
-		func(c *model.Config) (bool, error) { return p.s.Eval.At(p.what, c, node, f) },
-		func(l *learn.Learner) learn.Condition { return l.Local(node, f) })
+	return p.s.forest.Learn(tree, state, trees.YesOrNo(
+		func(c *model.Config) (bool, error) { return p.s.eval.At(p.what, c, node, f) },
+		func(l *learn.Learner) learn.Condition { return l.Local(node, f) },
+	)).IsYes()
+}
+
+func (p *Predicate) whole(tree int, state []uint64) bool {
+	if leaf := p.s.forest.Lookup(tree, state); leaf != trees.Miss {
+		return leaf.IsYes()
+	}
+	return p.s.forest.Learn(tree, state, trees.YesOrNo(
+		func(c *model.Config) (bool, error) { return p.s.eval.On(p.what, c, p.Whole) },
+		func(l *learn.Learner) learn.Condition { return l.Whole(diagram.True, p.Whole) },
+	)).IsYes()
 }
 
 func (p *Predicate) passesAll(v model.View) bool {

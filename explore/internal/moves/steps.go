@@ -1,121 +1,111 @@
 package moves
 
 import (
-	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
-	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
 )
 
-// maxChoices is the most daemon choices that one configuration may have.
-const maxChoices = 1 << 22
-
-// forced reports whether the daemon must move a node.
-func (s *Table) forced(o *Outcome) bool { return s.synchronous && o.sure != 0 }
-
-// Choices returns how many choices the daemon has in the loaded state.
-func (s *Table) Choices() uint64 {
-	if s.Central && !s.Randomized {
-		return uint64(s.moves)
-	}
-	return s.count(false)
-}
-
-// width is the number of a node's choices or, with outcomes, of its moves.
-func (o *Outcome) width(outcomes bool) uint64 {
-	if outcomes {
-		return uint64(len(o.moves))
-	}
-	return uint64(o.choices)
-}
-
-// count returns the number of the daemon's choices or, with outcomes, of the
-// steps that they lead to. Past the limit it fails, and unloads the state.
-func (s *Table) count(outcomes bool) uint64 {
-	n, idle := uint64(1), uint64(1)
-	switch {
-	case s.Central:
-		for _, o := range s.Active {
-			n += o.width(outcomes)
-		}
-		return n - idle
-	case s.locallyCentral:
-		n = s.countIndependent(s.Active, 0, outcomes)
-	default:
-		for _, o := range s.Active {
-			if s.forced(o) {
-				n, idle = n*o.width(outcomes), 0
-			} else {
-				n *= o.width(outcomes) + 1
-			}
-			if n > maxChoices {
-				break
-			}
-		}
-	}
-	if n > maxChoices {
-		s.tooManyChoices()
-		return 0
-	}
-	return n - idle
-}
-
-func (s *Table) tooManyChoices() {
-	if s.Err == nil {
-		s.Err = fmt.Errorf("%w: with %d nodes enabled at once, the %s daemon has more than %d choices, which is past the limit; try --daemon central", fault.ErrTooLarge, len(s.Active), s.daemon, maxChoices)
-	}
-	s.Active = s.Active[:0]
-}
-
-// listed bounds the length of a list of steps while it is built. That has the
-// step in which nobody moves, and those in which only the first forced nodes do.
-func (s *Table) listed() int {
-	switch {
-	case s.Central:
-		return s.moves + 1
-	case s.synchronous:
-		s.count(true) // which holds the state to the limit
-		all, last := 1, 1
-		for _, o := range s.Active {
-			added := last * len(o.moves)
-			if all += added; s.forced(o) {
-				last = 0
-			}
-			last += added
-		}
-		return all
-	}
-	return int(s.count(true)) + 1
-}
-
-// Steps are the daemon's choices from one state, each with every outcome of its coins.
+// Steps are the daemon's choices from one state, each with every outcome of its
+// coins. They are valid until the table next lists any.
 type Steps struct {
-	States          []uint64 // end to end
-	Movers          []uint64 // a set of processes for each, if Detailed
-	buffer, reduced []uint64
-	// Detailed asks for movers, and OnlySure leaves out an abstraction's may-moves.
-	Detailed, OnlySure bool
+	States []uint64 // end to end
+	Movers []uint64 // a set of processes for each, if asked for
 }
 
-// Successors fills out with the steps from the loaded state, in a fixed order.
-func (s *Table) Successors(state []uint64, out *Steps) {
-	if s.locallyCentral {
-		s.independentSuccessors(state, out)
-		return
+// A Detail says what a list of steps has.
+type Detail struct {
+	Movers bool
+	// OnlySure leaves out the moves of an abstraction that might not be real.
+	OnlySure bool
+}
+
+// Successors returns the steps from the loaded state, in a fixed order.
+func (s *Table) Successors(state []uint64, want Detail) (steps Steps) {
+	switch {
+	case s.Daemon.MovesOne():
+		steps = s.singleSuccessors(state, want)
+	case s.Daemon.BarsNobody():
+		steps = s.productSuccessors(state, want)
+	default:
+		steps = s.pickedSuccessors(state, want)
 	}
-	// The list starts with the step in which nobody moves, and each node extends
-	// the steps listed before it.
-	w := len(state)
-	n := s.listed()
-	out.buffer = slices.Grow(out.buffer[:0], n*w)
-	states, movers := out.buffer[:n*w], append(out.Movers[:0], 0)
+	s.listed += uint64(len(steps.States))
+	return steps
+}
+
+func (s *Table) roomForSteps(n, words int, want Detail) bool {
+	return room(s, &s.states, n*words) && (!want.Movers || room(s, &s.movers, n))
+}
+
+func (s *Table) singleSuccessors(state []uint64, want Detail) Steps {
+	if !s.roomForSteps(s.moves, len(state), want) {
+		return Steps{}
+	}
+	states, movers := s.states.Items, s.movers.Items
+	for _, o := range s.Active {
+		for i := range o.moves {
+			m := &o.moves[i]
+			if m.may && want.OnlySure {
+				continue
+			}
+			states = appendAfter(states, state, m)
+			if want.Movers {
+				movers = append(movers, m.process)
+			}
+		}
+	}
+	return Steps{states, movers}
+}
+
+// appendAfter appends what one move makes of a state. There must be room.
+func appendAfter(states, state []uint64, m *move) []uint64 {
+	next := states[len(states):][:len(state)]
+	for i, word := range state { // for so few words, copy costs more
+		next[i] = word
+	}
+	m.apply(next)
+	return states[:len(states)+len(state)]
+}
+
+// productLength bounds the length of a product while it is built. That has the step
+// in which nobody moves, and those in which only the first forced nodes do.
+func (s *Table) productLength() int {
+	steps := s.count(true) // which holds the state to the limit
+	if s.Daemon.AllowsParts() {
+		return int(steps) + 1
+	}
+	all, open := 1, 1
+	for _, o := range s.Active {
+		added := open * len(o.moves)
+		if !s.mayRest(o) {
+			open = 0
+		}
+		all += added
+		open += added
+	}
+	return all
+}
+
+// productSuccessors starts with the step in which nobody moves. Each node extends
+// the open steps, those from..to, and closes them if it may not rest.
+func (s *Table) productSuccessors(state []uint64, want Detail) Steps {
+	w, n := len(state), s.productLength()
+	if !s.roomForSteps(n, w, want) {
+		return Steps{}
+	}
+	states, movers := s.states.Items[:n*w], s.movers.Items
 	copy(states, state)
+	if want.Movers {
+		movers = append(movers, 0)
+	}
 	from, to, end := 0, w, w
 	for _, o := range s.Active {
 		for i := range o.moves {
 			m := &o.moves[i]
-			if m.may && out.OnlySure {
+			if m.may && want.OnlySure {
 				continue
 			}
 			added := states[end:][:to-from]
@@ -123,24 +113,22 @@ func (s *Table) Successors(state []uint64, out *Steps) {
 			for at := m.word; at < len(added); at += w {
 				added[at] = added[at]&m.keep | m.set
 			}
-			if out.Detailed {
+			if want.Movers {
 				for _, moved := range movers[from/w : to/w] {
 					movers = append(movers, moved|m.process)
 				}
 			}
 		}
-		if s.forced(o) {
+		if !s.mayRest(o) {
 			from = to
 		}
-		if !s.Central {
-			to = end
-		}
+		to = end
 	}
 	from = max(from, w)
-	out.States, out.Movers = states[from:end], movers[:0]
-	if out.Detailed {
-		out.Movers = append(out.Movers, movers[from/w:]...)
+	if want.Movers {
+		movers = movers[from/w:]
 	}
+	return Steps{states[from:end], movers}
 }
 
 // A Hop is a state, and the processes that moved to reach it.
@@ -156,16 +144,30 @@ func (s *Table) Movers(before []uint64, to Hop) (movers []engine.Mover) {
 		var fired *move
 		for i := range o.moves {
 			m := &o.moves[i]
-			moved := slices.Clone(before)
-			m.apply(moved)
-			differs := func(f Field) bool { return f.Get(moved) != f.Get(to.State) }
-			if m.process&to.Movers != 0 && (fired == nil || fired.may && !m.may) && !slices.ContainsFunc(s.Layout.At[o.number()], differs) {
+			isPreferred := fired == nil || fired.may && !m.may
+			if isPreferred && s.isPartOf(m, before, to) {
 				fired = m
 			}
 		}
 		if m := fired; m != nil {
-			movers = append(movers, engine.Mover{Node: o.number(), Actions: m.actions, Read: int(m.read), Weight: int(m.weight), Total: int(m.total)})
+			movers = append(movers, engine.Mover{Node: o.node, Actions: m.actions, Read: int(m.read), Weight: int(m.weight), Total: int(m.total)})
 		}
 	}
 	return movers
+}
+
+// isPartOf reports whether a move's process is among a hop's, and gives the nodes that it writes their values there.
+func (s *Table) isPartOf(m *move, before []uint64, to Hop) bool {
+	if m.process&to.Movers == 0 {
+		return false
+	}
+	after := slices.Clone(before)
+	m.apply(after)
+	differs := func(f packed.Field) bool { return f.Get(after) != f.Get(to.State) }
+	for _, node := range s.processes[bits.TrailingZeros64(m.process)].Writes {
+		if slices.ContainsFunc(s.Layout.At[node], differs) {
+			return false
+		}
+	}
+	return true
 }

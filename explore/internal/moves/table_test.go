@@ -1,35 +1,39 @@
-package moves
+package moves_test
 
 import (
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/stabcheck/stabcheck/explore/internal/moves"
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
+	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
-	"github.com/stabcheck/stabcheck/model/count"
-	"github.com/stabcheck/stabcheck/model/dfs"
-	"github.com/stabcheck/stabcheck/model/dijkstra"
-	"github.com/stabcheck/stabcheck/model/token"
+	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
+
+var singly = schedule.Daemon{Most: 1}
+
+func shapeOf(sys *model.System, daemon schedule.Daemon) moves.Shape {
+	return moves.Shape{Sys: sys, Layout: checktest.Must(packed.NewLayout(sys)), Daemon: daemon, Budget: mem.NewBudget(1 << 26)}
+}
 
 // With the smallest sizes, the caches fill and start again all the time.
 func TestCachesOfAnySizeGiveThePlainMoves(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	for _, sys := range systems(t) {
-		l, err := NewLayout(sys)
-		if err != nil {
-			t.Fatal(err)
-		}
+	for _, sys := range checktest.GoSystems() {
 		for _, bytes := range []int64{1 << 10, 1 << 16, 1 << 24} {
-			s, eval, c, out := NewTable(sys, l, model.Central, false, bytes), sys.NewEvaluator(), sys.NewConfig(), Steps{}
+			s, eval, c := moves.NewTable(shapeOf(sys, singly), false, bytes), sys.NewEvaluator(), sys.NewConfig()
+			l := s.Layout
 			for i := range 5000 {
 				if i%50 == 0 {
 					sys.Scramble(c, sys.Vars(), random)
 				}
 				var want []uint64
 				for node := range sys.Network().Nodes() {
-					moves, _, _ := eval.Moves(c, node)
-					for _, m := range moves {
+					plain, _, _ := eval.Moves(c, node)
+					for _, m := range plain {
 						next := c.Clone()
 						next.Apply(node, m)
 						want = append(want, l.Pack(next)...)
@@ -43,9 +47,9 @@ func TestCachesOfAnySizeGiveThePlainMoves(t *testing.T) {
 					s.Preload(slices.Concat(make([]uint64, l.Words), state))
 					s.LoadAt(1, state, 1)
 				}
-				s.Successors(state, &out)
-				if s.Err != nil || !slices.Equal(out.States, want) || s.Legitimacy.Holds(state, len(s.Active)) != legitimate {
-					t.Fatalf("%s with %d bytes, at %s: got %x, want %x (%v)", sys.Protocol().Name, bytes, c, out.States, want, s.Err)
+				got := s.Successors(state, moves.Detail{}).States
+				if s.Err() != nil || !slices.Equal(got, want) || s.Legitimacy.Holds(state, len(s.Active)) != legitimate {
+					t.Fatalf("%s with %d bytes, at %s: got %x, want %x (%v)", sys.Protocol().Name, bytes, c, got, want, s.Err())
 				}
 				if len(want) > 0 {
 					l.Unpack(want[random.IntN(len(want)/l.Words)*l.Words:], c)
@@ -53,19 +57,4 @@ func TestCachesOfAnySizeGiveThePlainMoves(t *testing.T) {
 			}
 		}
 	}
-}
-
-func systems(t *testing.T) (all []*model.System) {
-	for i, d := range []model.Definition{dijkstra.KState(), dfs.Silent(), count.Definition(), token.OnNetwork()} {
-		g, err := model.ParseNetwork([]string{"ports:4,1/0,2/1,3/2,4/3,0", "ports:1,2/0,2,3/0,1,4/1,4/2,3,5/4"}[min(i, 1)], nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		sys, err := d.On(g, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		all = append(all, sys)
-	}
-	return all
 }

@@ -1,6 +1,10 @@
 package moves
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
+)
 
 // A ViewCache is a shortcut past one node's decision tree, for as long as all that
 // the node has ever read or written is a few bits of the first word. It is a
@@ -13,57 +17,64 @@ type ViewCache struct {
 	slots   []CachedView
 }
 
+// A CachedView is a node's outcome in the states that agree on its cache's bits.
 type CachedView struct {
 	key uint64
 	*Outcome
-	// The first move adds delta to the rank, and flips these bits of the state.
+	// The first move adds Delta to the rank, and flips these bits of the state.
 	Delta, Flip uint64
 	Count       uint64 // of the moves
 }
 
-const mostCachedBits = 15
+const (
+	mostCachedBits = 15
+	wordsPerView   = 5
+)
 
-func (r *ViewCache) slot(key uint64) uint64 { return key * r.gather >> (r.shift & 63) }
+func (c *ViewCache) slot(key uint64) uint64 { return key * c.gather >> (c.shift & 63) }
 
 // Get returns nil on a miss.
-func (r *ViewCache) Get(word uint64) *CachedView {
-	key := word & r.Mask
-	if at := r.slot(key); at < uint64(len(r.slots)) && r.slots[at].key == key {
-		return &r.slots[at]
+func (c *ViewCache) Get(word uint64) *CachedView {
+	key := word & c.Mask
+	if at := c.slot(key); at < uint64(len(c.slots)) && c.slots[at].key == key {
+		return &c.slots[at]
 	}
 	return nil
 }
 
-func (r *ViewCache) put(word uint64, o *Outcome) {
-	if len(r.slots) == 0 {
+func (c *ViewCache) put(word uint64, o *Outcome) {
+	if len(c.slots) == 0 {
 		return
 	}
-	entry := CachedView{key: word & r.Mask, Outcome: o, Count: uint64(len(o.moves))}
+	view := CachedView{key: word & c.Mask, Outcome: o, Count: uint64(len(o.moves))}
 	if len(o.moves) > 0 {
 		m := &o.moves[0]
-		entry.Delta, entry.Flip = m.from(word), word&^m.keep^m.set
+		view.Delta = m.changeOfRank(word)
+		view.Flip = word&^m.keep ^ m.set
 	}
-	r.slots[r.slot(entry.key)] = entry
+	c.slots[c.slot(view.key)] = view
 }
 
 // widen takes note of what the node has just read, and of its outcome. The
 // cache may have at most so many words.
-func (r *ViewCache) widen(reads []*Field, o *Outcome, words int) {
-	mask := r.Mask
+func (c *ViewCache) widen(reads []*packed.Field, o *Outcome, words int) {
+	mask, lastWord := c.Mask, 0
 	for _, f := range reads {
-		mask, r.tooWide = mask|f.Mask(), r.tooWide || f.word > 0
+		mask |= f.Mask()
+		lastWord = max(lastWord, int(f.Word))
 	}
 	for _, m := range o.moves {
-		mask, r.tooWide = mask|^m.keep, r.tooWide || m.word > 0
+		mask |= ^m.keep
+		lastWord = max(lastWord, m.word)
 	}
-	width := bits.OnesCount64(mask) + 1
-	switch r.tooWide = r.tooWide || width > mostCachedBits || 5<<width > words; {
-	case r.tooWide:
-		r.slots = nil
-	case mask != r.Mask || r.slots == nil:
-		r.Mask, r.shift, r.slots = mask, uint8(64-width), make([]CachedView, 1<<width)
-		r.gather = gatherer(mask)
-		r.empty()
+	width := bits.OnesCount64(mask) + 1 // twice as many slots as keys
+	c.tooWide = c.tooWide || lastWord > 0 || width > mostCachedBits || wordsPerView<<width > words
+	switch {
+	case c.tooWide:
+		c.slots = nil
+	case mask != c.Mask || c.slots == nil:
+		*c = ViewCache{Mask: mask, gather: gatherer(mask), shift: uint8(64 - width), slots: make([]CachedView, 1<<width)}
+		c.empty()
 	}
 }
 
@@ -74,14 +85,15 @@ func gatherer(mask uint64) (multiplier uint64) {
 		above := bits.LeadingZeros64(mask)
 		length := bits.LeadingZeros64(^(mask << above))
 		multiplier |= 1 << max(above-top, 0)
-		top, mask = top+length, mask<<(above+length)>>(above+length)
+		top += length
+		mask &= ^uint64(0) >> (above + length)
 	}
 	return multiplier
 }
 
 // empty gives every slot a key that no mask lets through.
-func (r *ViewCache) empty() {
-	for i := range r.slots {
-		r.slots[i] = CachedView{key: ^uint64(0)}
+func (c *ViewCache) empty() {
+	for i := range c.slots {
+		c.slots[i] = CachedView{key: ^uint64(0)}
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/model"
@@ -16,10 +17,11 @@ import (
 
 // A Pool is the workers of one search, with the space that they work on.
 type Pool struct {
-	Sys     *model.System
-	Layout  *moves.Layout
+	moves.Shape
 	Options engine.Options
-	Budget  *mem.Budget
+	// WithClaims says that the workers know which states are legitimate, and so put the
+	// protocol's claims to them. For an Eventually protocol that takes its closed set.
+	WithClaims bool
 
 	kept      []uint64 // in an abstraction, the bits that it does not forget
 	cacheSize int64    // bytes, for each move table
@@ -30,41 +32,66 @@ type Pool struct {
 
 // CacheBytes returns the part of the budget that a pool's move tables take.
 // They live on Go's heap, where the collector may double them.
-func CacheBytes(r engine.Resources) int64 { return min(r.Memory/8, int64(r.Workers)<<27) }
+func CacheBytes(r engine.Resources) int64 {
+	const mostPerWorker = 128 << 20
+	return min(r.Memory/8, int64(r.Workers)*mostPerWorker)
+}
 
 // NewPool takes resolved options and, for an abstraction, the fields that it keeps.
-func NewPool(sys *model.System, layout *moves.Layout, o engine.Options, kept []moves.Field) (*Pool, error) {
+func NewPool(sys *model.System, layout *packed.Layout, o engine.Options, kept []packed.Field) (*Pool, error) {
 	caches := CacheBytes(o.Resources)
-	s := &Pool{Sys: sys, Layout: layout, Options: o, Budget: mem.NewBudget(o.Memory), cacheSize: caches / int64(o.Workers+1), ctx: context.Background()}
+	s := &Pool{
+		Shape:   moves.Shape{Sys: sys, Layout: layout, Daemon: o.Daemon, Budget: mem.NewBudget(o.Memory)},
+		Options: o, WithClaims: !sys.Protocol().Eventually,
+		cacheSize: caches / int64(o.Workers+1), ctx: context.Background(),
+	}
 	if o.Abstract {
 		s.kept = make([]uint64, layout.Words)
 		for _, f := range kept {
-			s.kept[f.Word()] |= f.Mask()
+			s.kept[f.Word] |= f.Mask()
 		}
 	}
 	return s, s.Budget.Reserve(caches)
 }
 
-// Watch gives a context to the move tables of all workers, present and to come.
-func (s *Pool) Watch(ctx context.Context) {
+// Begin starts a phase of the work, under a context that all workers watch,
+// present and to come.
+func (s *Pool) Begin(ctx context.Context, phase string) {
 	s.ctx = ctx
 	for _, v := range s.workers {
-		v.Watch(ctx)
+		v.watch(ctx)
 	}
+	s.Options.Progress(engine.Progress{Phase: phase, Unit: "states"})
 }
 
 // Reset drops the workers, with all that they have found. The next ones know
 // their moves' changes of rank if ranked is set.
-func (s *Pool) Reset(ranked bool) { s.workers, s.ranked = nil, ranked }
+func (s *Pool) Reset(ranked bool) {
+	s.FreeLists()
+	s.workers, s.ranked = nil, ranked
+}
+
+// FreeLists returns to the budget what the workers' longest lists of steps took.
+func (s *Pool) FreeLists() {
+	for _, v := range s.workers {
+		v.Free()
+	}
+}
 
 // Worker returns a worker, whose caches last from one analysis to the next.
 func (s *Pool) Worker(i int) *Worker {
 	for len(s.workers) <= i {
-		// Until its closed set is known, an Eventually protocol's claims would be
-		// put to configurations that they are not about.
-		s.workers = append(s.workers, s.NewWorker(!s.Sys.Protocol().Eventually))
+		s.workers = append(s.workers, s.newWorker())
 	}
 	return s.workers[i]
+}
+
+// Forget has the workers drop what they have found, and keep their caches.
+func (s *Pool) Forget() {
+	for _, v := range s.workers {
+		v.Tally = NewTally(s.Sys.Protocol())
+		clear(v.Firings())
+	}
 }
 
 // Collect moves into a tally what the workers have found since the last call.
@@ -80,7 +107,8 @@ func (s *Pool) Slow(states uint64) string {
 	total, slow := 0, ""
 	for _, v := range s.workers {
 		if calls, why := v.Fallback(); why != nil {
-			total, slow = total+calls, cmp.Or(slow, why.Error())
+			total += calls
+			slow = cmp.Or(slow, why.Error())
 		}
 	}
 	if total < engine.ManyCalls || uint64(total)*statesPerCall < states {
@@ -97,7 +125,7 @@ func (s *Pool) Run(states uint64, work func(i int, v *Worker) error) error {
 	s.Worker(n - 1)
 	return together(n, func(i int) error {
 		err := work(i, s.workers[i])
-		return cmp.Or(s.workers[i].Err, err)
+		return cmp.Or(s.workers[i].Err(), err)
 	})
 }
 

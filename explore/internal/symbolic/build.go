@@ -2,58 +2,50 @@ package symbolic
 
 import (
 	"fmt"
-	"math/big"
 	"slices"
 
-	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/learn"
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// build learns the nodes' relations, and returns each action's firings.
-func (s *Search) build() (fired []*big.Int) {
-	g, m := s.sys.Network(), s.m
-	blank := func() *relations { return &relations{nodes: make([]node, g.Nodes())} }
-	s.universe, s.own, s.processes = s.assignments(), blank(), make([]process, s.sys.Processes())
-	if s.relations = s.own; len(learn.Layers(s.sys.Protocol())) > 1 && s.sys.Atomicity() == model.Composite {
-		s.lower, s.frozen = blank(), blank()
+// build learns the nodes' relations.
+func (s *Search) build() {
+	p, nodes := s.sys.Protocol(), s.sys.Network().Nodes()
+	s.begin("learning the rules")
+	s.universe = s.m.Make(s.assignments).Lasting()
+	s.own = steps{s, &relations{nodes: make([]node, nodes)}, s.options.Daemon}
+	s.processes, s.fires = make([]process, len(s.table)), make([][]set, len(p.Actions))
+	if len(learn.Layers(p)) > 1 && s.sys.Atomicity() == model.Composite {
+		s.lower, s.frozen = &relations{nodes: make([]node, nodes)}, &relations{nodes: make([]node, nodes)}
 	}
-	for range s.sys.Protocol().Actions {
-		fired = append(fired, new(big.Int))
+	scope := s.m.NewScope()
+	for at, processes := range s.table.ByNode(nodes) {
+		s.begin(fmt.Sprintf("learning the rules, node %d of %d", at+1, nodes))
+		s.buildNode(at, processes)
+		scope.Retain()
 	}
-	for at := range s.nodes {
-		s.options.Progress(engine.Progress{Phase: "learning the rules", Done: uint64(at), Total: uint64(len(s.nodes)), Unit: "nodes"})
-		s.tidy()
-		rules := s.learner.Rules(at)
-		s.refuse(rules.Fails, func(c *model.Config) error { _, _, err := s.eval.Moves(c, at); return err })
-		for action, fires := range rules.Fires {
-			fired[action].Add(fired[action], s.count(fires))
-		}
-		n := s.newNode(at, rules)
-		s.processes[at] = process{at, 0, n.enabled, n.moves}
-		if s.sys.Atomicity() == model.ReadWrite {
-			own, reading := n.enabled, fired[len(fired)-1]
-			n.enabled = none
-			for port := range g.Degree(at) {
-				s.addRead(n, at, port)
-			}
-			reading.Add(reading, s.count(n.enabled))
-			n.enabled = m.Or(n.enabled, own)
-		}
-		if s.moving = m.Or(s.moving, n.enabled); s.isLayered() {
-			lower := &s.lower.nodes[at]
-			s.lower.moving, s.frozen.nodes[at] = m.Or(s.lower.moving, lower.enabled), n.with(m.Diff(n.enabled, lower.enabled), m.Diff(n.moves, lower.enabled))
-		}
+	s.own.moving = s.anyEnabled(s.own.relations)
+	if s.isLayered() {
+		s.lower.moving = s.anyEnabled(s.lower)
 	}
-	return fired
+}
+
+func (s *Search) anyEnabled(r *relations) set {
+	some, scope := s.none, s.m.NewScope()
+	for _, n := range r.nodes {
+		some = some.Or(n.enabled)
+		scope.Retain(some)
+	}
+	return some.Lasting()
 }
 
 // refuse ends the question if the protocol fails somewhere in a set. The plain
 // semantics gives the words.
 func (s *Search) refuse(fails set, plain func(*model.Config) error) {
-	if fails = s.m.And(fails, s.universe); fails == none {
+	if fails.IsEmpty() {
 		return
 	}
 	c := s.least(fails)
@@ -62,8 +54,8 @@ func (s *Search) refuse(fails set, plain func(*model.Config) error) {
 }
 
 // assignments returns the configurations in which distinct constants are distinct.
-func (s *Search) assignments() set {
-	m, valid := s.m, all
+func (s *Search) assignments() diagram.Node {
+	m, valid := s.m, diagram.True
 	for _, c := range s.sys.Constants() {
 		if !c.Distinct || c.Given != nil {
 			continue
@@ -77,8 +69,8 @@ func (s *Search) assignments() set {
 		slices.Sort(levels)
 		for k, upper := range slices.Backward(levels) {
 			for _, lower := range levels[k+1:] {
-				valid = m.And(valid, m.Variable(upper, func(a int) set {
-					return m.Variable(lower, func(b int) set { return diagram.Bool(a != b) })
+				valid = m.And(valid, m.Variable(upper, func(a int) diagram.Node {
+					return m.Variable(lower, func(b int) diagram.Node { return diagram.Bool(a != b) })
 				}))
 			}
 		}
@@ -88,115 +80,191 @@ func (s *Search) assignments() set {
 
 // unchanged returns the pairs in which some variables keep their values.
 func (s *Search) unchanged(variables []int) set {
-	same := all
-	for _, i := range slices.Backward(variables) {
-		same = s.m.And(s.m.Unchanged(i), same)
-	}
-	return same
+	return s.m.Make(func() diagram.Node {
+		same := diagram.True
+		for _, i := range slices.Backward(variables) {
+			same = s.m.And(s.m.Unchanged(i), same)
+		}
+		return same
+	})
 }
 
-func (s *Search) newNode(at int, rules learn.Rules) *node {
-	m, p, n := s.m, s.sys.Protocol(), &s.nodes[at]
-	*n = node{relations: map[relationKey]*diagram.Relation{}}
-	for port := range s.sys.Network().Degree(at) {
-		n.neighbors |= 1 << s.sys.Network().Neighbor(at, port)
-	}
+// variablesWhere lists the diagrams' variables that pass a test.
+func (s *Search) variablesWhere(test func(model.Place) bool) (variables []int) {
 	for i, v := range s.order.Variables {
-		if v.Node == at {
-			n.variables = append(n.variables, i)
+		if test(v.Place) {
+			variables = append(variables, i)
 		}
 	}
-	n.idle = s.unchanged(n.variables)
+	return variables
+}
 
-	// A node that moves fires one action of each layer that has one enabled.
-	moves, unwritten := all, slices.Clone(n.variables)
-	for k, layer := range learn.Layers(p) {
-		if k > 0 && s.isLayered() {
-			s.lower.nodes[at] = n.with(n.enabled, m.And(m.And(moves, s.unchanged(unwritten)), n.enabled))
+// An ability is what some of a node's processes or actions can do.
+type ability struct {
+	enabled, moves set
+	choices        diagram.Numbers
+}
+
+func (s *Search) noAbility() ability { return ability{s.none, s.none, s.none.Ones()} }
+
+// or returns the ability to do either. The two must write the same variables.
+func (a ability) or(b ability) ability {
+	return ability{a.enabled.Or(b.enabled), a.moves.Or(b.moves), a.choices.Plus(b.choices)}
+}
+
+func (s *Search) newNode(variables []int, a ability) node {
+	return node{
+		variables: variables, idle: s.unchanged(variables).Lasting(),
+		enabled: a.enabled.Lasting(), moves: a.moves.Lasting(), choices: a.choices.Lasting(),
+		relations: map[relationKey]*diagram.Relation{},
+	}
+}
+
+func (s *Search) buildNode(at int, processes []int) {
+	variables := s.variablesWhere(func(v model.Place) bool { return v.Node == at })
+	all, reads := s.noAbility(), s.none
+	for _, i := range processes {
+		var a ability
+		if row := s.table[i]; row.Port == schedule.AllPorts {
+			a = s.actions(at, variables)
+		} else {
+			a = s.read(row, variables)
+			reads = reads.Or(a.enabled)
 		}
+		s.processes[i] = process{s.table[i], a.enabled.Lasting(), a.moves.Lasting()}
+		all = all.or(a)
+	}
+	if s.sys.Atomicity() == model.ReadWrite {
+		reading := &s.fires[len(s.fires)-1]
+		*reading = append(*reading, reads.Lasting())
+	}
+	s.own.nodes[at] = s.newNode(variables, all)
+	if s.isLayered() {
+		waits := s.lower.nodes[at].enabled
+		s.frozen.nodes[at] = s.newNode(variables, ability{all.enabled.Diff(waits), all.moves.Diff(waits), all.choices})
+	}
+}
+
+// actions returns the ability of a node's actions. A node that moves fires one of
+// each layer that has one enabled.
+func (s *Search) actions(at int, variables []int) ability {
+	p := s.sys.Protocol()
+	layers := learn.Layers(p)
+	written, unwritten := make([][]int, len(p.Actions)), variables
+	for _, layer := range layers {
 		isOwn := func(i int) bool {
 			x := s.order.Variables[i].Var
 			return s.sys.Layer(x) == p.Actions[layer[0]].Layer() && s.sys.Variable(x).Role != model.CopyRole
 		}
-		own := slices.DeleteFunc(slices.Clone(n.variables), func(i int) bool { return !isOwn(i) })
-		unwritten = slices.DeleteFunc(unwritten, isOwn)
-		var enabled, layerMoves, choices set
 		for _, action := range layer {
-			effect := rules.Effects[action]
-			enabled, layerMoves = m.Or(enabled, rules.Fires[action]), m.Or(layerMoves, s.pairsOf(effect, own))
-			choices = m.Apply(choices, effect, func(sum, leaf diagram.Node) diagram.Node { return counted(int(sum) + len(s.learner.Moves(leaf))) })
+			written[action] = slices.DeleteFunc(slices.Clone(variables), func(i int) bool { return !isOwn(i) })
 		}
-		moves, n.enabled = m.And(moves, m.If(enabled, layerMoves, s.unchanged(own))), m.Or(n.enabled, enabled)
-		n.choices = m.Apply(n.choices, choices, func(a, b diagram.Node) diagram.Node { return counted(max(int(a)*int(b), int(a), int(b))) })
 	}
-	n.moves = m.And(m.And(moves, s.unchanged(unwritten)), n.enabled)
-	return n
-}
+	each := s.learnActions(at, written)
 
-// with returns the same node with other moves.
-func (n *node) with(enabled, moves set) node {
-	return node{variables: n.variables, neighbors: n.neighbors, enabled: enabled, moves: moves, idle: n.idle, relations: map[relationKey]*diagram.Relation{}}
-}
-
-// counted returns a node's number of choices as a leaf.
-func counted(choices int) diagram.Node {
-	if choices >= diagram.MaxLeaves {
-		fail(fmt.Errorf("%w: a node has more than %d choices", diagram.ErrLimit, diagram.MaxLeaves))
+	// So far has the layers up to this one, and any values for the variables of the others.
+	soFar := ability{s.none, s.all, s.none.Ones()}
+	whole := func() ability {
+		return ability{soFar.enabled, soFar.moves.And(s.unchanged(unwritten)).And(soFar.enabled), soFar.choices}
 	}
-	return diagram.Node(choices)
+	for k, layer := range layers {
+		if k > 0 && k == len(layers)-1 && s.isLayered() {
+			s.lower.nodes[at] = s.newNode(variables, whole())
+		}
+		a, own := s.noAbility(), written[layer[0]]
+		for _, action := range layer {
+			a = a.or(each[action])
+		}
+		unwritten = slices.DeleteFunc(slices.Clone(unwritten), func(i int) bool { return slices.Contains(own, i) })
+		soFar.moves = soFar.moves.And(a.moves.Or(s.unchanged(own).Diff(a.enabled)))
+		soFar.enabled = soFar.enabled.Or(a.enabled)
+		// Where only one of the two has choices, the product is 0.
+		soFar.choices = soFar.choices.Times(a.choices).Max(soFar.choices).Max(a.choices)
+	}
+	return whole()
 }
 
-// pairsOf turns an effect into pairs, one variable at a time.
-func (s *Search) pairsOf(effect diagram.Node, variables []int) (pairs set) {
-	const kept, firstDigit = 1, 2
+// learnActions returns each action's ability at a node, over the variables that it may write.
+func (s *Search) learnActions(at int, written [][]int) (each []ability) {
+	var fails set
+	s.m.Do(func() {
+		rules := s.learner.Rules(at)
+		fails, each = s.m.SetOf(rules.Fails), nil
+		for action, effect := range rules.Effects {
+			choices := s.m.NumbersOf(effect, func(leaf diagram.Node) int { return len(s.learner.Moves(leaf)) })
+			each = append(each, ability{s.m.SetOf(rules.Fires[action]), s.m.SetOf(s.pairsOf(effect, written[action])), choices})
+		}
+	})
+	s.refuse(fails.And(s.universe), func(c *model.Config) error {
+		_, _, err := s.eval.Moves(c, at)
+		return err
+	})
+	for action, a := range each {
+		s.fires[action] = append(s.fires[action], a.enabled.Lasting())
+	}
+	return each
+}
+
+// pairsOf turns an effect into pairs, one choice and one variable at a time.
+func (s *Search) pairsOf(effect diagram.Node, variables []int) (pairs diagram.Node) {
 	m, most := s.m, 0
 	for _, leaf := range m.Leaves(effect) {
 		most = max(most, len(s.learner.Moves(leaf)))
 	}
 	for choice := range most {
-		these := m.Map(effect, func(leaf diagram.Node) set { return diagram.Bool(choice < len(s.learner.Moves(leaf))) })
+		these := m.Map(effect, func(leaf diagram.Node) diagram.Node { return diagram.Bool(choice < len(s.learner.Moves(leaf))) })
 		for _, i := range slices.Backward(variables) {
-			written := m.Map(effect, func(leaf diagram.Node) diagram.Node {
-				moves := s.learner.Moves(leaf)
-				if choice >= len(moves) {
-					return none
-				}
-				for _, w := range moves[choice].Writes {
-					if w.Var == s.order.Variables[i].Var {
-						return diagram.Node(firstDigit + s.order.Digit(i, w.Value))
-					}
-				}
-				return kept
-			})
-			next := m.Variable(2*i+1, func(digit int) diagram.Node { return diagram.Node(firstDigit + digit) })
-			takes := m.Apply(written, next, func(a, b diagram.Node) set { return diagram.Bool(a == b) })
-			these = m.And(these, m.Or(takes, m.And(m.Is(written, kept), m.Unchanged(i))))
+			these = m.And(these, s.valuesOf(effect, choice, i))
 		}
 		pairs = m.Or(pairs, these)
 	}
 	return pairs
 }
 
-// addRead gives a node the process that refreshes its copies at one port.
-func (s *Search) addRead(n *node, at, port int) {
-	m, fresh, moves := s.m, all, all
-	for _, i := range slices.Backward(n.variables) {
+// valuesOf returns the pairs in which variable i is as one choice of an effect leaves it.
+func (s *Search) valuesOf(effect diagram.Node, choice, i int) diagram.Node {
+	const kept, firstDigit = 1, 2 // leaves
+	m := s.m
+	written := m.Map(effect, func(leaf diagram.Node) diagram.Node {
+		moves := s.learner.Moves(leaf)
+		if choice >= len(moves) {
+			return diagram.False
+		}
+		for _, w := range moves[choice].Writes {
+			if w.Var == s.order.Variables[i].Var {
+				return diagram.Node(firstDigit + s.order.Digit(i, w.Value))
+			}
+		}
+		return kept
+	})
+	next := m.Variable(2*i+1, func(digit int) diagram.Node { return diagram.Node(firstDigit + digit) })
+	return m.Or(m.Apply(written, next, sameLeaf), m.And(m.Is(written, kept), m.Unchanged(i)))
+}
+
+func sameLeaf(a, b diagram.Node) diagram.Node { return diagram.Bool(a == b) }
+
+// read returns the ability of the process that refreshes a node's copies at one port.
+func (s *Search) read(p schedule.Process, variables []int) ability {
+	isFresh, moves := s.all, s.all
+	for _, i := range slices.Backward(variables) {
 		x := s.order.Variables[i].Var
-		from, isCopy := s.sys.Original(at, x)
-		if !isCopy || *s.sys.Variable(x).Port != port {
-			moves = m.And(moves, m.Unchanged(i))
+		from, isCopy := s.sys.Original(p.Node, x)
+		if !isCopy || *s.sys.Variable(x).Port != p.Port {
+			moves = moves.And(s.unchanged([]int{i}))
 			continue
 		}
-		digits := func(level int) diagram.Node {
-			return m.Variable(level, func(d int) diagram.Node { return diagram.Node(d) })
-		}
-		equal := func(level int) set {
-			return m.Apply(digits(level), digits(2*s.order.Index(from.Node, from.Var)), func(a, b diagram.Node) set { return diagram.Bool(a == b) })
-		}
-		fresh, moves = m.And(fresh, equal(2*i)), m.And(moves, equal(2*i+1))
+		original := 2 * s.order.Index(from.Node, from.Var)
+		isFresh = isFresh.And(s.agree(2*i, original))
+		moves = moves.And(s.agree(2*i+1, original))
 	}
-	read := process{at, port + 1, m.Not(fresh), m.Diff(moves, fresh)}
-	s.processes[s.sys.Process(at, read.read)] = read
-	n.enabled, n.moves = m.Or(n.enabled, read.enabled), m.Or(n.moves, read.moves)
-	n.choices = m.Apply(n.choices, read.enabled, func(a, b diagram.Node) diagram.Node { return counted(int(a + b)) })
+	enabled := isFresh.Not()
+	return ability{enabled, moves.And(enabled), enabled.Ones()}
+}
+
+// agree returns the set in which two levels have the same digit.
+func (s *Search) agree(a, b int) set {
+	digits := func(level int) diagram.Node {
+		return s.m.Variable(level, func(digit int) diagram.Node { return diagram.Node(digit) })
+	}
+	return s.m.Make(func() diagram.Node { return s.m.Apply(digits(a), digits(b), sameLeaf) })
 }

@@ -4,22 +4,38 @@ import (
 	"errors"
 	"math"
 	"math/big"
-	"math/bits"
 
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/internal/diagram"
-	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/internal/exact"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 )
 
 func isPresent(level int) bool { return level%2 == 0 }
 
 // count returns the number of configurations in a set.
-func (s *Search) count(x set) *big.Int { return s.m.Count(s.m.And(x, s.universe), isPresent) }
+func (s *Search) count(x set) *big.Int { return x.Ones().Sum(s.universe, isPresent) }
 
-func saturated(n *big.Int) uint64 {
-	if n == nil || !n.IsUint64() {
-		return math.MaxUint64
+// tally gives a survey its counts.
+func (s *Search) tally(survey *engine.Survey) {
+	s.begin("counting")
+	counts := &engine.Counts{States: s.count(s.all), Legitimate: s.count(s.legitimate)}
+	for _, byNode := range s.fires {
+		fired := new(big.Int)
+		for _, fires := range byNode {
+			fired.Add(fired, s.count(fires))
+		}
+		counts.Fired = append(counts.Fired, fired)
 	}
-	return n.Uint64()
+	restless := s.count(s.legitimate.And(s.own.moving))
+	counts.Transitions = s.transitions()
+
+	survey.Exact, survey.Counted = counts, true
+	survey.States, survey.Transitions = exact.Saturate(counts.States), exact.Saturate(counts.Transitions)
+	survey.Legitimate, survey.Restless = exact.Saturate(counts.Legitimate), exact.Saturate(restless)
+	for action, fired := range counts.Fired {
+		survey.Fired[action] = exact.Saturate(fired)
+	}
 }
 
 const (
@@ -32,11 +48,11 @@ const (
 // transitions counts the pairs of a configuration and a choice of the daemon, or
 // returns nil. That takes a diagram over all nodes at once, unless they move singly.
 func (s *Search) transitions() (total *big.Int) {
-	m := s.m
-	if s.options.Daemon == model.Central {
+	defer s.m.NewScope().Retain()
+	if s.own.daemon.MovesOne() {
 		total = new(big.Int)
-		for _, n := range s.nodes {
-			total.Add(total, m.Count(m.Where(s.universe, n.choices), isPresent))
+		for _, n := range s.own.nodes {
+			total.Add(total, n.choices.Sum(s.universe, isPresent))
 		}
 		return total
 	}
@@ -44,68 +60,75 @@ func (s *Search) transitions() (total *big.Int) {
 	if s.sys.Size().Cmp(big.NewInt(alwaysCounted)) > 0 {
 		work = countingWork
 	}
-	s.tidy()
-	err := m.Try(work, func() {
-		p := &products{Search: s, numbers: []*big.Int{new(big.Int), big.NewInt(1)}, leaves: map[string]diagram.Node{"": 0, "\x01": 1}, done: map[uint64]diagram.Node{0: 1}}
-		sum := m.Sum(m.Where(s.universe, p.among(^uint64(0)>>(64-len(s.nodes)))), isPresent, func(leaf diagram.Node) *big.Int { return p.numbers[leaf] })
-		// The choice of nobody has been counted too.
-		if s.options.Daemon == model.Synchronous {
-			total = sum.Sub(sum, s.count(m.Not(s.moving)))
-		} else {
-			total = sum.Sub(sum, s.count(all))
-		}
+	err := s.m.Try(work, func() {
+		c := &choiceCounter{steps: s.own, done: map[countedFrom]diagram.Numbers{}}
+		withNobody := c.from(0, schedule.Choice{}).Sum(s.universe, isPresent)
+		total = withNobody.Sub(withNobody, s.count(s.own.whereAllMayRest()))
 	})
-	if work == math.MaxUint64 || !errors.Is(err, diagram.ErrWork) && !errors.Is(err, diagram.ErrLimit) && !isFull(err) {
+	mayGoWithout := errors.Is(err, diagram.ErrWork) || errors.Is(err, diagram.ErrLimit) || diagram.IsFull(err)
+	if work == math.MaxUint64 || !mayGoWithout {
 		fail(err)
 	}
 	return total
 }
 
-// products works out the daemon's choices, as diagrams whose leaves stand for numbers.
-type products struct {
-	*Search
-	numbers []*big.Int
-	leaves  map[string]diagram.Node
-	done    map[uint64]diagram.Node
+func (s steps) whereAllMayRest() set {
+	if s.daemon.MayRest(true) {
+		return s.all
+	}
+	return s.moving.Not()
 }
 
-func (p *products) leafOf(n *big.Int) diagram.Node {
-	leaf, ok := p.leaves[string(n.Bytes())]
-	if !ok {
-		leaf = counted(len(p.numbers))
-		p.numbers, p.leaves[string(n.Bytes())] = append(p.numbers, n), leaf
-	}
-	return leaf
+// A choiceCounter counts the daemon's choices, that of nobody included, node by node.
+type choiceCounter struct {
+	steps
+	done map[countedFrom]diagram.Numbers
 }
 
-// among counts the choices among some nodes: the first of them moves, or stays.
-func (p *products) among(nodes uint64) diagram.Node {
-	result, ok := p.done[nodes]
-	if ok {
-		return result
+type countedFrom struct {
+	position int // in the order of the nodes
+	choice   schedule.Choice
+}
+
+// later returns a choice as the nodes from a position on see it.
+func (c *choiceCounter) later(position int, choice schedule.Choice) schedule.Choice {
+	for _, node := range c.order.Nodes[:position] {
+		choice.Barred &^= 1 << node
 	}
-	first := bits.TrailingZeros64(nodes)
-	for _, node := range p.order.Nodes {
-		if nodes>>node&1 == 1 {
-			first = node
-			break
-		}
+	if c.daemon.Most == 0 {
+		choice.Movers = 0 // since it is of no matter here whether anybody moves
 	}
-	n, rest := &p.nodes[first], nodes&^(1<<first)
-	times := func(others diagram.Node, factor func(choices int64) int64) diagram.Node {
-		return p.m.Apply(n.choices, others, func(choices, leaf diagram.Node) diagram.Node {
-			return p.leafOf(new(big.Int).Mul(big.NewInt(factor(int64(choices))), p.numbers[leaf]))
-		})
+	return choice
+}
+
+// from counts the ways in which a choice goes on, among the nodes from a position on.
+func (c *choiceCounter) from(position int, choice schedule.Choice) diagram.Numbers {
+	if position == len(c.nodes) {
+		return c.all.Ones()
 	}
-	switch p.options.Daemon {
-	case model.Synchronous:
-		result = times(p.among(rest), func(choices int64) int64 { return max(choices, 1) })
-	case model.Distributed:
-		result = times(p.among(rest), func(choices int64) int64 { return choices + 1 })
-	default:
-		moves := times(p.among(rest&^n.neighbors), func(choices int64) int64 { return choices })
-		result = p.m.Apply(moves, p.among(rest), func(a, b diagram.Node) diagram.Node { return p.leafOf(new(big.Int).Add(p.numbers[a], p.numbers[b])) })
+	if ways, ok := c.done[countedFrom{position, choice}]; ok {
+		return ways
 	}
-	p.done[nodes] = result
-	return result
+	at, next := c.order.Nodes[position], position+1
+	n := &c.nodes[at]
+	rested, joined := c.later(next, choice), c.later(next, c.daemon.Join(choice, c.neighbors[at]))
+	var ways diagram.Numbers
+	switch {
+	case !choice.Allows(at):
+		ways = c.from(next, rested)
+	case joined == rested:
+		ways = n.choices.Plus(c.rests(n)).Times(c.from(next, rested))
+	default: // the daemon bars some node, and so forces none
+		ways = n.choices.Times(c.from(next, joined)).Plus(c.from(next, rested))
+	}
+	c.done[countedFrom{position, choice}] = ways
+	return ways
+}
+
+// rests is 1 where a node may rest.
+func (c *choiceCounter) rests(n *node) diagram.Numbers {
+	if c.daemon.MayRest(true) {
+		return c.all.Ones()
+	}
+	return n.enabled.Not().Ones()
 }

@@ -6,141 +6,172 @@ import (
 	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
 // anyone stands for no process in particular.
 const anyone = -1
 
-// before returns the configurations with a step into a set, in which the process
-// moves. It may tidy.
-func (s *Search) before(target set, mover int) (result set) {
-	defer s.keep(&target)()
+// before returns the configurations with a step into a set, in which the process moves.
+func (s steps) before(target set, mover int) set {
 	switch {
-	case target == none:
-	case s.options.Daemon == model.Central && mover == anyone:
-		s.roomy(func() { result = s.m.ImageOfAny(target, s.anyMove()) })
-	case s.options.Daemon == model.Central:
-		s.roomy(func() { result = s.m.Image(target, s.relation(s.processes[mover].node, part(mover), diagram.Backward)) })
-	case s.options.Daemon == model.LocallyCentral:
+	case target.IsEmpty():
+		return target
+	case s.daemon.MovesOne() && mover == anyone:
+		return target.ImageOfAny(s.anyOneMove())
+	case s.daemon.MovesOne():
+		return target.Image(s.relation(s.processes[mover].Node, part(mover), diagram.Backward))
+	case s.daemon.KeepsApart():
 		// No mover reads another, so they can move one after the other.
 		return s.together(target, mover, func(from set, node int, p part) set {
-			if p == stay {
+			switch p {
+			case stay:
 				return from
+			case moveOrStay:
+				return from.Or(from.Image(s.relation(node, anyMove, diagram.Backward)))
 			}
-			return s.m.Image(from, s.relation(node, p, diagram.Backward))
-		})
-	default:
-		s.roomy(func() { result = s.m.Shift(target) })
-		return s.together(result, mover, func(from set, node int, p part) set {
-			return s.m.Image(from, s.relation(node, p, diagram.BackwardFromNext))
+			return from.Image(s.relation(node, p, diagram.Backward))
 		})
 	}
-	return result
+	return s.together(target.Shift(), mover, func(from set, node int, p part) set {
+		return from.Image(s.relation(node, p, diagram.BackwardFromNext))
+	})
 }
 
-// singly makes the daemon central, until the function that it returns is called, if
-// every step is just some single moves in a row. That is so where no two movers are
-// neighbours, and under read/write atomicity, where the reads can go first.
+// outlasting returns the members of a set that have a step into it.
+func (s steps) outlasting(x set) set { return x.And(s.before(x, anyone)) }
+
+// singly returns the single moves alone, if every step is just some of those in a
+// row. That is so where no two movers are neighbours, and under read/write atomicity,
+// where the reads can go first.
 //
-// The same configurations are then reached. If the legitimate ones are closed, those
-// in between are illegitimate too, so no cycle and no longest path is lost either.
-func (s *Search) singly() (restore func()) {
-	daemon := s.options.Daemon
-	if s.isClosed && (daemon == model.LocallyCentral || daemon == model.Distributed && s.sys.Atomicity() == model.ReadWrite) {
-		s.options.Daemon = model.Central
+// The same configurations are then reached. On the way to a closed set, those in
+// between are outside it too, so no cycle and no longest path is lost either.
+func (s steps) singly() steps {
+	if s.daemon.KeepsApart() || s.daemon.AllowsParts() && s.sys.Atomicity() == model.ReadWrite {
+		s.daemon = s.daemon.Singly()
 	}
-	return func() { s.options.Daemon = daemon }
+	return s
 }
 
-// stepsFrom returns the pairs of a member of a set and one of its successors. It may tidy.
-func (s *Search) stepsFrom(source set) set {
-	return s.together(source, anyone, func(from set, node int, p part) set { return s.m.And(from, s.pairs(&s.nodes[node], p)) })
+// pairsFrom returns the pairs of a member of a set and one of its successors.
+func (s steps) pairsFrom(source set) set {
+	return s.together(source, anyone, func(from set, node int, p part) set { return from.And(s.pairs(&s.nodes[node], p)) })
 }
 
-// A choice is what the daemon's choice among the nodes so far means for the rest.
-type choice struct {
-	barred uint64 // the nodes that must stay
-	moved  bool   // or some node is sure to
-}
+// An extension adds a part of one node to a set.
+type extension func(from set, node int, p part) set
 
 // together lets the daemon choose node by node, and keeps a set for each choice
-// that the later nodes can tell apart. Add extends a set by a part of one node.
-func (s *Search) together(start set, mover int, add func(from set, node int, p part) set) set {
-	m, daemon := s.m, s.options.Daemon
-	first := choice{moved: mover != anyone || daemon == model.Synchronous}
-	if mover != anyone && daemon == model.LocallyCentral {
-		first.barred = s.nodes[s.processes[mover].node].neighbors
+// that the later nodes can tell apart.
+func (s steps) together(start set, mover int, extend extension) set {
+	var first schedule.Choice
+	// A daemon that forces moves somebody wherever it can, so that need not be tracked.
+	isForced := !s.daemon.MayRest(true)
+	if mover != anyone {
+		first = s.daemon.Join(first, s.neighbors[s.processes[mover].Node])
+	} else if isForced {
+		first.Movers = 1
 	}
-	sets := map[choice]*set{first: &start}
-	later := ^uint64(0) >> (64 - len(s.nodes))
+	scope, sets := s.m.NewScope(), map[schedule.Choice]set{first: start}
+	later := ^uint64(0) >> (maxNodes - len(s.nodes))
 	for _, node := range s.order.Nodes {
 		later &^= 1 << node
-		release := s.keep(slices.Collect(maps.Values(sets))...)
-		s.roomy(func() {
-			next := map[choice]*set{}
-			for _, c := range slices.SortedFunc(maps.Keys(sets), compareChoices) {
-				extend := func(p part, barred uint64, moved bool) {
-					to := choice{(c.barred | barred) & later, c.moved || moved}
-					if later != 0 || to.moved {
-						next[to] = new(m.Or(*cmp.Or(next[to], new(set)), add(*sets[c], node, p)))
-					}
+		next := map[schedule.Choice]set{}
+		for _, c := range slices.SortedFunc(maps.Keys(sets), compareChoices) {
+			for _, o := range s.optionsAt(c, node, mover, later) {
+				extended := extend(sets[c], node, o.part)
+				if others, ok := next[o.then]; ok {
+					extended = others.Or(extended)
 				}
-				bars := map[model.Daemon]uint64{model.Central: later, model.LocallyCentral: s.nodes[node].neighbors}[daemon]
-				switch {
-				case mover != anyone && s.processes[mover].node == node:
-					extend(part(mover), bars, true)
-				case c.barred>>node&1 == 1:
-					extend(stay, 0, false)
-				case daemon == model.Synchronous:
-					extend(moveIfEnabled, 0, true)
-				case daemon == model.Distributed && c.moved:
-					extend(moveOrStay, 0, true)
-				default:
-					extend(stay, 0, false)
-					extend(anyMove, bars, true)
-				}
+				next[o.then] = extended
 			}
-			sets = next
-		})
-		release()
+		}
+		sets = next
+		scope.Retain(handlesOf(sets)...)
 	}
-	result := *sets[choice{moved: true}]
-	if daemon == model.Synchronous {
-		return m.And(result, s.moving)
+	result := sets[someMoved]
+	if isForced {
+		return result.And(s.moving)
 	}
 	return result
 }
 
-func compareChoices(a, b choice) int {
-	return cmp.Or(cmp.Compare(a.barred, b.barred), cmp.Compare(diagram.Bool(a.moved), diagram.Bool(b.moved)))
+// someMoved is the only choice that is left after the last node.
+var someMoved = schedule.Choice{Movers: 1}
+
+// An option is a part that a node may take, and the choice as the later nodes then see it.
+type option struct {
+	part part
+	then schedule.Choice
+}
+
+// optionsAt lists what the daemon may do with a node, given its choice so far.
+func (s steps) optionsAt(c schedule.Choice, node, mover int, later uint64) (options []option) {
+	rested, joined := seenBy(later, c), seenBy(later, s.daemon.Join(c, s.neighbors[node]))
+	rest, either := stay, moveOrStay
+	if !s.daemon.MayRest(true) {
+		rest, either = stayIfDisabled, moveIfEnabled
+	}
+	switch {
+	case mover != anyone && s.processes[mover].Node == node:
+		options = []option{{part(mover), rested}} // it joined before all others
+	case !c.Allows(node):
+		options = []option{{rest, rested}}
+	case joined == rested:
+		options = []option{{either, rested}}
+	default:
+		options = []option{{rest, rested}, {anyMove, joined}}
+	}
+	return slices.DeleteFunc(options, func(o option) bool { return later == 0 && o.then != someMoved })
+}
+
+// seenBy leaves out of a choice what makes no difference to some nodes.
+func seenBy(nodes uint64, c schedule.Choice) schedule.Choice {
+	c.Barred &= nodes
+	if c.Barred == nodes {
+		c.Movers = min(c.Movers, 1)
+	}
+	return c
+}
+
+func compareChoices(a, b schedule.Choice) int {
+	return cmp.Or(cmp.Compare(a.Barred, b.Barred), cmp.Compare(a.Movers, b.Movers))
+}
+
+func handlesOf(sets map[schedule.Choice]set) (handles []diagram.Handle) {
+	for _, x := range sets {
+		handles = append(handles, x)
+	}
+	return handles
 }
 
 // leadingTo returns the members of within from which some way, inside it, leads
-// to the target. It may tidy. With a name, it is saved in checkpoints.
-func (s *Search) leadingTo(name string, target, within set) set {
-	defer s.keep(&within)()
-	m := s.m
-	reached, _ := s.fixpoint(name, m.And(target, within), func(reached set) set {
-		last := reached
-		defer s.keep(&reached, &last)()
-		if reached == within {
-			return reached
+// to the target. With a name, it is saved in checkpoints.
+func (s steps) leadingTo(name string, target, within set) set {
+	reached, _ := s.fixpoint(name, target.And(within), func(last set) set {
+		if last.Equal(within) {
+			return last
 		}
 		// A node's move alone is a step of most daemons, and is far cheaper than the
 		// others. Each also builds on the one before.
-		if s.options.Daemon != model.Synchronous {
+		if s.daemon.AllowsParts() {
+			reached, scope := last, s.m.NewScope()
 			for _, node := range s.order.Nodes {
-				s.roomy(func() {
-					reached = m.Or(reached, m.And(within, m.Image(reached, s.relation(node, anyMove, diagram.Backward))))
-				})
+				reached = reached.Or(within.And(reached.Image(s.relation(node, anyMove, diagram.Backward))))
+				scope.Retain(reached)
 			}
-			if reached != last || s.options.Daemon == model.Central {
+			if s.daemon.MovesOne() || !reached.Equal(last) {
 				return reached
 			}
 		}
-		more := s.before(reached, anyone)
-		return m.Or(reached, m.And(within, more))
+		return last.Or(within.And(s.before(last, anyone)))
 	})
 	return reached
+}
+
+// closedWithin returns the largest part of a set that no step leaves.
+func (s steps) closedWithin(name string, x set) set {
+	return x.Diff(s.singly().leadingTo(name, x.Not(), s.universe))
 }

@@ -17,66 +17,85 @@ var (
 	probeFrom  = 2000 // nodes of the diagram
 )
 
+const (
+	fewestVisits = 64
+	triesInProbe = 8 // one start gets at most such a share of the visits
+	visitWork    = 200
+)
+
 // probe returns the configurations of one loop within a set or its slice, or none. It depends
 // only on its arguments, and takes time in proportion to the diagram's size.
-func (s *Search) probe(x set, r *rotation, pass int) set {
-	if x == none || pass == 0 || pass%probeEvery != 0 {
-		return none
+func (s steps) probe(x set, r *rotation, pass int) set {
+	if x.IsEmpty() || pass == 0 || pass%probeEvery != 0 {
+		return s.none
 	}
-	size := s.m.Size(x)
-	if size < probeFrom {
-		return none
+	visits := s.m.Size(x.Node())
+	if visits < probeFrom {
+		return s.none
 	}
-	visits := size
-	if s.options.Daemon == model.Central { // whose passes are cheap
+	if s.daemon.MovesOne() { // whose passes are cheap
 		visits /= 16
 	}
-	p := &prober{Search: s, within: x, rotation: r, random: rand.New(rand.NewPCG(uint64(pass), 1)), left: visits + 64, depths: map[string]int{}}
-	for p.left > 0 {
-		digits := s.m.Pick(x, p.random.IntN)
-		if loop := p.visit(s.order.Fill(s.sys.NewConfig(), digits), max(p.left-visits/8-64, 0)); loop != none {
-			return loop
+	p := &prober{steps: s, within: x, rotation: r, left: visits + fewestVisits, depths: map[string]int{}}
+	p.random = rand.New(rand.NewPCG(uint64(pass), 1))
+	for ; p.left > 0; p.left-- {
+		start := s.order.Fill(s.sys.NewConfig(), s.m.Pick(x.Node(), p.random.IntN))
+		p.stopAt = max(p.left-visits/triesInProbe-fewestVisits, 0)
+		if loop := p.visit(start); loop != nil {
+			return s.points(loop)
 		}
-		p.left--
 	}
-	return none
+	return s.none
+}
+
+func (s *Search) points(configs []*model.Config) set {
+	all, scope := s.none, s.m.NewScope()
+	for _, c := range configs {
+		all = all.Or(s.point(c))
+		scope.Retain(all)
+	}
+	return all
 }
 
 type prober struct {
-	*Search
+	steps
 	within   set
 	rotation *rotation
 	random   *rand.Rand
 	left     int            // how many more configurations it may visit
-	depths   map[string]int // of those on the stack; -1 for the others visited
+	stopAt   int            // how many are left when it gives up on this start
+	depths   map[string]int // of those on the stack; finished for the others visited
 	stack    []*model.Config
 }
 
-func (p *prober) visit(c *model.Config, stopAt int) set {
+const finished = -1
+
+// visit returns a loop that a configuration leads to, or nil.
+func (p *prober) visit(c *model.Config) []*model.Config {
 	var key []byte
 	for _, v := range p.order.Variables {
 		key = binary.AppendVarint(key, int64(c.Get(v.Node, v.Var)))
 	}
-	if depth, seen := p.depths[string(key)]; seen {
-		loop := none
-		for i := depth; i >= 0 && i < len(p.stack); i++ {
-			loop = p.m.Or(loop, p.point(p.stack[i]))
-		}
-		return loop
+	switch depth, seen := p.depths[string(key)]; {
+	case seen && depth == finished:
+		return nil
+	case seen:
+		return p.stack[depth:]
 	}
-	const visitWork = 200
 	p.m.Spend(visitWork)
 	p.left--
-	p.depths[string(key)], p.stack = len(p.stack), append(p.stack, c)
+	p.depths[string(key)] = len(p.stack)
+	p.stack = append(p.stack, c)
 	for _, next := range p.successors(c) {
-		if p.left > stopAt && p.inSlice(p.within, p.rotation, next) {
-			if loop := p.visit(next, stopAt); loop != none {
+		if p.left > p.stopAt && p.inSlice(p.within, p.rotation, next) {
+			if loop := p.visit(next); loop != nil {
 				return loop
 			}
 		}
 	}
-	p.depths[string(key)], p.stack = -1, p.stack[:len(p.stack)-1]
-	return none
+	p.depths[string(key)] = finished
+	p.stack = p.stack[:len(p.stack)-1]
+	return nil
 }
 
 // successors lists some steps, in a random order: those in which one node moves,
@@ -86,16 +105,18 @@ func (p *prober) successors(c *model.Config) (next []*model.Config) {
 	for node := range p.nodes {
 		moves, _, err := p.eval.Moves(c, node)
 		fail(err)
-		for i := 0; i < len(moves) && p.options.Daemon != model.Synchronous; i++ {
-			next = append(next, c.Clone())
-			next[len(next)-1].Apply(node, moves[i])
+		for i := 0; i < len(moves) && p.daemon.AllowsParts(); i++ {
+			alone := c.Clone()
+			alone.Apply(node, moves[i])
+			next = append(next, alone)
 		}
 		if len(moves) > 0 {
 			together.Apply(node, moves[p.random.IntN(len(moves))])
 			movers++
 		}
 	}
-	if p.options.Daemon == model.Synchronous && movers > 0 || p.options.Daemon == model.Distributed && movers > 1 {
+	isListed := movers == 0 || movers == 1 && p.daemon.AllowsParts()
+	if p.daemon.BarsNobody() && !isListed {
 		next = append(next, together)
 	}
 	p.random.Shuffle(len(next), func(i, j int) { next[i], next[j] = next[j], next[i] })

@@ -1,6 +1,9 @@
 package symbolic
 
-import "github.com/stabcheck/stabcheck/internal/diagram"
+import (
+	"github.com/stabcheck/stabcheck/internal/diagram"
+	"github.com/stabcheck/stabcheck/internal/schedule"
+)
 
 // relations are what the nodes can do. They stay apart, since one relation for the
 // network can be far larger than all of these together.
@@ -10,30 +13,25 @@ type relations struct {
 	union  *diagram.Union // of the nodes' moves, made when it is needed
 }
 
-func (s *Search) anyMove() *diagram.Union {
-	if s.union == nil {
-		var moves []*diagram.Relation
-		for node := range s.nodes {
-			moves = append(moves, s.relation(node, anyMove, diagram.Backward))
-		}
-		s.union = s.m.NewUnion(moves)
-	}
-	return s.union
+// steps are some relations under a daemon.
+type steps struct {
+	*Search
+	*relations
+	daemon schedule.Daemon
 }
 
 type node struct {
 	variables []int // its own; the constants are never written
-	neighbors uint64
 	enabled   set
-	choices   diagram.Node // the leaves count the daemon's
+	choices   diagram.Numbers // of the daemon
 	// moves and idle are sets of pairs, with next values only for its variables.
 	moves, idle set
 	relations   map[relationKey]*diagram.Relation
 }
 
-// A process is a node's actions, or one of its reads.
+// A process is a row of the system's table, with where it is enabled and what it does.
 type process struct {
-	node, read     int
+	schedule.Process
 	enabled, moves set
 }
 
@@ -49,6 +47,7 @@ type part int
 const (
 	anyMove part = -1 - iota
 	stay
+	stayIfDisabled
 	moveOrStay
 	moveIfEnabled
 )
@@ -60,18 +59,32 @@ func (s *Search) pairs(n *node, p part) set {
 		return n.moves
 	case stay:
 		return n.idle
+	case stayIfDisabled:
+		return n.idle.Diff(n.enabled)
 	case moveOrStay:
-		return s.m.Or(n.moves, n.idle)
+		return n.moves.Or(n.idle)
 	case moveIfEnabled:
-		return s.m.Or(n.moves, s.m.Diff(n.idle, n.enabled))
+		return n.moves.Or(s.pairs(n, stayIfDisabled))
 	}
 	return s.processes[p].moves
 }
 
-func (s *Search) relation(node int, p part, direction diagram.Direction) *diagram.Relation {
+func (s steps) relation(node int, p part, direction diagram.Direction) *diagram.Relation {
 	n, key := &s.nodes[node], relationKey{p, direction}
 	if n.relations[key] == nil {
-		n.relations[key] = s.m.NewRelation(s.pairs(n, p), n.variables, direction)
+		pairs := s.pairs(n, p)
+		s.m.Do(func() { n.relations[key] = s.m.NewRelation(pairs.Node(), n.variables, direction) })
 	}
 	return n.relations[key]
+}
+
+func (s steps) anyOneMove() *diagram.Union {
+	if s.union == nil {
+		var moves []*diagram.Relation
+		for node := range s.nodes {
+			moves = append(moves, s.relation(node, anyMove, diagram.Backward))
+		}
+		s.union = s.m.NewUnion(moves)
+	}
+	return s.union
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // A rotation is a symmetry: adding one to a counter at every node at once, modulo
-// its k values, changes neither the steps nor legitimacy. Protocols that only
+// its k values, changes neither the steps nor the region. Protocols that only
 // compare their clocks or labels have it. A set that the rotation leaves alone is
 // known from its slice, in which the first of those counters has the digit 0, and
 // whose diagram is up to k times smaller.
@@ -20,21 +20,25 @@ type rotation struct {
 	reach int
 }
 
+// fewestValues is the least k for which slices are worth their cost.
+const fewestValues = 4
+
 // findRotation proves a rotation by comparing diagrams. It returns nil if there
 // is none, or if a step can take the pivot so far that slices would gain little.
-func (s *Search) findRotation() (best *rotation) {
+func (s steps) findRotation(region set) (best *rotation) {
+	defer s.m.NewScope().Retain()
 	for _, x := range s.sys.Vars() {
 		r := s.counters(x)
 		if r == nil || best != nil && best.k >= r.k {
 			continue
 		}
-		changes := func(x set) bool { return s.m.Rotate(x, r.turned) != x }
-		if changes(s.legitimate) || slices.ContainsFunc(s.nodes, func(n node) bool { return changes(n.moves) }) {
+		changes := func(x set) bool { return !x.Rotate(r.turned).Equal(x) }
+		if slices.ContainsFunc(s.nodes, func(n node) bool { return changes(n.moves) }) || changes(region) {
 			continue
 		}
-		moves := s.m.Restrict(s.nodes[s.order.Variables[r.pivot].Node].moves, 2*r.pivot, 0)
+		moves := s.nodes[s.order.Variables[r.pivot].Node].moves.Restrict(2*r.pivot, 0)
 		for digit := range r.k {
-			if s.m.Restrict(moves, 2*r.pivot+1, digit) != none {
+			if !moves.Restrict(2*r.pivot+1, digit).IsEmpty() {
 				r.reach = digit
 			}
 		}
@@ -52,7 +56,8 @@ func (s *Search) counters(x model.Var) *rotation {
 	}
 	r := &rotation{turned: make([]bool, s.m.Levels())}
 	for i, v := range s.order.Variables {
-		if from, isCopy := s.sys.Original(v.Node, v.Var); v.Var != x && (!isCopy || from.Var != x) {
+		from, isCopy := s.sys.Original(v.Node, v.Var)
+		if v.Var != x && (!isCopy || from.Var != x) {
 			continue
 		}
 		if r.k == 0 {
@@ -63,7 +68,7 @@ func (s *Search) counters(x model.Var) *rotation {
 		}
 		r.turned[2*i], r.turned[2*i+1] = true, true
 	}
-	if r.k < 4 {
+	if r.k < fewestValues {
 		return nil
 	}
 	return r
@@ -74,14 +79,18 @@ func (s *Search) slice(x set, r *rotation) set {
 	if r == nil {
 		return x
 	}
-	return s.m.And(x, s.m.Variable(2*r.pivot, func(digit int) set { return diagram.Bool(digit == 0) }))
+	return x.And(s.m.Make(func() diagram.Node {
+		return s.m.Variable(2*r.pivot, func(digit int) diagram.Node { return diagram.Bool(digit == 0) })
+	}))
 }
 
 // turns returns the union of a slice turned once, twice, and so on up to so often.
-func (s *Search) turns(slice set, r *rotation, times int) (union set) {
+func (s *Search) turns(slice set, r *rotation, times int) set {
+	union, scope := s.none, s.m.NewScope()
 	for range times {
-		slice = s.m.Rotate(slice, r.turned)
-		union = s.m.Or(union, slice)
+		slice = slice.Rotate(r.turned)
+		union = union.Or(slice)
+		scope.Retain(slice, union)
 	}
 	return union
 }
@@ -91,28 +100,21 @@ func (s *Search) whole(slice set, r *rotation) set {
 	if r == nil {
 		return slice
 	}
-	return s.m.Or(slice, s.turns(slice, r, r.k-1))
+	return slice.Or(s.turns(slice, r, r.k-1))
 }
 
-// outlastingSlice is outlasting, from a slice to a slice. It may tidy.
-func (s *Search) outlastingSlice(slice set, r *rotation) set {
+// outlastingSlice is outlasting, from a slice to a slice.
+func (s steps) outlastingSlice(slice set, r *rotation) set {
 	if r == nil {
 		return s.outlasting(slice)
 	}
-	var turned, sources set
-	defer s.keep(&slice, &turned, &sources)()
-	s.roomy(func() { turned = s.turns(slice, r, r.reach) })
-	if s.options.Daemon != model.Central {
-		sources = s.before(s.m.Or(slice, turned), anyone)
-		return s.m.And(slice, sources)
+	turned := s.turns(slice, r, r.reach)
+	if !s.daemon.MovesOne() {
+		return slice.And(s.before(slice.Or(turned), anyone))
 	}
 	// Only the pivot's own node can move into another slice.
-	sources = s.before(slice, anyone)
-	s.roomy(func() {
-		pivot := s.relation(s.order.Variables[r.pivot].Node, anyMove, diagram.Backward)
-		sources = s.m.And(slice, s.m.Or(sources, s.m.Image(turned, pivot)))
-	})
-	return sources
+	pivot := s.relation(s.order.Variables[r.pivot].Node, anyMove, diagram.Backward)
+	return slice.And(s.before(slice, anyone).Or(turned.Image(pivot)))
 }
 
 // inSlice reports whether a configuration is in the set that a slice stands for.
@@ -122,10 +124,10 @@ func (s *Search) inSlice(slice set, r *rotation, c *model.Config) bool {
 	}
 	digits := s.order.Digits(c)
 	back := r.k - digits(2*r.pivot)
-	return s.m.Eval(slice, func(level int) int {
+	return slice.Has(func(level int) int {
 		if r.turned[level] {
 			return (digits(level) + back) % r.k
 		}
 		return digits(level)
-	}) == all
+	})
 }

@@ -19,80 +19,75 @@ import (
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// A set is a set of configurations, or of pairs of them.
-type set = diagram.Node
-
-const (
-	none = diagram.False
-	all  = diagram.True
-)
+// A set is a set of configurations, or of pairs of them. One that is stored in a
+// field must be lasting, since all others go when their question is answered.
+type set = diagram.Set
 
 // A Search is an [engine.Engine].
 type Search struct {
-	sys     *model.System
-	options engine.Options
-	order   *learn.Order
-	eval    *model.Evaluator
-	budget  *mem.Budget
-	m       *diagram.Manager
-	learner *learn.Learner
+	sys       *model.System
+	options   engine.Options
+	table     schedule.Table
+	neighbors []uint64 // by node, as sets
+	order     *learn.Order
+	eval      *model.Evaluator
+	budget    *mem.Budget
+	m         *diagram.Manager
+	learner   *learn.Learner
 
-	// roots are the sets that outlive a collection, which may come at any tidy.
-	roots     []*set
-	collectAt int64 // bytes
-	slack     int64 // how much garbage is always let lie
-
-	// The relations in use are the protocol's own, except inside under. In a
-	// composition, lower has the steps of all layers but the top one, and frozen
-	// those in which only the top one moves.
-	*relations
-	own, lower, frozen *relations
-	processes          []process
-
+	none, all  set
 	universe   set // the configurations whose constants are an assignment
 	legitimate set
-	// Core has every illegitimate cycle. Looping is empty if there is none, and
-	// otherwise each of its members has a step to another.
-	core, looping set
-	isProbed      bool // looping is one loop
-	longest       int
-	reportAt      uint64 // work
-	isClosed      bool
-	goals         int // asked about so far
+	isClosed   bool // no step leaves it
 
+	own       steps // the protocol's
+	processes []process
+	fires     [][]set // by action: for each node, where it can fire
+	// In a composition, lower has the steps of all layers but the top one, and frozen
+	// those in which only the top one moves.
+	lower, frozen *relations
+
+	convergence *answer // once that has been measured
 	checkpoints
+	reporter
 }
 
 // maxNodes lets a set of nodes be one word.
 const maxNodes = 64
 
-// mostSlack is the garbage, in bytes, that is not worth collecting. Tests change it.
-var mostSlack int64 = 8 << 20
+// collectsAlways has the garbage collected before every operation. Tests set it.
+var collectsAlways = false
 
 // New prepares a search, or says why this store cannot make it.
 func New(sys *model.System, o engine.Options) (*Search, error) {
-	switch {
-	case o.Abstract:
-		return nil, errors.New("the symbolic store checks real values, and needs no abstraction; leave out --abstract, or try --store auto")
-	case o.From != "all" || o.Cut:
-		return nil, errors.New("the symbolic store needs every configuration as a start; try --store auto")
-	case sys.Protocol().Randomized:
-		return nil, errors.New("the symbolic store cannot toss coins; try --store auto")
-	case sys.Network().Nodes() > maxNodes:
-		return nil, fmt.Errorf("%w: the network has %d nodes, and an exhaustive check takes at most %d; try check simulate", fault.ErrTooLarge, sys.Network().Nodes(), maxNodes)
-	}
-	order, err := learn.NewOrder(sys)
-	if err != nil {
+	if err := admits(sys, o); err != nil {
 		return nil, err
 	}
-	s := &Search{sys: sys, options: o, order: order, eval: sys.NewEvaluator(), budget: mem.NewBudget(o.Memory)}
-	s.slack = min(o.Memory/16, mostSlack)
-	s.collectAt = s.slack
-	return s, nil
+	s := &Search{sys: sys, options: o, table: sys.ProcessTable(), eval: sys.NewEvaluator(), budget: mem.NewBudget(o.Memory)}
+	s.neighbors = s.table.Neighbors(sys.Network().Nodes())
+	var err error
+	s.order, err = learn.NewOrder(sys)
+	return s, err
+}
+
+func admits(sys *model.System, o engine.Options) error {
+	switch nodes := sys.Network().Nodes(); {
+	case o.Abstract:
+		return errors.New("the symbolic store checks real values, and needs no abstraction; leave out --abstract, or try --store auto")
+	case o.From != "all" || o.Cut:
+		return errors.New("the symbolic store needs every configuration as a start; try --store auto")
+	case sys.Protocol().Randomized:
+		return errors.New("the symbolic store cannot toss coins; try --store auto")
+	case nodes > maxNodes:
+		const tooMany = "%w: the network has %d nodes, and an exhaustive check takes at most %d; try check simulate"
+		return fmt.Errorf(tooMany, fault.ErrTooLarge, nodes, maxNodes)
+	}
+	return nil
 }
 
 // Store names this store.
@@ -108,23 +103,42 @@ func (s *Search) Close() error {
 	return nil
 }
 
-// try answers one question. What f keeps is released when it returns.
-func (s *Search) try(ctx context.Context, f func()) (err error) {
+func (s *Search) open(ctx context.Context) (err error) {
+	if s.m, err = diagram.New(ctx, s.budget, s.order.Sizes()); err != nil {
+		return err
+	}
+	if collectsAlways {
+		s.m.SetSlack(0)
+	}
+	s.m.OnPoll(s.pulse)
+	s.learner = learn.New(s.sys, s.order, s.m)
+	s.none, s.all = s.m.SetOf(diagram.False).Lasting(), s.m.SetOf(diagram.True).Lasting()
+	return nil
+}
+
+// try answers one question, within what is left of the search's work.
+func (s *Search) try(ctx context.Context, f func()) error {
 	if s.m == nil {
-		if s.m, err = diagram.New(ctx, s.budget, s.order.Sizes()); err != nil {
+		if err := s.open(ctx); err != nil {
 			return err
 		}
-		s.learner = learn.New(s.sys, s.order, s.m)
 	}
-	s.m.Watch(ctx)
 	work := cmp.Or(s.options.Work, math.MaxUint64)
-	err = s.m.Try(work-min(s.m.Work(), work), f)
-	if isFull(err) {
-		return outgrown{err, fmt.Sprintf("the diagrams outgrew the budget of %s; try more --memory, %s", words.Bytes(s.options.Memory), s.alternatives())}
-	} else if errors.Is(err, diagram.ErrLimit) || errors.Is(err, diagram.ErrWork) {
+	return s.tryWithin(ctx, work-min(s.m.Work(), work), f)
+}
+
+func (s *Search) tryWithin(ctx context.Context, work uint64, f func()) error {
+	s.m.Watch(ctx)
+	defer s.m.NewScope().Retain()
+	switch err := s.m.Try(work, f); {
+	case diagram.IsFull(err):
+		text := fmt.Sprintf("the diagrams outgrew the budget of %s; try more --memory, %s", words.Bytes(s.options.Memory), s.alternatives())
+		return outgrown{err, text}
+	case errors.Is(err, diagram.ErrLimit), errors.Is(err, diagram.ErrWork):
 		return fmt.Errorf("%w: %w; try %s", engine.ErrLimit, err, s.alternatives())
+	default:
+		return err
 	}
-	return err
 }
 
 // outgrown rewords a lack of memory, since nobody knows how much would do.
@@ -142,11 +156,6 @@ func (s *Search) alternatives() string {
 		return "--abstract, " + try
 	}
 	return try
-}
-
-func isFull(err error) bool {
-	_, full := errors.AsType[*mem.Exceeded](err)
-	return full
 }
 
 // fail ends the question with an error, unless that is nil.

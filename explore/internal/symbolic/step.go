@@ -2,9 +2,12 @@ package symbolic
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/internal/diagram"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -19,7 +22,9 @@ type nodeMove struct {
 	model.Move
 }
 
-func (s *Search) has(x set, c *model.Config) bool { return s.m.Eval(x, s.order.Digits(c)) == all }
+func (s *Search) processOf(m nodeMove) int { return s.sys.Process(m.node, m.Read) }
+
+func (s *Search) has(x set, c *model.Config) bool { return x.Has(s.order.Digits(c)) }
 
 // point returns the set of one configuration.
 func (s *Search) point(c *model.Config) set {
@@ -27,15 +32,16 @@ func (s *Search) point(c *model.Config) set {
 	for level := 0; level < len(digits); level += 2 {
 		digits[level] = digitOf(level)
 	}
-	return s.m.Point(digits)
+	return s.m.Make(func() diagram.Node { return s.m.Point(digits) })
 }
 
-// PathTo returns a witness by itself, since it is a start.
+// PathTo returns a witness by itself, since it is a start. That takes so little that
+// it is done even if the search's work is used up.
 func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (path *engine.Path, err error) {
-	err = s.try(ctx, func() {
+	err = s.tryWithin(ctx, math.MaxUint64, func() {
 		walk := []hop{{config: s.configOf(w.State)}}
 		if w.Next != nil {
-			walk = append(walk, s.step(walk[0].config, s.point(s.configOf(w.Next)), anyone))
+			walk = append(walk, s.own.step(walk[0].config, s.point(s.configOf(w.Next)), anyone))
 		}
 		path = s.pathOf(walk, engine.NoLoop)
 	})
@@ -60,78 +66,102 @@ const movesWork = 200
 
 // step returns a step into a set, in which the process moves. There must be one.
 // The moves are those of the plain semantics, and few: one if that will do.
-func (s *Search) step(from *model.Config, into set, mover int) hop {
-	d := &daemonSearch{Search: s, mover: mover, from: from, next: from.Clone()}
-	for node := range s.nodes {
-		s.m.Spend(movesWork)
-		moves, _, err := s.eval.Moves(from, node)
-		fail(err)
-		moves = slices.Clone(moves)
-		for i := range moves {
-			moves[i].Writes = slices.Clone(moves[i].Writes)
-		}
-		d.moves = append(d.moves, moves)
+func (s steps) step(from *model.Config, into set, mover int) hop {
+	daemons := []schedule.Daemon{s.daemon}
+	if s.daemon.AllowsParts() {
+		daemons = []schedule.Daemon{s.daemon.Singly(), s.daemon}
 	}
-	for _, d.daemon = range []model.Daemon{model.Central, s.options.Daemon} {
-		d.failed = map[attempt]bool{}
-		if (d.daemon != model.Central || s.options.Daemon != model.Synchronous) && d.extend(attempt{into: into}) {
-			slices.SortFunc(d.chosen, func(a, b nodeMove) int { return a.node - b.node })
-			return hop{d.next, d.chosen}
+	moves := s.plainMoves(from)
+	for _, s.daemon = range daemons {
+		var found *hop
+		s.m.Do(func() {
+			d := &daemonSearch{steps: s, mover: mover, from: from, moves: moves, failed: map[attempt]bool{}}
+			d.config = from.Clone()
+			if d.extend(attempt{into: into.Node()}) {
+				found = &d.hop
+			}
+		})
+		if found != nil {
+			slices.SortFunc(found.moves, func(a, b nodeMove) int { return a.node - b.node })
+			return *found
 		}
 	}
 	fail(engine.ErrNoPath)
 	return hop{}
 }
 
+// plainMoves returns each node's moves.
+func (s steps) plainMoves(c *model.Config) [][]model.Move {
+	all := make([][]model.Move, len(s.nodes))
+	for node := range all {
+		s.m.Spend(movesWork)
+		moves, _, err := s.eval.Moves(c, node)
+		fail(err)
+		for _, m := range moves {
+			m.Writes = slices.Clone(m.Writes)
+			all[node] = append(all[node], m)
+		}
+	}
+	return all
+}
+
 // A daemonSearch tries the daemon's choices node by node. It drops one as soon as
 // no member of the set agrees with it.
 type daemonSearch struct {
-	*Search
-	daemon     model.Daemon
-	mover      int
-	from, next *model.Config
-	moves      [][]model.Move // by node
-	chosen     []nodeMove
-	failed     map[attempt]bool
+	steps
+	hop    // as far as it has been chosen
+	mover  int
+	from   *model.Config
+	moves  [][]model.Move // by node
+	failed map[attempt]bool
 }
 
 type attempt struct {
-	choice
-	done int // of the nodes
-	into set // given their values
+	schedule.Choice
+	done int          // of the nodes
+	into diagram.Node // given their values
 }
 
 func (d *daemonSearch) extend(a attempt) bool {
-	if a.into == none || d.failed[a] || a.done == len(d.nodes) {
-		return a.into == all && a.done == len(d.nodes) && a.moved
-	}
-	node := d.order.Nodes[a.done]
-	isMover := d.mover != anyone && d.processes[d.mover].node == node
-	with := func(m model.Move, c choice) bool {
-		d.next.Apply(node, m)
-		into, digits := a.into, d.order.Digits(d.next)
-		for _, i := range d.nodes[node].variables {
-			into = d.m.Restrict(into, 2*i, digits(2*i))
-		}
-		if d.extend(attempt{c, a.done + 1, into}) {
-			return true
-		}
-		for _, w := range m.Writes {
-			d.next.Set(node, w.Var, d.from.Get(node, w.Var))
-		}
+	switch {
+	case a.done == len(d.nodes):
+		return a.into == diagram.True && a.Movers > 0
+	case a.into == diagram.False || d.failed[a]:
 		return false
 	}
-	if mustMove := isMover || d.daemon == model.Synchronous && len(d.moves[node]) > 0; !mustMove && with(model.Move{}, a.choice) {
+	node := d.order.Nodes[a.done]
+	isMover := d.mover != anyone && d.processes[d.mover].Node == node
+	if !isMover && d.daemon.MayRest(len(d.moves[node]) > 0) && d.extendBy(a, nodeMove{node: node}) {
 		return true
 	}
-	bars := map[model.Daemon]uint64{model.Central: ^uint64(0), model.LocallyCentral: d.nodes[node].neighbors}[d.daemon]
-	for _, m := range d.moves[node] {
-		if a.barred>>node&1 == 0 && (!isMover || m.Read == d.processes[d.mover].read) && with(m, choice{a.barred | bars, true}) {
-			d.chosen = append(d.chosen, nodeMove{node, m})
+	joined := a
+	joined.Choice = d.daemon.Join(a.Choice, d.neighbors[node])
+	for i := 0; i < len(d.moves[node]) && a.Allows(node); i++ {
+		m := nodeMove{node, d.moves[node][i]}
+		if (!isMover || d.processOf(m) == d.mover) && d.extendBy(joined, m) {
+			d.hop.moves = append(d.hop.moves, m)
 			return true
 		}
 	}
-	d.m.Spend(len(d.moves[node]) + 16)
+	const failureWork = 16
+	d.m.Spend(len(d.moves[node]) + failureWork)
 	d.failed[a] = true
+	return false
+}
+
+// extendBy goes on after a node's move, which may write nothing, and takes that back if it leads nowhere.
+func (d *daemonSearch) extendBy(a attempt, m nodeMove) bool {
+	d.config.Apply(m.node, m.Move)
+	digits := d.order.Digits(d.config)
+	for _, i := range d.nodes[m.node].variables {
+		a.into = d.m.Restrict(a.into, 2*i, digits(2*i))
+	}
+	a.done++
+	if d.extend(a) {
+		return true
+	}
+	for _, w := range m.Writes {
+		d.config.Set(m.node, w.Var, d.from.Get(m.node, w.Var))
+	}
 	return false
 }

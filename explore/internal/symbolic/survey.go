@@ -3,38 +3,31 @@ package symbolic
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/explore/internal/learn"
+	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// Survey learns the protocol, and then asks about all configurations at once.
+// Survey learns the protocol, and then asks about all configurations at once, the
+// cheapest questions first.
 func (s *Search) Survey(ctx context.Context) (survey engine.Survey, err error) {
 	p := s.sys.Protocol()
 	survey.Fired = make([]uint64, len(p.Actions))
 	survey.Invariants, survey.StepRules = make([]*engine.Witness, len(p.Invariants)), make([]*engine.Witness, len(p.StepRules))
 	err = s.try(ctx, func() {
-		m, fired := s.m, s.build()
-		s.legitimate = s.predicate("legitimacy", s.universe, p.Legitimate)
-		if p.Eventually {
-			s.close()
-		} else {
-			survey.Closure = s.leavingStep()
-		}
-		s.isClosed = survey.Closure == nil
-		survey.Deadlock = s.witness(m.Diff(s.illegitimate(), s.moving))
+		s.build()
+		s.begin("learning legitimacy")
+		satisfying := s.predicate("legitimacy", s.universe, p.Legitimate)
+		// Nothing is legitimate until that is known, and a deadlock is not in any case.
+		s.legitimate = s.none
+		survey.Deadlock = s.witness(s.universe.Diff(satisfying).Diff(s.own.moving))
+		survey.Closure = s.settleLegitimacy(satisfying)
+		survey.Decided++
 		s.claims(&survey)
-		s.tally(&survey, fired)
-
-		if s.looping = s.frozenCycles(); s.looping != none {
-			s.core = s.illegitimate()
-			return
-		}
-		s.measure()
-		survey.Acyclic, survey.Longest = s.looping == none, s.longest
+		s.tally(&survey)
 	})
 	if s.learner != nil && s.learner.Interpreted >= engine.ManyCalls && len(s.learner.Fallbacks) > 0 {
 		survey.Slow = s.learner.Fallbacks[0].Error()
@@ -42,76 +35,66 @@ func (s *Search) Survey(ctx context.Context) (survey engine.Survey, err error) {
 	return survey, err
 }
 
-// close narrows the legitimate configurations to the largest closed set.
-func (s *Search) close() {
+// settleLegitimacy is given what satisfies the predicate. It returns a step that breaks closure, or nil.
+func (s *Search) settleLegitimacy(satisfying set) (leaving *engine.Witness) {
+	p := s.sys.Protocol()
+	if !p.Eventually {
+		s.legitimate = satisfying.Lasting()
+		leaving = s.leavingStep(satisfying)
+		s.isClosed = leaving == nil
+		return leaving
+	}
+	s.legitimate = s.own.closedWithin("finding the closed set", satisfying).Lasting()
 	s.isClosed = true
-	defer s.singly()()
-	leaving := s.leadingTo("finding the closed set", s.m.Not(s.legitimate), s.universe)
-	s.legitimate = s.m.Diff(s.legitimate, leaving)
-}
-
-// measure finds the worst steps, or a cycle. After i passes, what is left has i
-// more steps that stay illegitimate.
-func (s *Search) measure() {
-	name := "measuring convergence"
-	defer s.singly()()
-	r := s.findRotation()
-	if r != nil {
-		name += fmt.Sprintf(" up to a rotation of %d", r.k)
-	}
-	s.core, s.longest = s.fixpoint(name, s.slice(s.illegitimate(), r), func(x set) set {
-		if s.probe(x, r, s.fixpoints[name].passes) != none {
-			return x
+	for _, claim := range p.LayerClosures() {
+		settled := s.universe
+		if claim.Below != nil {
+			settled = s.own.closedWithin("", s.predicate("legitimacy", s.universe, *claim.Below))
 		}
-		return s.outlastingSlice(x, r)
+		if leaving := s.leavingStep(s.predicate("legitimacy", settled, claim.Holds)); leaving != nil {
+			return leaving
+		}
+	}
+	return nil
+}
+
+// condition returns handles on what f learns.
+func (s *Search) condition(f func() learn.Condition) (holds, fails set) {
+	s.m.Do(func() {
+		c := f()
+		holds, fails = s.m.SetOf(c.Holds), s.m.SetOf(c.Fails)
 	})
-	s.looping = s.probe(s.core, r, s.longest)
-	if s.core, s.isProbed = s.whole(s.core, r), s.looping != none; !s.isProbed {
-		s.looping = s.core
-	}
-}
-
-func (s *Search) tally(survey *engine.Survey, fired []*big.Int) {
-	states, transitions, legitimate := s.count(all), s.transitions(), s.count(s.legitimate)
-	survey.States, survey.Transitions, survey.Legitimate = saturated(states), saturated(transitions), saturated(legitimate)
-	survey.Exact = &engine.Counts{States: states, Transitions: transitions, Legitimate: legitimate, Fired: fired}
-	survey.Restless = saturated(s.count(s.m.And(s.legitimate, s.moving)))
-	for i, n := range fired {
-		survey.Fired[i] = saturated(n)
-	}
-}
-
-func (s *Search) illegitimate() set { return s.m.Diff(s.universe, s.legitimate) }
-
-// outlasting returns the members of a set that have a step into it. It may tidy.
-func (s *Search) outlasting(x set) set {
-	defer s.keep(&x)()
-	sources := s.before(x, anyone)
-	return s.m.And(x, sources)
+	return holds, fails
 }
 
 // predicate returns the members of a set that satisfy p.
 func (s *Search) predicate(what string, within set, p model.Predicate) set {
-	var enabled []set
-	for _, n := range s.nodes {
-		enabled = append(enabled, n.enabled)
-	}
-	c := s.learner.Predicate(within, p, enabled)
-	s.refuse(c.Fails, func(c *model.Config) error { _, err := s.eval.Satisfies(what, c, p); return err })
-	return c.Holds
+	holds, fails := s.condition(func() learn.Condition {
+		var enabled []diagram.Node
+		for _, n := range s.own.nodes {
+			enabled = append(enabled, n.enabled.Node())
+		}
+		return s.learner.Predicate(within.Node(), p, enabled)
+	})
+	s.refuse(fails.And(within), func(c *model.Config) error {
+		_, err := s.eval.Satisfies(what, c, p)
+		return err
+	})
+	return holds
 }
 
-// leavingStep returns a step that breaks closure, or nil.
-func (s *Search) leavingStep() *engine.Witness {
-	if s.m.And(s.legitimate, s.moving) == none {
+// leavingStep returns a step out of a set, or nil.
+func (s *Search) leavingStep(x set) *engine.Witness {
+	s.begin("checking closure")
+	defer s.m.NewScope().Retain()
+	if x.And(s.own.moving).IsEmpty() {
 		return nil
 	}
-	steps := s.stepsFrom(s.legitimate)
-	return s.stepWitness(s.m.Diff(steps, s.m.Shift(s.legitimate)))
+	return s.stepWitness(s.own.pairsFrom(x).Diff(x.Shift()))
 }
 
 func (s *Search) claims(survey *engine.Survey) {
-	m, p := s.m, s.sys.Protocol()
+	p, scope := s.sys.Protocol(), s.m.NewScope()
 	claimedOf := func(fromStart bool) set {
 		if fromStart {
 			return s.universe
@@ -119,19 +102,30 @@ func (s *Search) claims(survey *engine.Survey) {
 		return s.legitimate
 	}
 	for i, claim := range p.Invariants {
+		s.begin("checking " + claim.Name)
 		within := claimedOf(claim.FromStart)
-		survey.Invariants[i] = s.witness(m.Diff(within, s.predicate("invariant "+claim.Name, within, claim.Holds)))
+		survey.Invariants[i] = s.witness(within.Diff(s.predicate("invariant "+claim.Name, within, claim.Holds)))
+		survey.Decided++
+		scope.Retain()
 	}
 	for i, rule := range p.StepRules {
-		steps := s.stepsFrom(claimedOf(rule.FromStart))
-		c := s.learner.StepRule(steps, rule)
-		if w := s.stepWitness(c.Fails); w != nil {
-			_, err := s.eval.On(rule.Name, s.configOf(w.State), func(c *model.Config) bool { return rule.Holds(c, s.configOf(w.Next)) })
-			fail(err)
-			fail(fault.Internal(errors.New("a step rule failed once and not again; is the protocol pure?")))
-		}
-		survey.StepRules[i] = s.stepWitness(m.Diff(steps, c.Holds))
+		s.begin("checking " + rule.Name)
+		survey.StepRules[i] = s.breakingStep(rule, claimedOf(rule.FromStart))
+		survey.Decided++
+		scope.Retain()
 	}
+}
+
+// breakingStep returns a step from a set that breaks a rule, or nil.
+func (s *Search) breakingStep(rule model.StepRule, from set) *engine.Witness {
+	pairs := s.own.pairsFrom(from)
+	holds, fails := s.condition(func() learn.Condition { return s.learner.StepRule(pairs.Node(), rule) })
+	if w := s.stepWitness(fails); w != nil {
+		_, err := s.eval.On(rule.Name, s.configOf(w.State), func(c *model.Config) bool { return rule.Holds(c, s.configOf(w.Next)) })
+		fail(err)
+		fail(fault.Internal(errors.New("a step rule failed once and not again; is the protocol pure?")))
+	}
+	return s.stepWitness(pairs.Diff(holds))
 }
 
 // witness returns the first member of a set, as a digit for each variable, or nil.
@@ -145,12 +139,13 @@ func (s *Search) witness(x set) *engine.Witness {
 
 // stepWitness is witness for a set of pairs.
 func (s *Search) stepWitness(pairs set) *engine.Witness {
-	if pairs == none {
+	if pairs.IsEmpty() {
 		return nil
 	}
-	digits, w := s.m.Least(pairs), &engine.Witness{State: []uint64{}, Next: []uint64{}}
+	digits, w := s.m.Least(pairs.Node()), &engine.Witness{State: []uint64{}, Next: []uint64{}}
 	for i := range s.order.Variables {
-		w.State, w.Next = append(w.State, uint64(digits[2*i])), append(w.Next, uint64(digits[2*i+1]))
+		w.State = append(w.State, uint64(digits[2*i]))
+		w.Next = append(w.Next, uint64(digits[2*i+1]))
 	}
 	return w
 }
@@ -163,4 +158,4 @@ func (s *Search) configOf(digits []uint64) *model.Config {
 	return c
 }
 
-func (s *Search) least(x set) *model.Config { return s.order.Fill(s.sys.NewConfig(), s.m.Least(x)) }
+func (s *Search) least(x set) *model.Config { return s.order.Fill(s.sys.NewConfig(), s.m.Least(x.Node())) }

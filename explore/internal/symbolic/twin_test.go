@@ -1,11 +1,9 @@
 package symbolic_test
 
 import (
-	"context"
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stabcheck/stabcheck/explore/internal/symbolic"
@@ -72,11 +70,11 @@ func randomClocks(seed uint64) (*model.System, invariants.Options) {
 		},
 	}}
 	p.Legitimate = model.Enabled(1)
-	o := invariants.Options{Daemon: daemons[r.IntN(4)], Fairness: []model.Fairness{model.Unfair, model.Weak}[r.IntN(2)]}
+	o := invariants.Options{Daemon: daemons[r.IntN(len(daemons))], Fairness: []model.Fairness{model.Unfair, model.Weak}[r.IntN(2)]}
 	return checktest.Must(model.Bind(p, checktest.Must(scenarios.Network([]string{"ring:3", "ring:4"}[r.IntN(2)], 0)))), o
 }
 
-var daemons = []model.Daemon{model.Central, model.Distributed, model.LocallyCentral, model.Synchronous}
+var daemons = checktest.Daemons()
 
 func randomCase(seed uint64) (*model.System, invariants.Options) {
 	if seed%3 == 2 {
@@ -90,7 +88,7 @@ func randomCase(seed uint64) (*model.System, invariants.Options) {
 		p = model.Compose("layers", lower, func(upper *model.Protocol) { randomLayer(upper, r, "y", x) })
 	}
 	o := invariants.Options{
-		Daemon:   daemons[r.IntN(4)],
+		Daemon:   daemons[r.IntN(len(daemons))],
 		Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
 	}
 	graph := []string{"path:2", "path:3", "ring:3"}[r.IntN(3)]
@@ -137,19 +135,6 @@ func TestLayersAndRotationsAgreeWithTheDenseStore(t *testing.T) {
 	}
 }
 
-// A fuse is a context that ends on its n-th use.
-type fuse struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (f *fuse) Err() error {
-	if f.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestAnInterruptedSearchResumesToTheSameResult(t *testing.T) {
 	symbolic.Stress(t)
 	for seed := range uint64(6) {
@@ -157,14 +142,13 @@ func TestAnInterruptedSearchResumesToTheSameResult(t *testing.T) {
 		o.Store = "symbolic"
 		want, interrupted := checktest.Check(t, sys, o), 0
 		for uses := int64(0); ; uses += 1 + uses/3 {
-			ctx, o := &fuse{Context: t.Context()}, o
-			ctx.left.Store(uses)
+			ctx, o := checktest.NewFuse(t.Context(), uses), o
 			o.StateDir, o.Resume = filepath.Join(t.TempDir(), "state"), true
 			first := checktest.Must(invariants.Check(ctx, sys, o))
 			if diff := checktest.Diff(want, checktest.Check(t, sys, o)); diff != "" {
 				t.Fatalf("seed %d, resumed after %d uses of the context:\n%s", seed, uses, diff)
 			}
-			if ctx.left.Load() >= 0 {
+			if !ctx.HasBlown() {
 				break
 			}
 			if interrupted++; first.Verdict == invariants.Holds {
@@ -180,13 +164,11 @@ func TestAnInterruptedSearchResumesToTheSameResult(t *testing.T) {
 func TestAResumedSearchRepeatsNoPass(t *testing.T) {
 	sys, o := checktest.System("kstate", "ring:9"), invariants.Options{Daemon: model.Central}
 	o.Store, o.StateDir, o.Resume = "symbolic", t.TempDir(), true
-	whole := &fuse{Context: t.Context()}
-	whole.left.Store(1 << 40)
+	whole := checktest.NewFuse(t.Context(), 1<<40)
 	checktest.Must(invariants.Check(whole, sys, invariants.Options{Daemon: o.Daemon, Resources: invariants.Resources{Store: o.Store}}))
 	// No one run has time for all the passes.
 	for run := 1; run < 20; run++ {
-		ctx := &fuse{Context: t.Context()}
-		ctx.left.Store((1<<40 - whole.left.Load()) * 2 / 3)
+		ctx := checktest.NewFuse(t.Context(), (1<<40-whole.Left.Load())*2/3)
 		if r := checktest.Must(invariants.Check(ctx, sys, o)); r.Verdict == invariants.Holds {
 			if run == 1 || *r.WorstSteps != 98 {
 				t.Errorf("run %d gives %d steps", run, *r.WorstSteps)

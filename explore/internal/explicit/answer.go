@@ -1,0 +1,203 @@
+package explicit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/stabcheck/stabcheck/explore/internal/bfs"
+	"github.com/stabcheck/stabcheck/explore/internal/cycles"
+	"github.com/stabcheck/stabcheck/explore/internal/depthfirst"
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/explore/internal/moves"
+	"github.com/stabcheck/stabcheck/explore/internal/survey"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// An answer is an [engine.Answer], and [engine.Tossing].
+type answer struct {
+	*Search
+	engine.Question
+	// steps is the outcome of the depth-first search for the goal, once that has run.
+	steps *depthfirst.Findings
+
+	// These hold for one graph, and are made again for another.
+	numbered *graph
+	goal     marks    // nil where the survey's own predicate is the goal
+	region   *tossing // what lies short of the goal, once a question about coins has split it
+}
+
+// Ask is as [engine.Engine] says.
+func (s *Search) Ask(q engine.Question) engine.Answer { return &answer{Search: s, Question: q} }
+
+// Close is as [engine.Answer] says.
+func (a *answer) Close() {
+	if a.region != nil {
+		a.region.free()
+	}
+	if !a.IsConvergence() {
+		a.free(a.goal)
+	}
+	a.numbered, a.goal, a.region = nil, nil, nil
+}
+
+// isSurveyed reports whether the survey's predicate is the goal. The stores measure
+// the ways to that by themselves, with checkpoints, and with no need to number the states.
+func (a *answer) isSurveyed() bool { return a.IsConvergence() && !a.Sys.Protocol().Eventually }
+
+// phase returns what the work for a purpose is called. Only convergence has several names.
+func (a *answer) phase(purpose string) string {
+	if a.IsConvergence() {
+		return purpose
+	}
+	return "checking " + a.Name
+}
+
+// begin starts a phase on the graph, with the goal marked. OnlyLoops is as for [Search.analyse].
+func (a *answer) begin(ctx context.Context, purpose string, onlyLoops bool) (*graph, error) {
+	g, err := a.analyse(ctx, a.phase(purpose), onlyLoops)
+	if err != nil || g == a.numbered {
+		return g, err
+	}
+	a.Close()
+	if a.IsConvergence() {
+		a.goal = a.closed
+	} else if a.goal, err = g.mark(a.Name, *a.Then, nil); err != nil {
+		return nil, err
+	}
+	a.numbered = g
+	return g, nil
+}
+
+// isShort reports whether the graph's loaded state is short of the goal.
+func (a *answer) isShort(id uint32) bool {
+	if a.goal != nil {
+		return !a.goal.has(id)
+	}
+	return !a.graph.Legitimacy.Holds(a.graph.state, len(a.graph.Active))
+}
+
+// worstSteps takes the fast way, which gives no path.
+func (a *answer) worstSteps(ctx context.Context) (int, error) {
+	switch {
+	case a.broken != nil:
+		return 0, a.broken
+	case a.isSurveyed():
+		return a.measure(ctx)
+	case a.steps != nil:
+		return worstOf(a.steps), nil
+	}
+	g, err := a.begin(ctx, "measuring convergence", false)
+	if err != nil {
+		return 0, err
+	}
+	search := depthfirst.Search{Pool: a.Pool, Phase: g.progress.Phase, Size: uint64(g.Len()), Goal: a.goal, Found: new(depthfirst.Findings)}
+	if !a.saved.Dense {
+		search.Index = g.numbering
+	}
+	defer search.Free()
+	if err := search.Run(ctx); err != nil {
+		return 0, err
+	}
+	a.steps = search.Found
+	return worstOf(a.steps), nil
+}
+
+// End is as [engine.Answer] says.
+func (a *answer) End(ctx context.Context) (*engine.Path, error) {
+	return a.withEveryStep(ctx, func() (*engine.Path, error) {
+		end, err := a.nearestEnd(ctx)
+		if end == nil || err != nil {
+			return nil, err
+		}
+		return a.PathTo(ctx, end)
+	})
+}
+
+func (a *answer) nearestEnd(ctx context.Context) (*engine.Witness, error) {
+	if a.IsConvergence() {
+		return a.saved.Tally.Deadlock, a.broken
+	}
+	if worst, err := a.worstSteps(ctx); err != nil || worst != engine.Unbounded && !a.steps.Stuck {
+		return nil, err
+	}
+	g, err := a.begin(ctx, "", false)
+	if err != nil {
+		return nil, err
+	}
+	return g.nearest(a.isShort, func(v *survey.Worker, state []uint64) *engine.Witness {
+		v.Load(state, 0)
+		if v.Sure != 0 {
+			return nil
+		}
+		return new(engine.Witness)
+	})
+}
+
+// Loop is as [engine.Answer] says.
+func (a *answer) Loop(ctx context.Context, fairness model.Fairness, onlySure bool) (*engine.Path, error) {
+	return a.withEveryStep(ctx, func() (*engine.Path, error) { return a.loop(ctx, fairness, onlySure) })
+}
+
+func (a *answer) loop(ctx context.Context, fairness model.Fairness, onlySure bool) (*engine.Path, error) {
+	if worst, err := a.worstSteps(ctx); worst != engine.Unbounded || err != nil {
+		return nil, err
+	}
+	g, err := a.begin(ctx, "looking for a livelock", a.isSurveyed())
+	if err != nil {
+		return nil, err
+	}
+	g.detail.OnlySure = onlySure
+	isRoot, inside := (func(uint32) bool)(nil), a.isShort
+	if a.isSurveyed() {
+		isRoot = g.mayLoop
+		inside = func(id uint32) bool { return g.mayLoop(id) && a.isShort(id) }
+	}
+	entry, loop, err := cycles.FairLoop(ctx, a.Budget, g.within(inside), fairness, isRoot)
+	if err != nil || len(loop) == 0 {
+		return nil, err
+	}
+	stem, err := a.stem(ctx, g.witness(entry))
+	if err != nil {
+		return nil, err
+	}
+	return a.path(g.follow(stem, loop), len(stem)-1)
+}
+
+// withEveryStep finds a path. A reduced search overstates depths, so if the path needs
+// a stem, the search is done again with every step.
+func (s *Search) withEveryStep(ctx context.Context, find func() (*engine.Path, error)) (*engine.Path, error) {
+	path, err := find()
+	if !errors.Is(err, bfs.ErrNeedsEveryStep) {
+		return path, err
+	}
+	if err := s.restart(ctx); err != nil {
+		return nil, err
+	}
+	return find()
+}
+
+// Worst is as [engine.Answer] says.
+func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath bool) (int, *engine.Path, error) {
+	isSteps := measure == engine.Steps || measure == engine.Moves && a.Daemon.MovesOne()
+	if isSteps && !withPath {
+		worst, err := a.worstSteps(ctx)
+		return worst, nil, err
+	}
+	if err := admitsRounds(a.Sys); err != nil && measure == engine.Rounds {
+		return 0, nil, fmt.Errorf("%w: %w", engine.ErrLimit, err)
+	}
+	g, err := a.begin(ctx, "measuring "+string(measure), false)
+	if err != nil {
+		return 0, nil, err
+	}
+	walk, err := cycles.Longest(ctx, a.Budget, g.within(a.isShort), measure, a.begins, withPath)
+	if err != nil || walk.Start == cycles.None {
+		return walk.Length, nil, err
+	}
+	path, err := a.path(g.follow([]moves.Hop{{State: g.State(walk.Start, nil)}}, walk.Edges), engine.NoLoop)
+	return walk.Length, path, err
+}
+
+// begins reports whether the question is about the executions from a state.
+func (a *answer) begins(id uint32) bool { return !a.IsConvergence() || a.graph.Depth(id) == 0 }

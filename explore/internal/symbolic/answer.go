@@ -1,0 +1,205 @@
+package symbolic
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// An answer is an [engine.Answer].
+type answer struct {
+	*Search
+	engine.Question
+
+	isPlaced bool
+	region   set // what the executions pass through, short of the goal
+
+	isMeasured bool
+	// Core has every cycle of the region. Looping is empty if there is none, and
+	// otherwise each of its members has a step to another.
+	core, looping set
+	isProbed      bool // looping is one loop
+	longest       int
+}
+
+// Ask is as [engine.Engine] says.
+func (s *Search) Ask(q engine.Question) engine.Answer {
+	if q.IsConvergence() && s.convergence != nil {
+		return s.convergence
+	}
+	return &answer{Search: s, Question: q}
+}
+
+// Close is as [engine.Answer] says. What convergence has found serves other questions too.
+func (a *answer) Close() {
+	if a != a.convergence {
+		a.region.Release()
+		a.core.Release()
+		a.looping.Release()
+	}
+}
+
+// name returns the name of a fixpoint, which is its key in a checkpoint.
+func (a *answer) name(purpose string) string {
+	switch {
+	case a.IsConvergence():
+		return purpose
+	case a.Part > 0:
+		return fmt.Sprintf("checking %s (goal %d)", a.Name, a.Part)
+	}
+	return "checking " + a.Name
+}
+
+// stage returns the name of one of several fixpoints of a question.
+func (a *answer) stage(purpose string) string {
+	if a.IsConvergence() {
+		return purpose
+	}
+	return a.name("") + ", " + purpose
+}
+
+func (a *answer) try(ctx context.Context, f func()) error {
+	return a.Search.try(ctx, func() {
+		a.place()
+		f()
+	})
+}
+
+// place finds the region.
+func (a *answer) place() {
+	if a.isPlaced {
+		return
+	}
+	goal := a.legitimate
+	if !a.IsConvergence() {
+		a.begin(a.name(""))
+		goal = a.predicate(a.Name, a.universe, *a.Then)
+	}
+	a.region, a.isPlaced = a.universe.Diff(goal).Lasting(), true
+}
+
+// toGoal returns steps that have the same cycles and longest paths in the region.
+func (a *answer) toGoal() steps {
+	if a.IsConvergence() && a.isClosed {
+		return a.own.singly()
+	}
+	return a.own
+}
+
+// measure finds the worst steps, or a cycle.
+func (a *answer) measure() {
+	if a.isMeasured {
+		return
+	}
+	core, looping := a.region, a.frozenCycles(a.stage("looking for a cycle"), a.region)
+	if looping.IsEmpty() {
+		core, looping = a.peel()
+	}
+	a.core, a.looping, a.isMeasured = core.Lasting(), looping.Lasting(), true
+	if a.IsConvergence() {
+		a.convergence = a
+	}
+}
+
+// peel returns the core and what is looping. After i passes, what is left has i more
+// steps that stay in the region.
+func (a *answer) peel() (core, looping set) {
+	s, name := a.toGoal(), a.stage("measuring convergence")
+	a.begin(name)
+	r := s.findRotation(a.region)
+	if r != nil {
+		name += fmt.Sprintf(" up to a rotation of %d", r.k)
+	}
+	slice, passes := s.numberedFixpoint(name, s.slice(a.region, r), func(x set, passes int) set {
+		if !s.probe(x, r, passes).IsEmpty() {
+			return x
+		}
+		return s.outlastingSlice(x, r)
+	})
+	looping, core = s.probe(slice, r, passes), s.whole(slice, r)
+	a.longest, a.isProbed = passes, !looping.IsEmpty()
+	if !a.isProbed {
+		looping = core
+	}
+	return core, looping
+}
+
+// End is as [engine.Answer] says.
+func (a *answer) End(ctx context.Context) (path *engine.Path, err error) {
+	err = a.try(ctx, func() {
+		if ends := a.region.Diff(a.own.moving); !ends.IsEmpty() {
+			path = a.pathOf([]hop{{config: a.least(ends)}}, engine.NoLoop)
+		}
+	})
+	return path, err
+}
+
+// Loop is as [engine.Answer] says.
+func (a *answer) Loop(ctx context.Context, fairness model.Fairness, _ bool) (path *engine.Path, err error) {
+	err = a.try(ctx, func() {
+		if loop := a.own.lasso(a.fairLoops(fairness), fairness); loop != nil {
+			path = a.pathOf(loop, 0)
+		}
+	})
+	return path, err
+}
+
+// fairLoops returns a set such as [steps.fair] does, which is empty only if the region has no fair cycle.
+func (a *answer) fairLoops(fairness model.Fairness) set {
+	name := a.name("looking for a livelock")
+	if !a.IsConvergence() && !a.isMeasured {
+		return a.own.fair(name, a.region.And(a.cycling()), fairness)
+	}
+	a.measure()
+	if fairness == model.Unfair || a.looping.IsEmpty() {
+		return a.looping
+	}
+	if a.isProbed {
+		if loops := a.own.fair("", a.looping, fairness); !loops.IsEmpty() {
+			return loops
+		}
+	}
+	return a.own.fair(name, a.core, fairness)
+}
+
+// cycling returns a set that has all cycles. Given closure, a cycle is legitimate
+// throughout or not at all.
+func (s *Search) cycling() set {
+	if s.convergence == nil || !s.isClosed {
+		return s.universe
+	}
+	return s.legitimate.Or(s.convergence.core)
+}
+
+// Worst gives the worst steps, which are the moves too where each step is one.
+func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath bool) (worst int, path *engine.Path, err error) {
+	if measure == engine.Rounds || measure == engine.Moves && !a.own.daemon.MovesOne() {
+		return 0, nil, fmt.Errorf("%w: the symbolic store measures only steps; try a network that an explicit store can take", engine.ErrLimit)
+	}
+	err = a.try(ctx, func() {
+		a.measure()
+		worst = a.longest
+		if !a.looping.IsEmpty() {
+			worst = engine.Unbounded
+		} else if withPath {
+			path = a.pathOf(a.longestWalk(), engine.NoLoop)
+		}
+	})
+	return worst, path, err
+}
+
+func (a *answer) longestWalk() []hop {
+	a.begin("tracing")
+	s := a.toGoal()
+	lasting := []set{a.universe.Diff(a.region)} // then those with at least 1, 2, … steps to go
+	for x := a.region; !x.IsEmpty(); {
+		lasting = append(lasting, x)
+		scope := a.m.NewScope()
+		x = s.outlasting(x)
+		scope.Retain(x)
+	}
+	first := a.least(lasting[a.longest])
+	return append([]hop{{config: first}}, s.descend(first, lasting[:a.longest])...)
+}

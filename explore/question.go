@@ -1,0 +1,92 @@
+package explore
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// A Question asks: from these configurations, does every execution reach those, and
+// how late? The zero value asks about convergence: from the starts, to the legitimate
+// configurations. Any other is about the executions from each one that is covered.
+type Question struct {
+	// Name is that of the claim, for progress and errors. With Part, it tells the
+	// questions of one search apart in a checkpoint.
+	Name string
+	Part int
+	// Then is the goal.
+	Then *model.Predicate
+}
+
+// An Answer does the work for a question as it is consulted, and must be closed.
+// Each path that it returns leads there from a start.
+type Answer struct {
+	answer engine.Answer
+	store  func() string
+}
+
+// Ask puts a question, once [Search.Cover] has finished.
+func (s *Search) Ask(q Question) *Answer { return &Answer{s.engine.Ask(engine.Question(q)), s.Store} }
+
+// Close frees what the answer has worked out.
+func (a *Answer) Close() { a.answer.Close() }
+
+// End returns an execution that ends short of the goal, or nil if there is none.
+func (a *Answer) End(ctx context.Context) (*Path, error) { return pathOf(a.answer.End(ctx)) }
+
+// Loop returns a fair execution that loops short of the goal, or nil if there is none.
+// In an abstraction, onlySure leaves out the moves that might not be real. The loop may
+// need luck: see [Answer.Trap].
+func (a *Answer) Loop(ctx context.Context, fairness model.Fairness, onlySure bool) (*Path, error) {
+	return pathOf(a.answer.Loop(ctx, fairness, onlySure))
+}
+
+// Worst returns the greatest length of an execution up to the goal, or [Unbounded],
+// and if asked one that attains it. Without that, the steps take far less work than the rest.
+func (a *Answer) Worst(ctx context.Context, measure Measure, withPath bool) (int, *Path, error) {
+	worst, found, err := a.answer.Worst(ctx, engine.Measure(measure), withPath)
+	path, err := pathOf(found, err)
+	return worst, path, err
+}
+
+func (a *Answer) tossing() (engine.Tossing, error) {
+	if t, ok := a.answer.(engine.Tossing); ok {
+		return t, nil
+	}
+	return nil, fmt.Errorf("the %s store cannot weigh coins; try --store auto", a.store())
+}
+
+// Trap returns a lasso in a set, short of the goal, in which a fair daemon can keep
+// the execution whatever the coins do, or nil if there is no such set. Unfair says
+// whether there is one for a daemon that need not be fair.
+func (a *Answer) Trap(ctx context.Context, fairness model.Fairness) (lasso *Path, unfair bool, err error) {
+	t, err := a.tossing()
+	if err != nil {
+		return nil, false, err
+	}
+	found, unfair, err := t.Trap(ctx, fairness)
+	lasso, err = pathOf(found, err)
+	return lasso, unfair, err
+}
+
+// An Expectation has proved bounds on the greatest expected number of steps up to
+// the goal, over all beginnings and daemons.
+type Expectation struct {
+	Lower, Upper float64
+	// Start ends in a configuration whose own worst expectation is within the bounds.
+	Start *Path
+}
+
+// Expect aims at bounds within a relative precision of each other; rounding may
+// leave them wider. There must be a beginning, no end, and no trap, fair or not.
+func (a *Answer) Expect(ctx context.Context, precision float64) (Expectation, error) {
+	t, err := a.tossing()
+	if err != nil {
+		return Expectation{}, err
+	}
+	found, err := t.Expect(ctx, precision)
+	start, err := pathOf(found.Start, err)
+	return Expectation{found.Lower, found.Upper, start}, err
+}

@@ -1,0 +1,110 @@
+package invariants
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/stabcheck/stabcheck/explore"
+)
+
+// CutShort describes a check that did not finish.
+type CutShort struct {
+	// Counted says that the result's counts are whole. Otherwise they are only of what
+	// was visited, which on the symbolic store is nothing.
+	Counted bool `json:"counted"`
+	// States is how many there are to cover, if that is known in advance.
+	States *big.Int `json:"states,omitempty"`
+	// Phases says where the time went, the longest first.
+	Phases []Phase `json:"phases"`
+}
+
+// A Phase is a part of a check, as [Progress] names it.
+type Phase struct {
+	Name    string  `json:"name"`
+	Seconds float64 `json:"seconds"`
+}
+
+// describeCut gives an unfinished result all that is known.
+func (c *checker) describeCut() {
+	r := c.result
+	r.CutShort = cmp.Or(r.CutShort, new(CutShort))
+	if c.options.From == "all" && !c.options.Abstract {
+		r.CutShort.States = c.sys.Size()
+	}
+	if c.tried == nil {
+		return
+	}
+	for i, p := range c.tried.Properties {
+		if r.Properties[i].Verdict == Inconclusive {
+			r.Properties[i] = p
+		}
+	}
+	if !r.CutShort.Counted && c.tried.CutShort != nil && c.tried.CutShort.Counted {
+		r.takeCounts(c.tried)
+		r.CutShort.Counted = true
+	}
+	r.WorstSteps = cmp.Or(r.WorstSteps, c.tried.WorstSteps)
+}
+
+// eachInTurn runs some parts of a check. One that runs out of memory leaves the later
+// ones their chance. It returns the first error.
+func (c *checker) eachInTurn(parts ...func() error) (first error) {
+	for _, part := range parts {
+		err := part()
+		if err != nil && !explore.Unfinished(err) {
+			return err
+		}
+		first = cmp.Or(first, err)
+		if first != nil && c.ctx.Err() != nil {
+			break
+		}
+	}
+	return first
+}
+
+// A clock notes how long each phase takes, from the reports of progress.
+type clock struct {
+	report func(Progress) // may be nil
+
+	mu    sync.Mutex
+	phase string // as it was last reported
+	since time.Time
+	spent map[string]time.Duration
+}
+
+func newClock(report func(Progress)) *clock {
+	return &clock{report: report, phase: "preparing", since: time.Now(), spent: map[string]time.Duration{}}
+}
+
+func (c *clock) note(p Progress) {
+	c.begin(p.Phase)
+	if c.report != nil {
+		c.report(p)
+	}
+}
+
+func (c *clock) begin(phase string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if phase == c.phase {
+		return
+	}
+	name, _, _ := strings.Cut(c.phase, ", ") // the rest is detail, such as which pass it is
+	now := time.Now()
+	c.spent[name] += now.Sub(c.since)
+	c.phase, c.since = phase, now
+}
+
+// phases stops the clock.
+func (c *clock) phases() (phases []Phase) {
+	c.begin("")
+	for name, spent := range c.spent {
+		phases = append(phases, Phase{name, spent.Round(time.Millisecond).Seconds()})
+	}
+	slices.SortFunc(phases, func(a, b Phase) int { return cmp.Or(cmp.Compare(b.Seconds, a.Seconds), cmp.Compare(a.Name, b.Name)) })
+	return phases
+}

@@ -1,0 +1,50 @@
+package stores
+
+import (
+	"math"
+	"math/big"
+)
+
+// These estimate an explicit search on two cores. They are in the diagrams' units of
+// work, and have been scaled to about a fifth, which is the share that a try gets.
+const (
+	// perLookup is for one node's moves in one state.
+	perLookup = 1.0 / 16
+	// A node with more neighbours than narrowDegree seldom has a table small enough to
+	// index, and takes so many lookups for each further one.
+	narrowDegree       = 2
+	lookupsPerNeighbor = 2
+	// Where several nodes may move at once, the steps from a state grow by this with each node.
+	stepsPerNode = 1.5
+	// Closed sets and recurrences walk the graph several times, partly on one core.
+	analysisFactor = 16
+	// Each assignment fills its own move tables: so much at least, and more with its states.
+	leastPerTables, mostPerTables = 1 << 13, 1 << 16
+	tablesPerState                = 16
+
+	mostWork = 1 << 62
+)
+
+// tryingWork is the work that the diagrams get.
+func (c Check) tryingWork() uint64 {
+	g, p := c.Sys.Network(), c.Sys.Protocol()
+	perState := 0.0
+	for node := range g.Nodes() {
+		perState += float64(max(1, lookupsPerNeighbor*(g.Degree(node)-narrowDegree))) * perLookup
+	}
+	if d := c.daemon(); d.AllowsParts() && !d.MovesOne() {
+		nodes := float64(g.Nodes())
+		perState *= max(1, math.Pow(stepsPerNode, nodes)/nodes)
+	}
+	if p.Eventually || len(p.Recurrences) > 0 {
+		perState *= analysisFactor
+	}
+	states, assignments := float(c.Sys.Size()), float(c.Sys.CountAssignments())
+	perAssignment := min(leastPerTables+tablesPerState*states/assignments, mostPerTables)
+	return uint64(min(states*perState+(assignments-1)*perAssignment, mostWork))
+}
+
+func float(n *big.Int) float64 {
+	f, _ := new(big.Float).SetInt(n).Float64()
+	return f
+}

@@ -1,0 +1,109 @@
+// Package stores chooses between the symbolic store and the explicit ones.
+//
+// Nobody can tell in advance how large the diagrams will be, but the cost of an
+// explicit search is known. So "auto" gives the diagrams a fraction of that cost,
+// counted in work and not in time, and then turns to the explicit stores.
+package stores
+
+import (
+	"errors"
+
+	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/schedule"
+	"github.com/stabcheck/stabcheck/invariants/internal/assignments"
+	"github.com/stabcheck/stabcheck/model"
+)
+
+// Symbolic is the name of that store.
+const Symbolic = "symbolic"
+
+const (
+	// A try with less work than this cannot gain what it may lose.
+	worthTrying = 1 << 17
+	// One with less than this keeps no checkpoint, and so ends alike when it is resumed.
+	worthSaving = 1 << 31
+)
+
+// A Check is what a store is wanted for.
+type Check struct {
+	Sys     *model.System
+	Options explore.Options
+	// MeasuresAll says that moves and rounds are wanted, whatever the protocol claims.
+	MeasuresAll bool
+	// IsPart says that it is of one of many assignments, for which the diagrams have had their turn.
+	IsPart bool
+}
+
+// A Plan says where a check runs. The zero value is the explicit stores.
+type Plan struct {
+	IsSymbolic bool
+	// Work, if not 0, makes that a try: once so much is done, the explicit stores take over.
+	Work uint64
+}
+
+// KeepsCheckpoints reports whether the symbolic search is long enough to save.
+func (p Plan) KeepsCheckpoints() bool { return p.Work == 0 || p.Work >= worthSaving }
+
+// Refusal says why no store that the options allow would take the check.
+func (c Check) Refusal() error {
+	if c.Options.Store == Symbolic {
+		return c.symbolicRefusal()
+	}
+	err := c.explicitRefusal()
+	if errors.Is(err, fault.ErrTooLarge) && c.mayTry() && c.symbolicRefusal() == nil {
+		return nil
+	}
+	return err
+}
+
+// Plan chooses. A check that the explicit stores refuse may still be sent there, to hear why.
+func (c Check) Plan() (Plan, error) {
+	if c.Options.Store == Symbolic {
+		return Plan{IsSymbolic: true}, c.symbolicRefusal()
+	}
+	if !c.mayTry() {
+		return Plan{}, nil
+	}
+	plan := Plan{IsSymbolic: true}
+	if refusal := c.explicitRefusal(); !errors.Is(refusal, fault.ErrTooLarge) {
+		plan.Work = c.tryingWork()
+		if refusal != nil || plan.Work < worthTrying || c.boundsMoreThanSteps() {
+			return Plan{}, nil
+		}
+	}
+	if c.symbolicRefusal() != nil {
+		return Plan{}, nil
+	}
+	return plan, nil
+}
+
+func (c Check) mayTry() bool {
+	return (c.Options.Store == "" || c.Options.Store == "auto") && !c.IsPart
+}
+
+func (c Check) explicitRefusal() error {
+	if assignments.AreFree(c.Sys) {
+		return assignments.Refusal(c.Sys, c.Options)
+	}
+	return explore.Refusal(c.Sys, c.Options)
+}
+
+func (c Check) symbolicRefusal() error {
+	if c.MeasuresAll {
+		return errors.New("the symbolic store measures only steps, so it does not go with --rounds; try --store auto")
+	}
+	c.Options.Store = Symbolic
+	return explore.Refusal(c.Sys, c.Options)
+}
+
+// daemon is asked only once the options are known to name one.
+func (c Check) daemon() schedule.Daemon {
+	daemon, _ := schedule.Named(c.Options.Daemon)
+	return daemon
+}
+
+func (c Check) boundsMoreThanSteps() bool {
+	b := c.Sys.Protocol().Bounds
+	return b.Rounds != nil || b.Moves != nil && !c.daemon().MovesOne()
+}
