@@ -60,6 +60,8 @@ type Progress struct {
 	Unit        string
 	// Depth is the level of a breadth-first phase.
 	Depth int
+	// Violated is set by package invariants, to the first property that has been found to fail.
+	Violated string
 }
 
 // Resolved fills in the defaults, and rejects what is out of range.
@@ -78,7 +80,9 @@ func (r Resources) forEngine() engine.Resources {
 		StateDir: r.StateDir, Resume: r.Resume, CheckpointEvery: r.CheckpointEvery, TempDir: r.TempDir,
 	}
 	if r.Progress != nil {
-		e.Progress = func(p engine.Progress) { r.Progress(Progress(p)) }
+		e.Progress = func(p engine.Progress) {
+			r.Progress(Progress{Phase: p.Phase, Done: p.Done, Total: p.Total, Unit: p.Unit, Depth: p.Depth})
+		}
 	}
 	return e
 }

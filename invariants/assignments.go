@@ -31,7 +31,7 @@ func (p parts) IsCurrent(r *Result) bool       { return p.whole.isCurrent(r) }
 
 func (p parts) Check(pinned *model.System, r Resources) (result *Result, stopped, err error) {
 	whole := p.whole
-	one := &checker{ctx: whole.ctx, sys: pinned, options: whole.options, subject: whole.subject, isPart: true}
+	one := &checker{ctx: whole.ctx, sys: pinned, options: whole.options, subject: whole.subject, clock: whole.clock, isPart: true}
 	one.options.Resources = r
 	if result, err = one.check(); err != nil {
 		return nil, nil, fmt.Errorf("%w\n  with %s", err, assignments.Describe(whole.sys, pinned))

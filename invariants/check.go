@@ -29,13 +29,11 @@ func Check(ctx context.Context, sys *model.System, o Options) (result *Result, e
 	if err != nil {
 		return nil, err
 	}
-	clock := newClock(o.Progress)
-	c.options.Progress = clock.note
 	if result, err = c.check(); err != nil {
 		return nil, err
 	}
 	if result.CutShort != nil {
-		result.CutShort.Phases = clock.phases()
+		result.CutShort.Phases = c.clock.phases()
 	}
 	result.Warnings = slices.Concat(c.sys.Protocol().Warnings, result.Warnings)
 	return result, nil
@@ -69,6 +67,7 @@ type checker struct {
 	options Options
 	subject Subject
 	dir     *statedir.Dir
+	clock   *clock
 	isPart  bool // of the check of all assignments
 
 	plan    stores.Plan
@@ -94,7 +93,8 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 		return nil, err
 	}
 	o.From = cmp.Or(o.From, "all")
-	c := &checker{ctx: ctx, sys: sys, options: o, subject: subjectOf(sys, o.Daemon, o.Fairness)}
+	c := &checker{ctx: ctx, sys: sys, options: o, subject: subjectOf(sys, o.Daemon, o.Fairness), clock: newClock(o.Progress)}
+	c.options.Progress = c.clock.note
 	if o.Abstract {
 		if err := c.admitsAbstraction(); err != nil {
 			return nil, err

@@ -3,10 +3,6 @@ package invariants
 import (
 	"cmp"
 	"math/big"
-	"slices"
-	"strings"
-	"sync"
-	"time"
 
 	"github.com/stabcheck/stabcheck/explore"
 )
@@ -64,47 +60,4 @@ func (c *checker) eachInTurn(parts ...func() error) (first error) {
 		}
 	}
 	return first
-}
-
-// A clock notes how long each phase takes, from the reports of progress.
-type clock struct {
-	report func(Progress) // may be nil
-
-	mu    sync.Mutex
-	phase string // as it was last reported
-	since time.Time
-	spent map[string]time.Duration
-}
-
-func newClock(report func(Progress)) *clock {
-	return &clock{report: report, phase: "preparing", since: time.Now(), spent: map[string]time.Duration{}}
-}
-
-func (c *clock) note(p Progress) {
-	c.begin(p.Phase)
-	if c.report != nil {
-		c.report(p)
-	}
-}
-
-func (c *clock) begin(phase string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if phase == c.phase {
-		return
-	}
-	name, _, _ := strings.Cut(c.phase, ", ") // the rest is detail, such as which pass it is
-	now := time.Now()
-	c.spent[name] += now.Sub(c.since)
-	c.phase, c.since = phase, now
-}
-
-// phases stops the clock.
-func (c *clock) phases() (phases []Phase) {
-	c.begin("")
-	for name, spent := range c.spent {
-		phases = append(phases, Phase{name, spent.Round(time.Millisecond).Seconds()})
-	}
-	slices.SortFunc(phases, func(a, b Phase) int { return cmp.Or(cmp.Compare(b.Seconds, a.Seconds), cmp.Compare(a.Name, b.Name)) })
-	return phases
 }

@@ -56,6 +56,7 @@ func (c *checker) holds(property string) { c.property(property).Verdict = Holds 
 // refute gives a property the counterexample that is in hand.
 func (c *checker) refute(t *Trace) {
 	*c.property(t.Property) = Property{t.Property, Violated, t.Summary, t}
+	c.clock.found(t.Property)
 }
 
 // show refutes a property by a path.

@@ -78,12 +78,12 @@ var ErrNeedsEveryStep = errors.New("the search must start again, with every step
 func (s *Search) Survey(ctx context.Context, starts Starts) error {
 	defer s.freeBuffers()
 	if s.saved.Phase == seeding {
-		s.pool.Begin(ctx, string(seeding))
+		s.pool.Begin(ctx, string(seeding), 0)
 		if err := s.between(ctx, func() error { return s.seed(ctx, starts) }); err != nil {
 			return err
 		}
 	}
-	s.pool.Begin(ctx, string(exploring))
+	s.pool.Begin(ctx, string(exploring), s.tally.States)
 	for {
 		if s.saved.Reduced && s.needsEveryStep() {
 			return ErrNeedsEveryStep
@@ -101,7 +101,7 @@ func (s *Search) Survey(ctx context.Context, starts Starts) error {
 // earlier index invalid.
 func (s *Search) Measure(ctx context.Context) error {
 	defer s.freeBuffers()
-	s.pool.Begin(ctx, string(peeling))
+	s.pool.Begin(ctx, string(peeling), s.saved.Peeled)
 	for !s.IsMeasured() {
 		if err := s.between(ctx, func() error { return s.peel(ctx) }); err != nil {
 			return err

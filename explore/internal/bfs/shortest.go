@@ -20,7 +20,7 @@ func (s *Search) Stem(ctx context.Context, w *engine.Witness) ([]moves.Hop, erro
 		return nil, ErrNeedsEveryStep
 	}
 	const tracing = "tracing"
-	s.pool.Begin(ctx, tracing)
+	s.pool.Begin(ctx, tracing, 0)
 	hops := make([]moves.Hop, w.Depth+1)
 	hops[w.Depth].State = w.State
 	for depth := w.Depth - 1; depth >= 0; depth-- {

@@ -53,7 +53,7 @@ func (s *Search) analyse(ctx context.Context, phase string, onlyLoops bool) (g *
 	if s.broken != nil {
 		return nil, s.broken
 	}
-	s.Begin(ctx, phase)
+	s.Begin(ctx, phase, 0)
 	if s.graph != nil && s.graph.isPartial && !onlyLoops {
 		s.dropGraph()
 	}

@@ -55,13 +55,13 @@ func NewPool(sys *model.System, layout *packed.Layout, o engine.Options, kept []
 }
 
 // Begin starts a phase of the work, under a context that all workers watch,
-// present and to come.
-func (s *Pool) Begin(ctx context.Context, phase string) {
+// present and to come. So many states are done already.
+func (s *Pool) Begin(ctx context.Context, phase string, done uint64) {
 	s.ctx = ctx
 	for _, v := range s.workers {
 		v.watch(ctx)
 	}
-	s.Options.Progress(engine.Progress{Phase: phase, Unit: "states"})
+	s.Options.Progress(engine.Progress{Phase: phase, Done: done, Unit: "states"})
 }
 
 // Reset drops the workers, with all that they have found. The next ones know

@@ -30,7 +30,7 @@ type Sweep struct {
 
 // Sweep finishes a sweep. If it fails, Done is as the last whole epoch left it.
 func (s *Pool) Sweep(ctx context.Context, sweep Sweep) error {
-	s.Begin(ctx, sweep.Phase)
+	s.Begin(ctx, sweep.Phase, *sweep.Done)
 	defer s.FreeLists()
 	for more := true; more && *sweep.Done < sweep.Size; {
 		if err := s.sweepEpoch(ctx, sweep); err != nil {

@@ -15,7 +15,9 @@ const withCoins = "with coins: convergence, silence and infinitely_often are cla
 
 // expectation adds the figures of a run with coins.
 func (d *document) expectation(r *invariants.Result, figures *table) {
-	converges := slices.ContainsFunc(r.Properties, func(p invariants.Property) bool { return p.Name == "convergence" && p.Verdict == invariants.Holds })
+	converges := slices.ContainsFunc(r.Properties, func(p invariants.Property) bool {
+		return p.Name == "convergence" && p.Verdict == invariants.Holds
+	})
 	const name = "worst expected steps"
 	switch {
 	case r.Expectation == nil:
@@ -29,7 +31,8 @@ func (d *document) expectation(r *invariants.Result, figures *table) {
 		}
 		line := figures.add(name, words.Real(*r.WorstExpectedSteps))
 		if t := r.WorstStart; t != nil {
-			if line.Traces = append(line.Traces, t); !slices.ContainsFunc(d.Shown, func(u *invariants.Trace) bool { return sameExecution(t, u) }) {
+			line.Traces = append(line.Traces, t)
+			if !slices.ContainsFunc(d.Shown, func(u *invariants.Trace) bool { return sameExecution(t, u) }) {
 				d.Shown = append(d.Shown, t)
 			}
 		}

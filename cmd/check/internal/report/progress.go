@@ -9,17 +9,14 @@ import (
 	"golang.org/x/term"
 
 	"github.com/stabcheck/stabcheck/internal/mem"
-	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 )
 
 // A Meter shows how far a long job has come: on a terminal in one line that is
 // redrawn, and elsewhere in a plain line now and then.
 type Meter struct {
-	mu    sync.Mutex
-	now   invariants.Progress
-	base  uint64    // what was done when the phase was first seen
-	since time.Time // which was then
+	mu   sync.Mutex
+	pace pace
 
 	stop, stopped chan struct{}
 }
@@ -35,10 +32,7 @@ func StartMeter(out *os.File) *Meter {
 func (m *Meter) Update(p invariants.Progress) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if p.Phase != m.now.Phase || p.Done < m.base {
-		m.base, m.since = p.Done, time.Now()
-	}
-	m.now = p
+	m.pace.note(p, time.Now())
 }
 
 // Stop ends the meter, and clears its line.
@@ -66,7 +60,7 @@ func (m *Meter) draw(out *os.File) {
 		case <-time.After(wait):
 		}
 		m.mu.Lock()
-		line := []rune(progressLine(m.now, m.base, time.Since(m.since), mem.Resident()))
+		line := []rune(m.pace.line(time.Now(), mem.Resident()))
 		m.mu.Unlock()
 		if isTerminal {
 			fmt.Fprint(out, redraw, string(line[:min(len(line), room-1)]))
@@ -76,28 +70,4 @@ func (m *Meter) draw(out *os.File) {
 			wait = min(2*wait, time.Minute)
 		}
 	}
-}
-
-func progressLine(p invariants.Progress, base uint64, elapsed time.Duration, memory int64) string {
-	if p.Phase == "" {
-		return "working, " + words.Bytes(memory)
-	}
-	line := p.Phase + ": " + words.Count(p.Done)
-	if p.Total > 0 {
-		line += " of " + words.Count(p.Total)
-	}
-	line += " " + p.Unit
-	rate := float64(p.Done-base) / elapsed.Seconds()
-	if rate >= 1 {
-		line += ", " + words.Count(int64(rate)) + "/s"
-	}
-	if p.Depth > 0 {
-		line += fmt.Sprint(", depth ", p.Depth)
-	}
-	line += ", " + words.Bytes(memory)
-	if p.Total > p.Done && rate > 0 {
-		const century = 100 * 365 * 24 * 3600
-		line += fmt.Sprint(", ", time.Duration(min(float64(p.Total-p.Done)/rate+1, century))*time.Second, " left")
-	}
-	return line
 }

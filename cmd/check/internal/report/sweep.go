@@ -1,0 +1,77 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/scenarios"
+)
+
+func portsCovered(ports string) string {
+	if k, sampled := strings.CutPrefix(ports, "sample:"); sampled {
+		return "port orders were sampled: up to " + k + " for each rooted graph"
+	}
+	if ports == "given" {
+		return "one port order for each rooted graph: that of the node numbers"
+	}
+	return "every port order"
+}
+
+// searchesMade is empty if each network had a search of its own.
+func searchesMade(r *scenarios.SweepResult) string {
+	switch {
+	case strconv.Itoa(r.Searches) == string(r.Networks):
+		return ""
+	case r.Searches == 1:
+		return ", covered by 1 search: the other orders are proved to give the same system"
+	}
+	return ", covered by " + words.Count(r.Searches) + " searches: the other orders are proved to give the same systems"
+}
+
+func (d *document) sweep(r *scenarios.SweepResult) {
+	d.Title = fmt.Sprintf("%s on %s", protocolName(r.Origin), networks(r.Networks))
+	d.Lines = []string{schedule(r.Daemon, r.Fairness, r.Atomicity, r.From, r.Abstract), portsCovered(r.Ports) + searchesMade(r)}
+	if r.Scope != "" {
+		d.Lines = append(d.Lines, r.Scope)
+	}
+	if r.Expectation != nil {
+		d.Lines = append(d.Lines, withCoins)
+	}
+	d.header(r.Header)
+	d.Warnings = r.Warnings
+	d.idleShard(r.Header, r.Networks == "0")
+	if r.Unfinished != "" {
+		d.Remarks = append(d.Remarks, "The sweep is unfinished, and the figures are only of the networks that were checked.")
+	}
+
+	sizes := table{Header: []string{"nodes", "rooted graphs", "networks", "skipped", "violated", "undecided", "states"}}
+	extremes := table{Header: []string{"nodes", "measure", "worst", "attained on"}}
+	for _, s := range r.Sizes {
+		nodes := strconv.Itoa(s.Nodes)
+		sizes.add(nodes, words.Count(s.RootedGraphs), count(s.Networks), count(s.Skipped),
+			words.Exact(s.ExactViolated), words.Exact(s.ExactInconclusive), full(s.States, s.ExactStates))
+		for i, e := range []*scenarios.Extreme{s.Steps, s.Moves, s.Rounds} {
+			if e != nil && s.Violated == 0 && s.Inconclusive == 0 {
+				extremes.add(nodes, []string{"steps", "moves", "rounds"}[i], worst(e.Value, r.Abstract), e.Graph)
+			}
+		}
+		if e := s.ExpectedSteps; e != nil && s.Violated == 0 && s.Inconclusive == 0 {
+			extremes.add(nodes, "expected steps", sweptExpectation(e), e.Graph)
+		}
+	}
+	d.Tables = append(d.Tables, sizes, extremes, sweptBounds(r))
+	if r.Failure != nil {
+		d.properties(withBounds(r.Failure.Result.Properties, r.Failure.Result.Bounds))
+		d.Conclusion = strings.TrimSuffix("the smallest network that fails is "+r.Failure.Result.Graph+"; "+r.Reason, "; ")
+		d.Remarks = append(d.Remarks, "To check that network alone: "+r.Failure.Result.Command)
+	}
+}
+
+func networks(n scenarios.Count) string {
+	if n == "1" {
+		return "1 network"
+	}
+	return count(n) + " networks"
+}
