@@ -21,5 +21,6 @@ type PortProver struct{ prover reorder.Prover }
 // The work is counted, and is a fraction of that of searching so many networks.
 // The only error is that of the context.
 func (p *PortProver) AnyOrder(ctx context.Context, sys *model.System, from string, networks *big.Int) (bool, error) {
-	return p.prover.AnyOrder(ctx, sys, from != "" && from != "all", networks)
+	usesInitial := from != "" && from != "all"
+	return p.prover.AnyOrder(ctx, sys, usesInitial, networks)
 }

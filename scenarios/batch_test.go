@@ -62,7 +62,8 @@ func tasks() map[string]task {
 
 func shards(t *testing.T, do task, count int) (paths []string) {
 	for i := range count {
-		paths = append(paths, checktest.File(t, "shard.json", text(checktest.Must(do(t.Context(), invariants.Resources{}, scenarios.Shard{Index: i, Count: count})))))
+		paths = append(paths, checktest.File(t, "shard.json",
+			text(checktest.Must(do(t.Context(), invariants.Resources{}, scenarios.Shard{Index: i, Count: count})))))
 	}
 	return paths
 }
@@ -131,7 +132,8 @@ func TestASweepCountsWhatItSkips(t *testing.T) {
 	sweep := func(protocol string, nodes scenarios.Text) *scenarios.SweepResult {
 		return run(t, scenarios.Job{Kind: "sweep", Protocol: protocol, Nodes: nodes}, scenarios.Shard{}).(*scenarios.SweepResult)
 	}
-	if r := sweep("kstate", "2..4"); r.Verdict != invariants.Holds || r.Networks != "12" || r.Skipped != "424" || *r.WorstSteps != 13 || r.States != 4*27+8*256 {
+	if r := sweep("kstate", "2..4"); r.Verdict != invariants.Holds || r.Networks != "12" || r.Skipped != "424" || *r.WorstSteps != 13 ||
+		r.States != 4*27+8*256 {
 		t.Errorf("rings: %s", text(r))
 	}
 	if r := sweep("kstate", "2"); r.Verdict != invariants.Inconclusive {
@@ -149,7 +151,8 @@ func TestAResumedSweepRetriesWhatRanOutOfMemory(t *testing.T) {
 		t.Fatal(text(r))
 	}
 	res.Memory = 0
-	if diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})))); diff != "" {
+	diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{}))))
+	if diff != "" {
 		t.Error(diff)
 	}
 }

@@ -12,7 +12,8 @@ import (
 )
 
 func TestCountsOfAnySizeAreReadAndWrittenInFull(t *testing.T) {
-	const counts, firing = `"states":10000000000000000000000001,"transitions":null,"legitimate":6`, `{"action":"a","count":18446744073709551616}`
+	const counts = `"states":10000000000000000000000001,"transitions":null,"legitimate":6`
+	const firing = `{"action":"a","count":18446744073709551616}`
 	text := `{"kind":"run","network":"ring:9",` + counts + `,"coverage":[` + firing + `]}`
 	var run scenarios.RunResult
 	var bare invariants.Result
@@ -20,7 +21,8 @@ func TestCountsOfAnySizeAreReadAndWrittenInFull(t *testing.T) {
 		if err := json.Unmarshal([]byte(text), into); err != nil {
 			t.Fatal(err)
 		}
-		if r.States != math.MaxUint64 || r.Transitions != math.MaxUint64 || r.Legitimate != 6 || r.ExactLegitimate.Int64() != 6 || r.Coverage[0].Count != math.MaxUint64 {
+		if r.States != math.MaxUint64 || r.Transitions != math.MaxUint64 || r.Legitimate != 6 || r.ExactLegitimate.Int64() != 6 ||
+			r.Coverage[0].Count != math.MaxUint64 {
 			t.Errorf("%T reads %+v", into, r)
 		}
 		if out := string(checktest.Must(json.Marshal(into))); !strings.Contains(out, counts) || !strings.Contains(out, firing) {
@@ -30,7 +32,8 @@ func TestCountsOfAnySizeAreReadAndWrittenInFull(t *testing.T) {
 	}
 
 	// A program may set only the fields that saturate.
-	run = scenarios.RunResult{Kind: run.Kind, Network: run.Network, Result: invariants.Result{States: 7, Coverage: []invariants.Firing{{Count: 2}}}}
+	run = scenarios.RunResult{Kind: run.Kind, Network: run.Network,
+		Result: invariants.Result{States: 7, Coverage: []invariants.Firing{{Count: 2}}}}
 	out := string(checktest.Must(json.Marshal(run)))
 	for _, want := range []string{`"kind":"run"`, `"network":"ring:9"`, `"states":7,"transitions":0`, `"count":2`} {
 		if !strings.Contains(out, want) {

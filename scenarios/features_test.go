@@ -29,15 +29,19 @@ func TestASweepSaysWhichBoundsAreAttained(t *testing.T) {
 		want  string // of steps, moves and rounds on three nodes
 	}{
 		{want: "4..4 false 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 2..3 true 3/3 ports:1/0,2/1"},
-		{job: scenarios.Job{Set: map[string]scenarios.Text{"slack": "2"}}, want: "4..4 false 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 3..4 false 3/4 ports:1/0,2/1"},
-		{job: scenarios.Job{Set: map[string]scenarios.Text{"slack": "0"}}, want: "4..4 false 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 1..2 true 2/2 ports:1,2/0/0 broken 6"},
-		{shard: scenarios.Shard{Index: 0, Count: 7}, want: "4..4 null 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 3..3 null 2/3 ports:1,2/0/0"},
+		{job: scenarios.Job{Set: map[string]scenarios.Text{"slack": "2"}},
+			want: "4..4 false 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 3..4 false 3/4 ports:1/0,2/1"},
+		{job: scenarios.Job{Set: map[string]scenarios.Text{"slack": "0"}},
+			want: "4..4 false 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 1..2 true 2/2 ports:1,2/0/0 broken 6"},
+		{shard: scenarios.Shard{Index: 0, Count: 7},
+			want: "4..4 null 3/4 ports:1,2/0/0; 3..3 true 3/3 ports:1,2/0/0; 3..3 null 2/3 ports:1,2/0/0"},
 	} {
 		c.job.Kind, c.job.Protocol, c.job.Nodes = "sweep", flood, "3"
 		r := run(t, c.job, c.shard).(*scenarios.SweepResult)
 		var got []string
 		for _, b := range r.Sizes[0].Bounds.All() {
-			line := fmt.Sprintf("%v..%v %s %v/%v %s broken %v", b.Least, b.Greatest, checktest.Must(json.Marshal(b.Attained)), b.Closest.Worst, b.Closest.AtMost, b.Closest.Graph, b.Violated)
+			line := fmt.Sprintf("%v..%v %s %v/%v %s broken %v", b.Least, b.Greatest, checktest.Must(json.Marshal(b.Attained)),
+				b.Closest.Worst, b.Closest.AtMost, b.Closest.Graph, b.Violated)
 			got = append(got, strings.TrimSuffix(line, " broken 0"))
 		}
 		if strings.Join(got, "; ") != c.want || (r.Verdict == invariants.Violated) != strings.Contains(c.want, "broken") {
@@ -57,7 +61,8 @@ func TestAnAbstractionNeverShowsThatABoundIsAttained(t *testing.T) {
 			return p, nil
 		}
 		r := checktest.Must(scenarios.Sweep(t.Context(), d, o))
-		if got := string(checktest.Must(json.Marshal(r.Sizes[0].Bounds.All()[0].Attained))); got != want || (r.Verdict == invariants.Holds) != (claim >= most) {
+		got := string(checktest.Must(json.Marshal(r.Sizes[0].Bounds.All()[0].Attained)))
+		if got != want || (r.Verdict == invariants.Holds) != (claim >= most) {
 			t.Errorf("a claim of %d beside %d is %s, and attained is %s", claim, most, r.Verdict, got)
 		}
 	}
@@ -67,7 +72,8 @@ func TestAtomicityIsPartOfAJob(t *testing.T) {
 	for _, job := range []scenarios.Job{{Protocol: flood, Graph: "path:2"}, {Kind: "sweep", Protocol: flood, Nodes: "2"}} {
 		res := invariants.Resources{StateDir: t.TempDir(), Resume: true}
 		for _, job.Atomicity = range []string{"", "composite"} {
-			if r := checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})); r.Outcome() != invariants.Holds || strings.Contains(text(r), `"atomicity"`) {
+			if r := checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})); r.Outcome() != invariants.Holds ||
+				strings.Contains(text(r), `"atomicity"`) {
 				t.Error(text(r))
 			}
 		}
@@ -75,7 +81,8 @@ func TestAtomicityIsPartOfAJob(t *testing.T) {
 		_, err := job.Run(t.Context(), res, scenarios.Shard{})
 		checktest.WantError(t, err, `atomicity is not set there and "read-write" here`)
 		// Reads are moves too, and so break the bounds.
-		if r := run(t, job, scenarios.Shard{}); r.Outcome() != invariants.Violated || r.Traces()[0].Atomicity != model.ReadWrite || !strings.Contains(text(r), "--atomicity read-write") {
+		if r := run(t, job, scenarios.Shard{}); r.Outcome() != invariants.Violated || r.Traces()[0].Atomicity != model.ReadWrite ||
+			!strings.Contains(text(r), "--atomicity read-write") {
 			t.Error(text(r))
 		}
 	}
@@ -113,7 +120,8 @@ func TestASweepAddsCountsOfAnySize(t *testing.T) {
 
 func TestASimulationDrawsWhatIsNotPinned(t *testing.T) {
 	o := scenarios.SimulateOptions{
-		Protocols: []string{"testdata/features.star"}, Graph: "path:5", Runs: 8, Given: map[string]scenarios.List{"w": {"1", "5", "5", "1"}},
+		Protocols: []string{"testdata/features.star"}, Graph: "path:5", Runs: 8,
+		Given:      map[string]scenarios.List{"w": {"1", "5", "5", "1"}},
 		Simulation: explore.Simulation{Daemon: "locally-central", Atomicity: model.ReadWrite},
 	}
 	r := checktest.Must(scenarios.Simulate(t.Context(), o))
@@ -125,7 +133,8 @@ func TestASimulationDrawsWhatIsNotPinned(t *testing.T) {
 		}
 		different[fmt.Sprint(s.Drawn)] = true
 	}
-	if diff := cmp.Diff(text(r), text(checktest.Must(scenarios.Simulate(t.Context(), o)))); diff != "" || !r.Converged || len(different) < 4 || r.Atomicity != model.ReadWrite {
+	diff := cmp.Diff(text(r), text(checktest.Must(scenarios.Simulate(t.Context(), o))))
+	if diff != "" || !r.Converged || len(different) < 4 || r.Atomicity != model.ReadWrite {
 		t.Errorf("%d assignments:\n%s%s", len(different), diff, text(r))
 	}
 

@@ -75,7 +75,8 @@ func TestStoredStateDirectoriesResume(t *testing.T) {
 			t.Fatal(err)
 		}
 		// It stays on the store that wrote it, where a fresh run might take the symbolic one.
-		fresh := checktest.Must(job.Run(t.Context(), invariants.Resources{Store: map[string]string{"dense": "dense"}[name]}, scenarios.Shard{}))
+		fresh := checktest.Must(job.Run(t.Context(), invariants.Resources{Store: map[string]string{"dense": "dense"}[name]},
+			scenarios.Shard{}))
 		if diff := cmp.Diff(text(fresh), text(r)); diff != "" || first.Done < 10 {
 			t.Errorf("%s went on from %+v:\n%s", name, first, diff)
 		}
@@ -86,6 +87,7 @@ func TestALaterFormatIsRefused(t *testing.T) {
 	_, err := scenarios.ReadResult(checktest.File(t, "r.json", `{"schema": 2}`))
 	checktest.WantError(t, err, "use a newer version")
 	dir := filepath.Dir(checktest.File(t, "stabcheck.json", `{"format": 2}`))
-	_, err = scenarios.Job{Protocol: "kstate", Graph: "ring:3"}.Run(t.Context(), invariants.Resources{StateDir: dir, Resume: true}, scenarios.Shard{})
+	_, err = scenarios.Job{Protocol: "kstate", Graph: "ring:3"}.Run(t.Context(), invariants.Resources{StateDir: dir, Resume: true},
+		scenarios.Shard{})
 	checktest.WantError(t, err, "use a newer version")
 }

@@ -92,7 +92,8 @@ func (c *rollCall) admit(name string, h *Header) error {
 	case its != count:
 		return fmt.Errorf("%s is from another job than %s: it is one of %d shards, not of %d", name, c.first, its, count)
 	case h.Planned != "" && h.Planned != c.whole.Planned:
-		return fmt.Errorf("%s is from another job than the shards before it: its plan has the size %s, not %s", name, h.Planned, c.whole.Planned)
+		return fmt.Errorf("%s is from another job than the shards before it: its plan has the size %s, not %s", name, h.Planned,
+			c.whole.Planned)
 	case isDoubled:
 		return fmt.Errorf("shard %d/%d is doubled: it is in both %s and %s", h.Shard.Index, count, double, name)
 	}

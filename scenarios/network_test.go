@@ -27,7 +27,8 @@ func TestANetworkThatIsTooLargeIsNotBuilt(t *testing.T) {
 		}
 	}
 	for _, graph := range []string{"ring:2000000", "random:2000000", "grid:1000x2000", "complete:2000"} {
-		for cause, job := range map[string]scenarios.Job{"takes at most 64": {Protocol: "kstate", Graph: graph}, "up to 9 nodes": {Kind: "verify", Graph: graph}} {
+		for cause, job := range map[string]scenarios.Job{"takes at most 64": {Protocol: "kstate", Graph: graph},
+			"up to 9 nodes": {Kind: "verify", Graph: graph}} {
 			refused(cause, func() error { _, err := job.Run(t.Context(), invariants.Resources{}, scenarios.Shard{}); return err })
 		}
 	}
@@ -40,7 +41,8 @@ func TestTheEarlyLimitOnNodesIsThatOfTheSearches(t *testing.T) {
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	for graph, past := range map[string]bool{"ring:64": false, "ring:65": true} {
-		_, early := scenarios.Job{Protocol: "three-state", Graph: graph, Daemon: "central"}.Run(ended, invariants.Resources{}, scenarios.Shard{})
+		_, early := scenarios.Job{Protocol: "three-state", Graph: graph, Daemon: "central"}.Run(ended, invariants.Resources{},
+			scenarios.Shard{})
 		late := explore.Refusal(checktest.System("three-state", graph), explore.Options{})
 		for _, err := range []error{early, late} {
 			if strings.Contains(fmt.Sprint(err), "nodes, and an exhaustive check takes at most 64") != past {

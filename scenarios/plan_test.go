@@ -3,6 +3,7 @@ package scenarios_test
 import (
 	"archive/zip"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -45,15 +46,17 @@ func (f fuse) Done() <-chan struct{} {
 
 func TestNoInterruptionPassesForTheWhole(t *testing.T) {
 	nine := checktest.File(t, "nine.g6", "Bg\nB?\nHhCGGC@\n")
-	suite := checktest.File(t, "suite.toml", entry+"graph = 'ring:3'\n"+entry+"kind = 'sweep'\nnodes = '2..3'\ntimeout = '1h'\n[[check]]\nname = 'b'\nkind = 'verify'\nnodes = 2")
+	suite := checktest.File(t, "suite.toml", entry+"graph = 'ring:3'\n"+entry+
+		"kind = 'sweep'\nnodes = '2..3'\ntimeout = '1h'\n[[check]]\nname = 'b'\nkind = 'verify'\nnodes = 2")
 	still := checktest.File(t, "still.star", "var('x', range(1))\nlegitimate(all_nodes(lambda v: v.x == 0))\n")
 	for name, c := range map[string]struct {
 		do    task
 		shard scenarios.Shard
 	}{
-		"a sweep":        {do: scenarios.Job{Kind: "sweep", Protocol: "kstate", Nodes: "2..3"}.Run},
-		"a last shard":   {scenarios.Job{Kind: "sweep", Protocol: "kstate", Nodes: "2..3"}.Run, scenarios.Shard{Index: 5, Count: 6}},
-		"a sample":       {scenarios.Job{Kind: "sweep", Protocol: still, Graphs: nine, Ports: "sample:2"}.Run, scenarios.Shard{Index: 1, Count: 4}},
+		"a sweep":      {do: scenarios.Job{Kind: "sweep", Protocol: "kstate", Nodes: "2..3"}.Run},
+		"a last shard": {scenarios.Job{Kind: "sweep", Protocol: "kstate", Nodes: "2..3"}.Run, scenarios.Shard{Index: 5, Count: 6}},
+		"a sample": {scenarios.Job{Kind: "sweep", Protocol: still, Graphs: nine, Ports: "sample:2"}.Run,
+			scenarios.Shard{Index: 1, Count: 4}},
 		"a verification": {do: scenarios.Job{Kind: "verify", Nodes: "2..3"}.Run},
 		"a suite":        {do: suiteTask(suite)},
 	} {
@@ -67,7 +70,8 @@ func TestNoInterruptionPassesForTheWhole(t *testing.T) {
 				res := invariants.Resources{Workers: 1, StateDir: dir, Resume: dir != "", Progress: func(invariants.Progress) { ctx.use() }}
 				r := checktest.Must(c.do(ctx, res, c.shard))
 				lasted = ctx.Context.Err() == nil
-				if got := text(r); got != want && (lasted || r.Outcome() != invariants.Inconclusive || !strings.Contains(got, "\n \"unfinished\"")) {
+				got := text(r)
+				if got != want && (lasted || r.Outcome() != invariants.Inconclusive || !strings.Contains(got, "\n \"unfinished\"")) {
 					t.Fatalf("ended at use %d:\n%s", uses, cmp.Diff(want, got))
 				}
 				return lasted
@@ -95,6 +99,38 @@ func TestNoInterruptionPassesForTheWhole(t *testing.T) {
 				t.Errorf("only %d uses, and %d stages", uses, len(stages))
 			}
 		})
+	}
+}
+
+func TestAViolationStandsHoweverABatchEnds(t *testing.T) {
+	// The first network has a deadlock, and more is left to decide once that is found.
+	script := checktest.File(t, "p.star", fmt.Sprintf(sticks, "", "v.is_root")+"bound(steps = 9)\n")
+	suite := checktest.File(t, "s.toml", fmt.Sprintf("[[check]]\nname = 'a'\nprotocol = %q\nmatrix.graph = ['path:2', 'path:3']", script))
+	for name, do := range map[string]task{
+		"a sweep": scenarios.Job{Kind: "sweep", Protocol: script, Nodes: "2..3", Ports: "given"}.Run,
+		"a suite": suiteTask(suite),
+	} {
+		want := text(checktest.Must(do(t.Context(), invariants.Resources{Workers: 1}, scenarios.Shard{})))
+		violations := 0
+		for uses, lasted := int64(1), false; !lasted; uses++ {
+			ctx := newFuse(uses)
+			res := invariants.Resources{Workers: 1, StateDir: t.TempDir(), Resume: true}
+			r := checktest.Must(do(ctx, res, scenarios.Shard{}))
+			lasted = !ctx.HasBlown()
+			ctx.cancel()
+			if r.Outcome() == invariants.Holds || (r.Outcome() == invariants.Violated) != (len(r.Traces()) > 0) {
+				t.Fatalf("%s, ended at use %d: %s", name, uses, text(r))
+			}
+			if r.Outcome() == invariants.Violated && strings.Contains(text(r), `"unfinished"`) {
+				violations++
+			}
+			if diff := cmp.Diff(want, text(checktest.Must(do(t.Context(), res, scenarios.Shard{})))); diff != "" {
+				t.Fatalf("%s, resumed after use %d:\n%s", name, uses, diff)
+			}
+		}
+		if violations == 0 {
+			t.Errorf("%s was never both violated and unfinished", name)
+		}
 	}
 }
 
@@ -132,21 +168,25 @@ func TestStoredResultsHoldOnlyIfTheyAreWhole(t *testing.T) {
 	} {
 		var paths []string
 		for name := range strings.FieldsSeq(files) {
-			if paths = append(paths, name+".json"); checktest.Must(scenarios.ReadResult(name+".json")).Outcome() != invariants.Holds {
+			paths = append(paths, name+".json")
+			if checktest.Must(scenarios.ReadResult(name+".json")).Outcome() != invariants.Holds {
 				t.Fatalf("%s does not say that it holds", name)
 			}
 		}
 		r := checktest.Must(scenarios.Merge(paths...))
-		if (r.Outcome() == invariants.Holds) != (problem == "") || r.Outcome() == invariants.Violated || !strings.Contains(text(r), problem) {
+		if (r.Outcome() == invariants.Holds) != (problem == "") || r.Outcome() == invariants.Violated ||
+			!strings.Contains(text(r), problem) {
 			t.Errorf("%s: %s", files, text(r))
 		}
 	}
-	for graphs, want := range map[string]invariants.Verdict{"some graphs.g6": invariants.Holds, checktest.File(t, "other.g6", "Bg\n"): invariants.Inconclusive} {
+	for graphs, want := range map[string]invariants.Verdict{"some graphs.g6": invariants.Holds,
+		checktest.File(t, "other.g6", "Bg\n"): invariants.Inconclusive} {
 		if r := checktest.Must(scenarios.MergeWithGraphs(graphs, "sound-piped-0.json", "sound-piped-1.json")); r.Outcome() != want {
 			t.Errorf("with %s: %s", graphs, text(r))
 		}
 	}
-	fresh := checktest.File(t, "1.json", text(run(t, scenarios.Job{Kind: "sweep", Protocol: "token-tree", Nodes: "2..4"}, scenarios.Shard{Index: 1, Count: 2})))
+	fresh := checktest.File(t, "1.json", text(run(t, scenarios.Job{Kind: "sweep", Protocol: "token-tree", Nodes: "2..4"},
+		scenarios.Shard{Index: 1, Count: 2})))
 	for stored, want := range map[string]invariants.Verdict{"sound-0.json": invariants.Holds, "short-0.json": invariants.Inconclusive} {
 		if r := checktest.Must(scenarios.Merge(stored, fresh)); r.Outcome() != want {
 			t.Errorf("%s with a new shard: %s", stored, text(r))
@@ -163,10 +203,12 @@ func TestAStoredSweepThatWasCutShortIsTakenUpAgain(t *testing.T) {
 	}
 	job := scenarios.Job{Kind: "sweep", Protocol: "token-tree", Nodes: "2..4"}
 	res.StateDir = "sweep-state"
-	if r := checktest.Must(job.Run(newFuse(1), res, scenarios.Shard{})).(*scenarios.SweepResult); r.Verdict != invariants.Inconclusive || r.Networks == "0" {
+	r := checktest.Must(job.Run(newFuse(1), res, scenarios.Shard{})).(*scenarios.SweepResult)
+	if r.Verdict != invariants.Inconclusive || r.Networks == "0" {
 		t.Errorf("with no time: %s", text(r))
 	}
-	if diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})))); diff != "" {
+	diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{}))))
+	if diff != "" {
 		t.Error(diff)
 	}
 }
@@ -187,7 +229,8 @@ func TestAShardWithNothingToCheckHolds(t *testing.T) {
 			t.Errorf("%s without its empty shard: %s", name, r.Outcome())
 		}
 	}
-	if r := checktest.Must(scenarios.Merge(shards(t, scenarios.Job{Kind: "sweep", Protocol: "kstate", Nodes: "2"}.Run, 2)...)); r.Outcome() != invariants.Inconclusive {
+	nothing := scenarios.Job{Kind: "sweep", Protocol: "kstate", Nodes: "2"}
+	if r := checktest.Must(scenarios.Merge(shards(t, nothing.Run, 2)...)); r.Outcome() != invariants.Inconclusive {
 		t.Errorf("a whole that checked nothing: %s", r.Outcome())
 	}
 }
@@ -198,7 +241,8 @@ func TestASampleHasThePlannedNumberOfNetworks(t *testing.T) {
 		"HhCGGC@": "45", // a path of nine
 		"HsaCCA?": "41", // a star: one network from its centre, and eight from each leaf
 	} {
-		r := run(t, scenarios.Job{Kind: "sweep", Protocol: still, Graphs: checktest.File(t, "g.g6", graph), Ports: "sample:5"}, scenarios.Shard{}).(*scenarios.SweepResult)
+		r := run(t, scenarios.Job{Kind: "sweep", Protocol: still, Graphs: checktest.File(t, "g.g6", graph), Ports: "sample:5"},
+			scenarios.Shard{}).(*scenarios.SweepResult)
 		if r.Verdict != invariants.Holds || r.Networks != want || r.Planned != want {
 			t.Errorf("%s: %s of %s networks", graph, r.Networks, r.Planned)
 		}

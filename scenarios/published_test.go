@@ -27,7 +27,8 @@ func TestAQuickPartOfThePublishedSuite(t *testing.T) {
 	taken := map[[2]any]bool{}
 	for _, c := range whole.Check {
 		if kind := [2]any{c["protocol"], c["violates"] != nil}; !taken[kind] {
-			if taken[kind] = true; c["nodes"] != nil {
+			taken[kind] = true
+			if c["nodes"] != nil {
 				c["nodes"] = "2"
 				delete(c, "counts")
 			}

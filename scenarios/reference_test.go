@@ -73,7 +73,8 @@ func TestTheLeastKThatConverges(t *testing.T) {
 func TestThreeStateWorstSteps(t *testing.T) {
 	for n, want := range map[int]int{3: 1, 4: 10, 5: 22} {
 		for _, daemon := range []model.Daemon{central, distributed} {
-			if r := checktest.Check(t, checktest.System("three-state", ring(n)), invariants.Options{Daemon: daemon}); *r.WorstSteps != want {
+			r := checktest.Check(t, checktest.System("three-state", ring(n)), invariants.Options{Daemon: daemon})
+			if *r.WorstSteps != want {
 				t.Errorf("%d nodes, %s: %d steps, want %d", n, daemon, *r.WorstSteps, want)
 			}
 		}
@@ -140,7 +141,8 @@ func TestTheAbstractionBoundsTheRealWorstCases(t *testing.T) {
 		real := checktest.Check(t, sys, invariants.Options{Daemon: daemon, Rounds: true})
 		bound := checktest.Check(t, sys, invariants.Options{Daemon: daemon, Rounds: true, Abstract: true})
 		if *real.WorstSteps > *bound.WorstSteps || *real.WorstMoves > *bound.WorstMoves || *real.WorstRounds > *bound.WorstRounds {
-			t.Errorf("%s: real %d, %d, %d; bounds %d, %d, %d", daemon, *real.WorstSteps, *real.WorstMoves, *real.WorstRounds, *bound.WorstSteps, *bound.WorstMoves, *bound.WorstRounds)
+			t.Errorf("%s: real %d, %d, %d; bounds %d, %d, %d", daemon, *real.WorstSteps, *real.WorstMoves, *real.WorstRounds,
+				*bound.WorstSteps, *bound.WorstMoves, *bound.WorstRounds)
 		}
 	}
 }

@@ -140,8 +140,9 @@ func (s *Suite) Run(ctx context.Context, res invariants.Resources, shard Shard) 
 		return nil, err
 	}
 	sum := &SuiteResult{Suite: s.Name, Title: s.Title, Total: len(s.checks), Warnings: s.warnings, Header: Header{
-		Schema: invariants.Schema, Kind: "suite", Shard: shard, Notes: s.notes, Command: words.Shell("check", "suite", words.Operand(s.Name)),
-		Job: map[string]string{"kind": "suite", contentsKey: s.hash}, Planned: Count(strconv.Itoa(len(s.checks))),
+		Schema: invariants.Schema, Kind: "suite", Shard: shard, Notes: s.notes,
+		Command: words.Shell("check", "suite", words.Operand(s.Name)),
+		Job:     map[string]string{"kind": "suite", contentsKey: s.hash}, Planned: Count(strconv.Itoa(len(s.checks))),
 	}}
 	return runBatch(ctx, batch.Batch[check, SuiteResult]{
 		Items: batch.Listed(s.checks), Total: len(s.checks), Workers: 1,

@@ -69,7 +69,8 @@ func TestOneMissedExpectationDoesNotStopTheOthers(t *testing.T) {
 		{"graph = 'ring:4'\ncounts.states = 255", "expected states to be 255, got 256"},
 		{"graph = 'ring:4'\nat_most.worst_steps = 12", "expected worst_steps to be at most 12, got 13"},
 		{"graph = 'ring:4'\nset.k = 2\nviolates = 'convergence'\nat_most.worst_steps = 12", "got none"},
-		{"kind = 'sweep'\nnodes = '3..6'\nports = 'sample:99'\nset.k = 2\nexpect = 'violated'\ntimeout = '1ms'\nat_most.states = 9999", "it did not finish"},
+		{"kind = 'sweep'\nnodes = '3..6'\nports = 'sample:99'\nset.k = 2\n" +
+			"expect = 'violated'\ntimeout = '1ms'\nat_most.states = 9999", "it did not finish"},
 		{"graph = 'ring:4'\nset.k = 2\nviolates = 'closure'", "a counterexample to closure"},
 		{"graph = 'ring:9'\ntimeout = '1ms'", "it did not finish: the time ran out"},
 		{"graph = 'ring:4'\nat_most.worst_steps = 13", ""},
@@ -85,7 +86,8 @@ func TestOneMissedExpectationDoesNotStopTheOthers(t *testing.T) {
 }
 
 func TestAMatrixHasEveryCombination(t *testing.T) {
-	r := runSuite(t, checktest.File(t, "suite.toml", entry+"matrix = { graph = ['ring:3', 'ring:4'], daemon = ['central', 'synchronous'], set.k = [4, 5] }"))
+	r := runSuite(t, checktest.File(t, "suite.toml",
+		entry+"matrix = { graph = ['ring:3', 'ring:4'], daemon = ['central', 'synchronous'], set.k = [4, 5] }"))
 	commands := map[string]bool{}
 	for _, row := range r.Checks {
 		commands[row.Command] = true

@@ -77,8 +77,10 @@ func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
 		job    job
 		alike  bool // on every graph
 	}{
-		"any neighbour":          {blind + "bound(steps = 2, rounds = diameter)", job{Nodes: "1..4", Rounds: true}, true},
-		"a livelock":             {strings.Replace(f(falls, someFell), "legit", "action('rise', lambda v: not v.x and v.degree > 2, lambda v: dict(x = True))\nlegit", 1), job{Nodes: "2..4", Fairness: "weak"}, true},
+		"any neighbour": {blind + "bound(steps = 2, rounds = diameter)", job{Nodes: "1..4", Rounds: true}, true},
+		"a livelock": {strings.Replace(f(falls, someFell), "legit",
+			"action('rise', lambda v: not v.x and v.degree > 2, lambda v: dict(x = True))\nlegit", 1),
+			job{Nodes: "2..4", Fairness: "weak"}, true},
 		"the first neighbour":    {f(falls, "v.neighbors[0].x"), job{Nodes: "2..4"}, false},
 		"a root among them":      {f(falls, "any([u.is_root and u.x for u in v.neighbors])"), job{}, true},
 		"the root at a port":     {f(falls, "v.degree == 3 and v.neighbors[2].is_root"), job{}, false},
@@ -87,24 +89,31 @@ func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
 		"back ports, to no end":  {f(falls, "all([u.back < u.degree for u in v.neighbors])"), job{Graphs: paw}, true},
 		"two back ports at once": {f(falls, "[u.back for u in v.neighbors] == [2, 2]"), job{Graphs: diamond}, false},
 		"any suitor":             {f(woos, ""), job{Graphs: paw, Daemon: "central"}, true},
-		"the first suitor":       {f(woos, "[:1]") + "infinitely_often('i', all_nodes(lambda v: v.p == None or not v.follow('p').is_root))", job{Graphs: paw}, false},
-		"a neighbour's port":     {"var('p', port())\n" + f(falls, "any([u.p == 1 for u in v.neighbors])"), job{Nodes: "3"}, false},
-		"the edge's register":    {f(clears, "not u.r[u.back]"), job{Graphs: paw}, true},
-		"the first register":     {f(clears, "not u.r[0]"), job{Graphs: paw}, false},
-		"copies":                 {blind, job{Nodes: "2..3", Atomicity: "read-write"}, true},
-		"copies of ports":        {f(woos, ""), job{Graphs: checktest.File(t, "path.g6", "Bg\n"), Atomicity: "read-write", Fairness: "weak"}, true},
-		"the first copy":         {f(falls, "v.neighbors[0].x"), job{Nodes: "3", Atomicity: "read-write"}, false},
-		"the least identifier":   {identified + f(falls, "min(v.neighbors, key = lambda u: u.uid).x"), job{Graphs: paw}, true},
-		"pinned identifiers":     {identified + f(falls, "min(v.neighbors, key = lambda u: u.uid).x"), job{Graphs: diamond, Given: map[string]scenarios.List{"uid": {"2", "0", "3", "1"}}}, true},
-		"pinned, and in order":   {identified + f(falls, "[u.uid for u in v.neighbors] == [3, 1, 2]"), job{Graphs: diamond, Given: map[string]scenarios.List{"uid": {"0", "1", "2", "3"}}}, false},
-		"the heavy edges":        {weighted + f(falls, "any([u.w == 2 and u.x for u in v.neighbors])"), job{Graphs: paw}, true},
-		"a tie among edges":      {weighted + f(falls, "min(v.neighbors, key = lambda u: u.w).x"), job{Nodes: "3"}, false},
-		"pinned with no tie":     {"edge_const('w', range(4))\n" + f(falls, "min(v.neighbors, key = lambda u: u.w).x"), job{Graphs: paw, Given: map[string]scenarios.List{"w": {"2", "0", "3", "1"}}}, true},
-		"pinned with a tie":      {weighted + f(falls, "min(v.neighbors, key = lambda u: u.w).x"), job{Graphs: paw, Given: map[string]scenarios.List{"w": {"1", "1", "1", "2"}}}, false},
-		"a ring":                 {"ring()\n" + f(falls, "v.pred.x"), job{Nodes: "3..4"}, false},
-		"an invariant":           {blind + "invariant('i', all_nodes(lambda v: v.neighbors[0].back == 0))", job{}, false},
-		"each node, often":       {blind + "infinitely_often('i', each_node = lambda v: v.neighbors[0].back == 0)", job{}, false},
-		"a whole":                {blind + "invariant('i', whole(lambda c: all([v.x == c[0].x or v.distance > 1 for v in c])))", job{}, true},
+		"the first suitor": {f(woos, "[:1]") +
+			"infinitely_often('i', all_nodes(lambda v: v.p == None or not v.follow('p').is_root))", job{Graphs: paw}, false},
+		"a neighbour's port":  {"var('p', port())\n" + f(falls, "any([u.p == 1 for u in v.neighbors])"), job{Nodes: "3"}, false},
+		"the edge's register": {f(clears, "not u.r[u.back]"), job{Graphs: paw}, true},
+		"the first register":  {f(clears, "not u.r[0]"), job{Graphs: paw}, false},
+		"copies":              {blind, job{Nodes: "2..3", Atomicity: "read-write"}, true},
+		"copies of ports": {f(woos, ""),
+			job{Graphs: checktest.File(t, "path.g6", "Bg\n"), Atomicity: "read-write", Fairness: "weak"}, true},
+		"the first copy":       {f(falls, "v.neighbors[0].x"), job{Nodes: "3", Atomicity: "read-write"}, false},
+		"the least identifier": {identified + f(falls, "min(v.neighbors, key = lambda u: u.uid).x"), job{Graphs: paw}, true},
+		"pinned identifiers": {identified + f(falls, "min(v.neighbors, key = lambda u: u.uid).x"),
+			job{Graphs: diamond, Given: map[string]scenarios.List{"uid": {"2", "0", "3", "1"}}}, true},
+		"pinned, and in order": {identified + f(falls, "[u.uid for u in v.neighbors] == [3, 1, 2]"),
+			job{Graphs: diamond, Given: map[string]scenarios.List{"uid": {"0", "1", "2", "3"}}}, false},
+		"the heavy edges":   {weighted + f(falls, "any([u.w == 2 and u.x for u in v.neighbors])"), job{Graphs: paw}, true},
+		"a tie among edges": {weighted + f(falls, "min(v.neighbors, key = lambda u: u.w).x"), job{Nodes: "3"}, false},
+		"pinned with no tie": {"edge_const('w', range(4))\n" + f(falls, "min(v.neighbors, key = lambda u: u.w).x"),
+			job{Graphs: paw, Given: map[string]scenarios.List{"w": {"2", "0", "3", "1"}}}, true},
+		"pinned with a tie": {weighted + f(falls, "min(v.neighbors, key = lambda u: u.w).x"),
+			job{Graphs: paw, Given: map[string]scenarios.List{"w": {"1", "1", "1", "2"}}}, false},
+		"a ring":           {"ring()\n" + f(falls, "v.pred.x"), job{Nodes: "3..4"}, false},
+		"an invariant":     {blind + "invariant('i', all_nodes(lambda v: v.neighbors[0].back == 0))", job{}, false},
+		"each node, often": {blind + "infinitely_often('i', each_node = lambda v: v.neighbors[0].back == 0)", job{}, false},
+		"a whole": {blind + "invariant('i', whole(lambda c: all([v.x == c[0].x or v.distance > 1 for v in c])))", job{},
+			true},
 		"a whole with ports":     {blind + "invariant('i', whole(lambda c: c[0].neighbors[0].id < 2))", job{}, false},
 		"a step rule":            {blind + "step_rule('r', lambda a, b: a[0].x == b[0].x, from_start = True)", job{}, true},
 		"a step rule with ports": {blind + "step_rule('r', lambda a, b: a[1].neighbors[0].id == 0, from_start = True)", job{}, false},
@@ -112,13 +121,16 @@ func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
 		"a start by ports":       {blind + "initial(lambda v: dict(x = v.neighbors[0].is_root))", job{From: "initial"}, false},
 		"a start that is unused": {blind + "initial(lambda v: dict(x = v.neighbors[0].is_root))", job{}, true},
 		"a start at port 0":      {f(woos, "") + "initial(lambda v: dict(p = None if v.is_root else 0))", job{From: "initial"}, false},
-		"a start in register 0":  {f(clears, "not u.r[u.back]") + "initial(lambda v: dict(r = [i == 0 for i in range(v.degree)]))", job{Graphs: paw, From: "initial"}, false},
-		"faults":                 {blind, job{From: "faults:1"}, true},
-		"a coin":                 {strings.Replace(blind, "dict(x = False)", "uniform([dict(x = False), {}])", 1), job{Nodes: "2..3", Daemon: "central"}, true},
+		"a start in register 0": {f(clears, "not u.r[u.back]") + "initial(lambda v: dict(r = [i == 0 for i in range(v.degree)]))",
+			job{Graphs: paw, From: "initial"}, false},
+		"faults": {blind, job{From: "faults:1"}, true},
+		"a coin": {strings.Replace(blind, "dict(x = False)", "uniform([dict(x = False), {}])", 1), job{Nodes: "2..3", Daemon: "central"},
+			true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			if c.job.Protocol = checktest.File(t, "p.star", c.script+"\n"); c.job.Nodes == "" && c.job.Graphs == "" {
+			c.job.Protocol = checktest.File(t, "p.star", c.script+"\n")
+			if c.job.Nodes == "" && c.job.Graphs == "" {
 				c.job.Graphs = diamond
 			}
 			r := bothWays(t, c.job)
@@ -134,8 +146,10 @@ func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
 
 func TestAnErrorUnderOneOrderIsFound(t *testing.T) {
 	const fails = "1 // int([u.back for u in v.neighbors] != [2, 1]) == 1"
-	for _, script := range []string{fmt.Sprintf(falls, fails), fmt.Sprintf(falls, "True") + "invariant('i', all_nodes(lambda v: " + fails + "))\n"} {
-		if r := bothWays(t, scenarios.Job{Protocol: checktest.File(t, "p.star", script), Graphs: checktest.File(t, "paw.g6", "C{\n")}); r != nil {
+	for _, script := range []string{fmt.Sprintf(falls, fails),
+		fmt.Sprintf(falls, "True") + "invariant('i', all_nodes(lambda v: " + fails + "))\n"} {
+		r := bothWays(t, scenarios.Job{Protocol: checktest.File(t, "p.star", script), Graphs: checktest.File(t, "paw.g6", "C{\n")})
+		if r != nil {
 			t.Errorf("%s gives %s", script, r.Verdict)
 		}
 	}
@@ -143,7 +157,8 @@ func TestAnErrorUnderOneOrderIsFound(t *testing.T) {
 
 func TestRandomScriptsGiveTheFullWalksResult(t *testing.T) {
 	ofNeighbor := []string{"u.x", "not u.x", "u.x == v.x", "u.is_root", "u.degree > v.degree", "u.x", "u.back == 1", "u.port == 2"}
-	ofNode := []string{"any([%s for u in v.neighbors])", "all([%s for u in v.neighbors])", "len([u for u in v.neighbors if %s]) == 1", "any([%s for u in v.neighbors[1:]])"}
+	ofNode := []string{"any([%s for u in v.neighbors])", "all([%s for u in v.neighbors])", "len([u for u in v.neighbors if %s]) == 1",
+		"any([%s for u in v.neighbors[1:]])"}
 	graphs, shortened := checktest.File(t, "two.g6", "C{\nCl\n"), map[bool]int{}
 	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 0))
@@ -151,9 +166,11 @@ func TestRandomScriptsGiveTheFullWalksResult(t *testing.T) {
 		condition := func() string {
 			return fmt.Sprintf(pick(ofNode...), pick(ofNeighbor...)+pick(" and ", " or ")+pick(ofNeighbor[:5]...))
 		}
-		script := fmt.Sprintf("var('x', bool)\naction('a', lambda v: %s and %s, lambda v: dict(x = not v.x))\nlegitimate(%s)\nbound(steps = 3)\n",
+		script := fmt.Sprintf("var('x', bool)\naction('a', lambda v: %s and %s, lambda v: dict(x = not v.x))\n"+
+			"legitimate(%s)\nbound(steps = 3)\n",
 			pick("v.x", "v.x", "True"), condition(), pick("terminal()", "all_nodes(lambda v: "+condition()+")"))
-		r := bothWays(t, scenarios.Job{Protocol: checktest.File(t, "p.star", script), Graphs: graphs, Daemon: pick("central", "distributed", "synchronous")})
+		r := bothWays(t, scenarios.Job{Protocol: checktest.File(t, "p.star", script), Graphs: graphs,
+			Daemon: pick("central", "distributed", "synchronous")})
 		if r == nil || t.Failed() {
 			t.Fatalf("seed %d:\n%s", seed, script)
 		}
@@ -165,7 +182,8 @@ func TestRandomScriptsGiveTheFullWalksResult(t *testing.T) {
 }
 
 func TestShardsAndLedgersOfAFullWalkGoWithTheShortcut(t *testing.T) {
-	job := scenarios.Job{Kind: "sweep", Protocol: checktest.File(t, "p.star", fmt.Sprintf(falls, someFell)), Graphs: checktest.File(t, "two.g6", "C{\nCl\n"), Ports: "all"}
+	job := scenarios.Job{Kind: "sweep", Protocol: checktest.File(t, "p.star", fmt.Sprintf(falls, someFell)),
+		Graphs: checktest.File(t, "two.g6", "C{\nCl\n"), Ports: "all"}
 	walk := job
 	walk.Ports = everyOrder
 	for i := range 3 {
@@ -215,8 +233,9 @@ func TestASweepOfMoreNetworksThanAnIntHolds(t *testing.T) {
 		return new(big.Int).Exp(big.NewInt(base), big.NewInt(exponent), nil)
 	}
 	want := new(big.Int).Add(power(5040, 7), new(big.Int).Mul(power(5040, 6), big.NewInt(720+720*720/240)))
-	if s := stored.Sizes[1]; s.Networks.Int().Cmp(want) != 0 || s.ExactViolated.Cmp(want) != 0 || s.Bounds.All()[0].Violated.Cmp(want) != 0 || s.Violated != math.MaxInt ||
-		s.ExactStates.Cmp(new(big.Int).Lsh(want, 8)) != 0 || s.Searches != 3 || stored.Unfinished != "" {
+	s := stored.Sizes[1]
+	if s.Networks.Int().Cmp(want) != 0 || s.ExactViolated.Cmp(want) != 0 || s.Bounds.All()[0].Violated.Cmp(want) != 0 ||
+		s.Violated != math.MaxInt || s.ExactStates.Cmp(new(big.Int).Lsh(want, 8)) != 0 || s.Searches != 3 || stored.Unfinished != "" {
 		t.Errorf("want %s networks: %s", want, text(whole))
 	}
 	if diff := cmp.Diff(text(whole), text(checktest.Must(scenarios.Merge(shards(t, job.Run, 3)...)))); diff != "" {
@@ -229,16 +248,19 @@ func TestASweepOfMoreNetworksThanAnIntHolds(t *testing.T) {
 }
 
 func TestAResumedSweepRetriesAllOrdersThatRanOutOfMemory(t *testing.T) {
-	script := "var('x', range(64))\naction('rise', lambda v: v.x < 63, lambda v: dict(x = v.x + 1))\ninitial(lambda v: dict(x = 0))\nlegitimate(terminal())\n"
+	script := "var('x', range(64))\naction('rise', lambda v: v.x < 63, lambda v: dict(x = v.x + 1))\n" +
+		"initial(lambda v: dict(x = 0))\nlegitimate(terminal())\n"
 	job := scenarios.Job{Kind: "sweep", Protocol: checktest.File(t, "p.star", script), Nodes: "2..3", Daemon: "central", From: "initial"}
 	res := invariants.Resources{StateDir: t.TempDir(), Resume: true, Store: "memory", Memory: 1 << 20, Workers: 1}
 	for range 2 {
-		if r := checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})).(*scenarios.SweepResult); r.Sizes[1].Inconclusive != 7 || r.Sizes[1].Searches != 3 {
+		r := checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})).(*scenarios.SweepResult)
+		if r.Sizes[1].Inconclusive != 7 || r.Sizes[1].Searches != 3 {
 			t.Fatal(text(r))
 		}
 	}
 	res.Memory, res.Store = 0, ""
-	if diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{})))); diff != "" {
+	diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{}))))
+	if diff != "" {
 		t.Error(diff)
 	}
 }

@@ -46,8 +46,9 @@ func TestPinnedValuesTellNetworksApart(t *testing.T) {
 		fails              string
 	}{
 		"port orders": {uids, "v.is_root and v.neighbors[0].uid > v.neighbors[-1].uid", scenarios.Job{Nodes: "3"}, "ports:2,1/0/0"},
-		"a sample":    {uids, "v.is_root and v.neighbors[0].uid > v.neighbors[-1].uid", scenarios.Job{Nodes: "3", Ports: "sample:5"}, "ports:2,1/0/0"},
-		"numberings":  {uids, "v.uid == 2 and v.degree == 2 and edges == 2", scenarios.Job{Nodes: "3"}, "ports:2/2/0,1"},
+		"a sample": {uids, "v.is_root and v.neighbors[0].uid > v.neighbors[-1].uid", scenarios.Job{Nodes: "3", Ports: "sample:5"},
+			"ports:2,1/0/0"},
+		"numberings": {uids, "v.uid == 2 and v.degree == 2 and edges == 2", scenarios.Job{Nodes: "3"}, "ports:2/2/0,1"},
 		"edges": {
 			"edge_const('uid', range(3))", "v.is_root and v.neighbors[0].uid > v.neighbors[-1].uid",
 			scenarios.Job{Graphs: path, Ports: "all", Given: given("uid", "0,1")}, "ports:2,1/0/0",

@@ -45,20 +45,30 @@ func TestEverySystemHoldsAndItsBrokenVariantIsCaught(t *testing.T) {
 		mutate          mutation
 		breaks          string
 	}{
-		{"marker", "complete:3", invariants.Options{From: "initial"}, then("enter", func(p *model.Protocol, _ model.View, u *model.Update) { u.Set(p.Lookup("in"), 1) }), "convergence"},
+		{"marker", "complete:3", invariants.Options{From: "initial"}, then("enter", func(p *model.Protocol, _ model.View, u *model.Update) {
+			u.Set(p.Lookup("in"), 1)
+		}), "convergence"},
 		{"count", "path:3", invariants.Options{}, without("announce"), "convergence"},
-		{"count", "path:3", oneFault, then("sum", func(p *model.Protocol, _ model.View, u *model.Update) { u.Set(p.Lookup("size"), 1) }), "silence"},
+		{"count", "path:3", oneFault, then("sum", func(p *model.Protocol, _ model.View, u *model.Update) {
+			u.Set(p.Lookup("size"), 1)
+		}), "silence"},
 		{"dfs", "path:2", invariants.Options{}, without("detect"), "convergence"},
 		{"dfs", "path:3", invariants.Options{Abstract: true}, without("detect"), "convergence"},
 		{"dfs", "path:3", invariants.Options{Abstract: true}, without("reset"), "convergence"},
 		{"dfs", "path:2", oneFault, func(p *model.Protocol) { action(p, "detect").Unless = nil }, "closure"},
 		{"dfs-count", "path:2", weakly, without("sum"), "convergence"},
 		{"dfs-resync", "path:2", oneFault, without("wrap"), "convergence"},
-		{"dfs-resync", "path:2", oneFault, then("wrap", func(p *model.Protocol, _ model.View, u *model.Update) { u.Set(p.Lookup("output"), model.Nil) }), "convergence"},
-		{"collin-dolev", "complete:3", invariants.Options{}, then("adopt", func(p *model.Protocol, _ model.View, u *model.Update) { u.Set(p.Lookup("p1"), 1) }), "convergence"},
+		{"dfs-resync", "path:2", oneFault, then("wrap", func(p *model.Protocol, _ model.View, u *model.Update) {
+			u.Set(p.Lookup("output"), model.Nil)
+		}), "convergence"},
+		{"collin-dolev", "complete:3", invariants.Options{}, then("adopt", func(p *model.Protocol, _ model.View, u *model.Update) {
+			u.Set(p.Lookup("p1"), 1)
+		}), "convergence"},
 		{"token-tree", "path:3", invariants.Options{}, without("clean"), "visits-every-node"},
 		{"token-tree", "star:3", invariants.Options{}, skipsFirstChild, "snap-stabilization"},
-		{"token-tree", "star:3", invariants.Options{}, func(p *model.Protocol) { p.Legitimate = model.Exactly(0, func(model.View) bool { return false }) }, "one-token"},
+		{"token-tree", "star:3", invariants.Options{}, func(p *model.Protocol) {
+			p.Legitimate = model.Exactly(0, func(model.View) bool { return false })
+		}, "one-token"},
 		{"token", "path:2", weakly, without("finish"), "visits-every-node"},
 		{"token", "star:3", invariants.Options{From: "initial", Fairness: model.Weak}, skipsFirstChild, "dfs-order"},
 	} {
@@ -70,7 +80,8 @@ func TestEverySystemHoldsAndItsBrokenVariantIsCaught(t *testing.T) {
 			p := *sys.Protocol()
 			p.Actions = slices.Clone(p.Actions)
 			row.mutate(&p)
-			if got := checktest.Violated(checktest.Check(t, checktest.Must(model.Bind(&p, sys.Network())), row.options)); !strings.Contains(got, row.breaks) {
+			broken := checktest.Must(model.Bind(&p, sys.Network()))
+			if got := checktest.Violated(checktest.Check(t, broken, row.options)); !strings.Contains(got, row.breaks) {
 				t.Errorf("broken, it violates only %q", got)
 			}
 		})
@@ -107,7 +118,8 @@ func TestTheLegitimateTokenStatesAreWhatAllIdleReaches(t *testing.T) {
 			trees++
 			all, reached := checktest.Check(t, sys, invariants.Options{}), checktest.Check(t, sys, invariants.Options{From: "initial"})
 			if reached.States != reached.Legitimate || reached.States != all.Legitimate {
-				t.Errorf("on %s, all-idle reaches %d states, %d of them legitimate, and %d are legitimate", g, reached.States, reached.Legitimate, all.Legitimate)
+				t.Errorf("on %s, all-idle reaches %d states, %d of them legitimate, and %d are legitimate", g, reached.States,
+					reached.Legitimate, all.Legitimate)
 			}
 		}
 	}

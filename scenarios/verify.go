@@ -215,7 +215,8 @@ func verifyGraph(ctx context.Context, scheme *model.Scheme, g *model.Network, al
 	return &VerifyResult{
 		Sizes: []Census{{
 			Nodes: g.Nodes(), RootedGraphs: 1, Networks: distinct(c.Networks), Accepted: distinct(c.Accepted),
-			WrongTrees: distinct(c.WrongTrees), WrongGraphs: c.WrongTrees.Sign(), Improper: distinct(c.Improper), Rejected: distinct(c.Rejected),
+			WrongTrees: distinct(c.WrongTrees), WrongGraphs: c.WrongTrees.Sign(),
+			Improper: distinct(c.Improper), Rejected: distinct(c.Rejected),
 		}},
 		Properties: [2]invariants.Property{{Trace: c.Unsound}, {Trace: c.Incomplete}},
 		Ranks:      [2]Rank{rankOf(g, c.Grade, index), rankOf(g, 0, index)},

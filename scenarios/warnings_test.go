@@ -26,7 +26,8 @@ var warned = model.Definition{Name: "warned", Build: func(s model.Setting) (*mod
 
 func TestASweepGivesEachWarningOfItsProtocolOnce(t *testing.T) {
 	sweep := func(ctx context.Context, res invariants.Resources, shard scenarios.Shard) (scenarios.Result, error) {
-		return scenarios.Sweep(ctx, warned, scenarios.SweepOptions{Nodes: "2..4", Shard: shard, Options: invariants.Options{Resources: res}})
+		return scenarios.Sweep(ctx, warned, scenarios.SweepOptions{Nodes: "2..4", Shard: shard,
+			Options: invariants.Options{Resources: res}})
 	}
 	res := invariants.Resources{StateDir: t.TempDir(), Resume: true}
 	for way, r := range map[string]scenarios.Result{
@@ -45,6 +46,30 @@ func TestAFailingSweepSaysWhatItsProtocolAssumes(t *testing.T) {
 	for _, r := range []scenarios.Result{run(t, job, scenarios.Shard{}), checktest.Must(scenarios.Merge(shards(t, job.Run, 2)...))} {
 		if got := r.(*scenarios.SweepResult).Warnings; !slices.Equal(got, []string{"heartbeat needs --fairness weak"}) {
 			t.Errorf("the warnings are %q", got)
+		}
+	}
+}
+
+func TestAScriptsWarningReachesEveryKindOfJob(t *testing.T) {
+	// Its clean start leaves a port variable unsaid. It applies to no network but a ring, and so not to a sweep's first.
+	script := checktest.File(t, "p.star", "ring()\nvar('p', port('idle', 'done'))\ninitial(lambda v: {})\nlegitimate(terminal())\n")
+	want := checktest.System(script, "ring:3").Protocol().Warnings
+	if len(want) != 1 {
+		t.Fatalf("the script has the warnings %q", want)
+	}
+	suiteOf := func(keys string) []string {
+		check := fmt.Sprintf("[[check]]\nname = 'a'\nprotocol = %q\n%s\n", script, keys)
+		return runSuite(t, checktest.File(t, "s.toml", check+check)).Warnings
+	}
+	simulation := scenarios.SimulateOptions{Protocols: []string{script}, Graph: "ring:3,4", Runs: 2}
+	for kind, got := range map[string][]string{
+		"a sweep":           sweepOf(t, scenarios.Job{Protocol: script, Nodes: "2..4"}).Warnings,
+		"a simulation":      checktest.Must(scenarios.Simulate(t.Context(), simulation)).Warnings,
+		"a suite of runs":   suiteOf("matrix.graph = ['ring:3', 'ring:4']"),
+		"a suite of sweeps": suiteOf("kind = 'sweep'\nnodes = '2..3'"),
+	} {
+		if !slices.Equal(got, want) {
+			t.Errorf("%s has the warnings %q", kind, got)
 		}
 	}
 }

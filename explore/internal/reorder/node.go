@@ -36,7 +36,8 @@ func (f *proof) node(node int) bool {
 			if t.size()*each/2 > f.workLeft() {
 				diagram.Abort(diagram.ErrWork)
 			}
-			if same := f.passes(node, t, asked, want, possible); !same || f.asked&local == asked {
+			same := f.passes(node, t, asked, want, possible)
+			if !same || f.asked&local == asked {
 				f.isSame[f.surroundings(node, f.asked&local)] = same
 				return same
 			}
@@ -49,10 +50,12 @@ func (f *proof) passes(node int, t trial, asked observe.Set, want []diagram.Node
 	for c := range t.changes(node) {
 		if f.asked&local != asked {
 			break
-		} else if c.isNone(f.base.Network()) {
+		}
+		if c.isNone(f.base.Network()) {
 			continue
 		}
-		if got, ok := f.learnView(node, c, possible); !ok || !slices.Equal(got, want) {
+		got, ok := f.learnView(node, c, possible)
+		if !ok || !slices.Equal(got, want) {
 			return false
 		}
 	}
@@ -76,8 +79,9 @@ func (f *proof) learnView(node int, c change, possible diagram.Node) (all []diag
 	if m.And(possible, rules.Fails) != diagram.False {
 		return nil, false
 	}
+	inBaseNames := func(leaf diagram.Node) diagram.Node { return f.leafOf(v.toBase.describe(node, l.Moves(leaf))) }
 	for _, effect := range rules.Effects {
-		all = append(all, m.Map(m.Where(possible, effect), func(leaf diagram.Node) diagram.Node { return f.leafOf(v.toBase.describe(node, l.Moves(leaf))) }))
+		all = append(all, m.Map(m.Where(possible, effect), inBaseNames))
 	}
 	add := func(holds func(model.View) bool) {
 		c := l.Local(node, holds)
@@ -101,7 +105,8 @@ func (f *proof) leafOf(moves string) diagram.Node {
 	f.m.Spend(workPerByte * len(moves))
 	leaf, ok := f.leaves[moves]
 	if !ok {
-		if leaf = diagram.Node(len(f.leaves)); !leaf.IsLeaf() {
+		leaf = diagram.Node(len(f.leaves))
+		if !leaf.IsLeaf() {
 			diagram.Abort(diagram.ErrLimit)
 		}
 		f.m.Hold(len(moves) + overhead)

@@ -20,7 +20,9 @@ type names struct {
 
 func namesOf(sys *model.System) names {
 	n := names{variables: sys.Protocol().Variables(), vars: sys.Vars()}
-	n.hasPorts = slices.ContainsFunc(n.variables, func(v model.Variable) bool { return v.Kind == model.PortKind || v.Role == model.PortRole })
+	n.hasPorts = slices.ContainsFunc(n.variables, func(v model.Variable) bool {
+		return v.Kind == model.PortKind || v.Role == model.PortRole
+	})
 	return n
 }
 
@@ -100,7 +102,8 @@ type variant struct {
 
 func (f *proof) variant(c change) variant {
 	base := f.base.Network()
-	f.m.Spend(bindWork * base.Nodes() * (len(f.variables) + 4))
+	const networkAsVariables = 4 // what building the network costs
+	f.m.Spend(bindWork * base.Nodes() * (len(f.variables) + networkAsVariables))
 	g, err := base.Reordered(func(node int, neighbors []int) { copy(neighbors, c[node]) })
 	if err != nil {
 		diagram.Abort(err)

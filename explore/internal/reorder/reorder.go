@@ -47,7 +47,10 @@ func (p *Prover) AnyOrder(ctx context.Context, sys *model.System, usesInitial bo
 	if p.isSame == nil {
 		p.isSame = map[surroundings]bool{}
 	}
-	f := &proof{Prover: p, ctx: ctx, base: sys, setting: settingOf(sys.Network()), names: namesOf(sys), work: workFor(sys, networks), leaves: map[string]diagram.Node{}}
+	f := &proof{
+		Prover: p, ctx: ctx, base: sys, setting: settingOf(sys.Network()), names: namesOf(sys),
+		work: workFor(sys, networks), leaves: map[string]diagram.Node{},
+	}
 	defer f.close()
 	proved := f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
 	for node := 0; proved && node < sys.Network().Nodes(); node++ {
@@ -60,8 +63,10 @@ func (p *Prover) AnyOrder(ctx context.Context, sys *model.System, usesInitial bo
 }
 
 func workFor(sys *model.System, networks *big.Int) uint64 {
-	work := new(big.Int).Add(sys.Size(), big.NewInt(workPerSearch))
-	if work.Mul(work, new(big.Int).Sub(networks, big.NewInt(1))); !work.IsUint64() {
+	perSearch := new(big.Int).Add(sys.Size(), big.NewInt(workPerSearch))
+	searchesSaved := new(big.Int).Sub(networks, big.NewInt(1))
+	work := new(big.Int).Mul(perSearch, searchesSaved)
+	if !work.IsUint64() {
 		return mostWork
 	}
 	return min(max(work.Uint64(), leastWork), mostWork)
@@ -73,7 +78,7 @@ type proof struct {
 	names
 	ctx     context.Context
 	base    *model.System
-	setting [4]int
+	setting setting
 	work    uint64
 	stopped error       // why it gave up
 	asked   observe.Set // by the functions being learnt
@@ -86,15 +91,22 @@ type proof struct {
 // try runs a part of the proof that needs diagrams. Giving up counts as false.
 func (f *proof) try(part func() bool) (ok bool) {
 	if f.m == nil {
-		if f.order, f.stopped = learn.NewOrder(f.base); f.stopped != nil {
-			return false
-		}
-		if f.m, f.stopped = diagram.New(f.ctx, mem.NewBudget(memory), f.order.Sizes()); f.stopped != nil {
+		f.stopped = f.open()
+		if f.stopped != nil {
 			return false
 		}
 	}
 	f.stopped = f.m.Try(f.workLeft(), func() { ok = part() })
 	return ok && f.stopped == nil
+}
+
+func (f *proof) open() (err error) {
+	f.order, err = learn.NewOrder(f.base)
+	if err != nil {
+		return err
+	}
+	f.m, err = diagram.New(f.ctx, mem.NewBudget(memory), f.order.Sizes())
+	return err
 }
 
 func (f *proof) workLeft() uint64 { return f.work - min(f.m.Work(), f.work) }

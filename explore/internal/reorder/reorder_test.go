@@ -74,7 +74,8 @@ func newSubject(seed int) *subject {
 	for range 1 + random.IntN(3) {
 		port, k, sort := random.IntN(3), random.IntN(3), random.IntN(7)
 		atoms = append(atoms, func(v model.View) bool {
-			switch u := v.Neighbor(port % v.Degree()); sort {
+			u := v.Neighbor(port % v.Degree())
+			switch sort {
 			case 0:
 				return u.IsRoot()
 			case 1:
@@ -131,7 +132,8 @@ func (s *subject) behaviour(g *model.Network) (all []string) {
 				if g.Neighbor(node, port) != u {
 					continue
 				}
-				if values = append(values, func() { c.Set(node, s.x, port) }); s.kind == register || s.kind == weight && u > node {
+				values = append(values, func() { c.Set(node, s.x, port) })
+				if s.kind == register || s.kind == weight && u > node {
 					setters = append(setters, []func(){func() { c.SetAt(node, s.x, port, 0) }, func() { c.SetAt(node, s.x, port, 1) }})
 				}
 			}
@@ -152,7 +154,8 @@ func (s *subject) behaviour(g *model.Network) (all []string) {
 			text := make([]byte, len(moves))
 			for i, m := range moves {
 				for _, w := range m.Writes {
-					if text[i] = byte(w.Value); s.kind == pointer {
+					text[i] = byte(w.Value)
+					if s.kind == pointer {
 						text[i] = byte(g.Neighbor(node, w.Value))
 					} else if s.kind == register {
 						text[i] = byte(g.Neighbor(node, int(w.Var-sys.AtPort(s.x, 0))))
@@ -171,7 +174,8 @@ func (s *subject) behaviour(g *model.Network) (all []string) {
 
 func outcome(f func(model.View) bool, v model.View) (result byte) {
 	defer func() { _ = recover() }()
-	if result = '!'; f(v) {
+	result = '!'
+	if f(v) {
 		return 'y'
 	}
 	return 'n'
@@ -249,7 +253,8 @@ func TestWhatAsksAboutTheOrderIsNotProved(t *testing.T) {
 	} {
 		for _, inStep := range []bool{false, true} {
 			p := &model.Protocol{Name: name, Legitimate: model.Predicate{Whole: c.whole}}
-			if p.Port("x"); inStep {
+			p.Port("x")
+			if inStep {
 				p.Legitimate = model.Enabled(0)
 				p.StepRules = []model.StepRule{{Name: "r", Holds: func(_, after *model.Config) bool { return c.whole(after) }}}
 			}

@@ -18,18 +18,23 @@ const local = observe.Back | observe.Root | observe.Degree
 // surroundings are all that a node's functions can depend on, port orders aside,
 // if they ask only certain questions. A proof holds wherever these are the same.
 type surroundings struct {
-	setting   [4]int // what the protocol was built from
+	setting   setting
 	asked     observe.Set
 	own       string
 	neighbors string // their looks, sorted
 }
 
-func settingOf(g *model.Network) [4]int {
-	var degree, arcs, diameter int
+// A setting is all that a protocol can be built from.
+type setting struct{ nodes, maxDegree, arcs, diameter int }
+
+func settingOf(g *model.Network) setting {
+	s := setting{nodes: g.Nodes()}
 	for node := range g.Nodes() {
-		degree, arcs, diameter = max(degree, g.Degree(node)), arcs+g.Degree(node), max(diameter, slices.Max(g.RootedAt(node).Distances()))
+		s.maxDegree = max(s.maxDegree, g.Degree(node))
+		s.arcs += g.Degree(node)
+		s.diameter = max(s.diameter, slices.Max(g.RootedAt(node).Distances()))
 	}
-	return [4]int{g.Nodes(), degree, arcs, diameter}
+	return s
 }
 
 func (f *proof) surroundings(node int, asked observe.Set) surroundings {
@@ -113,7 +118,8 @@ func (f *proof) trial(node int, asked observe.Set) (t trial) {
 			if port < last[looks[port]] {
 				break // the hidden changes give this one
 			}
-			order, last[looks[port]] = append(order, around[port]), port
+			order = append(order, around[port])
+			last[looks[port]] = port
 		}
 		if len(order) == len(around) {
 			t.own = append(t.own, order)

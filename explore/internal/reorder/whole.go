@@ -39,7 +39,8 @@ func (f *proof) wholes() bool {
 		want := learnAll(nil)
 		for node := 0; node < g.Nodes() && f.hasPorts && f.asked == 0; node++ {
 			for _, c := range generators(g, node, neighbors(g, node)) {
-				if !slices.Equal(learnAll(c), want) || f.asked != 0 {
+				got := learnAll(c)
+				if f.asked != 0 || !slices.Equal(got, want) {
 					return false
 				}
 			}
@@ -79,10 +80,13 @@ func (f *proof) singlesOutNoPort(c *model.Config) bool {
 	for node := range g.Nodes() {
 		for _, x := range f.vars {
 			v := f.variables[x]
-			if g.Degree(node) < 2 || v.Role.IsConstant() || v.Port != nil && *v.Port >= g.Degree(node) {
+			lacksPort := v.Port != nil && *v.Port >= g.Degree(node)
+			if g.Degree(node) < 2 || v.Role.IsConstant() || lacksPort {
 				continue
 			}
-			if v.Kind == model.PortKind && c.Get(node, x) >= 0 || v.Port != nil && c.Get(node, x) != c.Get(node, x-model.Var(*v.Port)) {
+			pointsAtPort := v.Kind == model.PortKind && c.Get(node, x) >= 0
+			differsFromFirstPort := v.Port != nil && c.Get(node, x) != c.Get(node, x-model.Var(*v.Port))
+			if pointsAtPort || differsFromFirstPort {
 				return false
 			}
 		}

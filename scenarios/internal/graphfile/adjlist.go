@@ -112,7 +112,8 @@ func (b *builder) readAdjacencyList() error {
 			return err
 		}
 		if node != i {
-			return b.Errorf(row.Line, "node %q also has the row on line %d; an adjacency list has one row for each node, and a file one graph",
+			return b.Errorf(row.Line, "node %q also has the row on line %d; "+
+				"an adjacency list has one row for each node, and a file one graph",
 				b.names[node], b.lines[node])
 		}
 	}

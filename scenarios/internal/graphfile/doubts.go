@@ -134,7 +134,8 @@ func (b *builder) checkColumns(rows []textfile.Row) error {
 		return b.Errorf(line, "these look like the edges of a DIMACS file, without its line \"p edge NODES EDGES\"; %s", insist)
 	case couldBeAdjacencyList(rows):
 		if b.hasMarksOfAdjacencyList(rows) {
-			return b.Errorf(line, "this looks like an adjacency list, or like edges with further columns; %s", settle("adjlist", "edgelist"))
+			return b.Errorf(line, "this looks like an adjacency list, or like edges with further columns; %s",
+				settle("adjlist", "edgelist"))
 		}
 		b.doubt(line, "an adjacency list", pick("adjlist"))
 	case isNumber(third):

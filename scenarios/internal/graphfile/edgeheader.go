@@ -100,8 +100,8 @@ func (b *builder) underTitles(rows []textfile.Row, leading int) (edgeTable, erro
 			firstRecurs, secondRecurs := mentions(below, cells[0]), mentions(below, cells[1])
 			isWordy := len(cells) > len(last) && !isNumber(cells[len(cells)-1])
 			if isWordy && firstRecurs != secondRecurs && b.isGuessed() {
-				return t, b.Errorf(row.Line, "this line could be a title, an edge, or a row of an adjacency list; start a title with #, or %s",
-					settle("edgelist", "adjlist"))
+				return t, b.Errorf(row.Line, "this line could be a title, an edge, or a row of an adjacency list; "+
+					"start a title with #, or %s", settle("edgelist", "adjlist"))
 			}
 			headsNames := !isNumber(cells[0]) && isNumber(below[0].Cells[0]) && startWithNumbers(rows[leading:])
 			headsData := len(cells) > 2 && len(last) > 2 && !isNumber(cells[2]) && isNumber(last[2])

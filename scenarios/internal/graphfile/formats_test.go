@@ -65,7 +65,8 @@ func TestFilesThatCouldPassForEdgeLists(t *testing.T) {
 		{"count-header.txt", "", ":1: this line could be an edge, or a count of 4 nodes and 5 edges; say which with --graph-format"},
 		{"count-header.txt", "counted", "counted: 1-2 1-4 1-3 2-3 3-4."},
 		{"count-header.txt", "edgelist", "edgelist: 4-5 4-3 4-1 2-1 2-3 3-1."},
-		{"half-adjacency.txt", "", ":1: this looks like an adjacency list, or like edges with further columns; say which with --graph-format"},
+		{"half-adjacency.txt", "", ":1: this looks like an adjacency list, or like edges with " +
+			"further columns; say which with --graph-format"},
 		{"half-adjacency.txt", "adjlist", "adjlist: 0-1 0-2 1-2."},
 		{"half-adjacency.txt", "edgelist", "edgelist: 0-1 1-2."},
 		{"r-write-table.txt", "", "edgelist: 2-3 2-4 3-4."},
@@ -181,15 +182,19 @@ func TestParallelEdgesAreMergedAndSelfLoopsDropped(t *testing.T) {
 		"graph { 1 -- 2 -- 3; 2 -- 1; 3 -- 3 }",
 		`<graphml><graph edgedefault="undirected"><node id="1"/><node id="2"/><node id="3"/><edge source="1" target="2"/>` +
 			`<edge source="2" target="3"/><edge source="2" target="1"/><edge source="3" target="3"/></graph></graphml>`,
-		"graph [ multigraph 1 node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 1 target 2 ] edge [ source 2 target 3 ] edge [ source 1 target 2 ] edge [ source 3 target 3 ] ]",
-		`{"nodes": [1, 2, 3], "links": [{"source": 1, "target": 2}, {"source": 2, "target": 3}, {"source": 1, "target": 2}, {"source": 3, "target": 3}]}`,
+		"graph [ multigraph 1 node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 1 target 2 ] " +
+			"edge [ source 2 target 3 ] edge [ source 1 target 2 ] edge [ source 3 target 3 ] ]",
+		`{"nodes": [1, 2, 3], "links": [{"source": 1, "target": 2}, {"source": 2, "target": 3}, ` +
+			`{"source": 1, "target": 2}, {"source": 3, "target": 3}]}`,
 		"1: 2 2\n2: 3\n3: 3\n",
 		"p edge 3 4\ne 1 2\ne 2 3\ne 1 2\ne 3 3\n",
 		"%%MatrixMarket matrix coordinate pattern symmetric\n3 3 4\n2 1\n3 2\n2 1\n3 3\n",
 	} {
-		wantReading(t, "net", text, options{}, ": 1-2 2-3.", "merged 1 parallel edge, the first between", "dropped 1 self-loop, the first at 3 on line")
+		wantReading(t, "net", text, options{}, ": 1-2 2-3.", "merged 1 parallel edge, the first between",
+			"dropped 1 self-loop, the first at 3 on line")
 	}
-	wantReading(t, "net", sparse6(3, [][2]int{{0, 1}, {0, 1}, {1, 2}, {2, 2}}), options{}, "sparse6: 0-1 1-2.", "merged 1 parallel edge", "dropped 1 self-loop")
+	wantReading(t, "net", sparse6(3, [][2]int{{0, 1}, {0, 1}, {1, 2}, {2, 2}}), options{}, "sparse6: 0-1 1-2.", "merged 1 parallel edge",
+		"dropped 1 self-loop")
 	for _, text := range []string{"a b\nb a\n", "strict graph { a -- b -- a }", "digraph { a -> b -> a }"} {
 		if got := reading("net", text, options{}); strings.Contains(got, "merged") || !strings.Contains(got, ": a-b.") {
 			t.Errorf("%q has no parallel edges, and reads as %s", text, got)
@@ -202,7 +207,8 @@ func TestAStreamMayMixGraph6AndSparse6(t *testing.T) {
 	for range 2 {
 		var got [][][]int
 		err := graphfile.EachGraph6(f, func(_ int, ports [][]int) error { got = append(got, ports); return nil })
-		if fmt.Sprint(got, f.Notes, err) != "[[[1 2] [0 2] [0 1]] [[1] [0 2] [1]]] [left out 1 parallel edge and 0 self-loops of net] <nil>" {
+		if fmt.Sprint(got, f.Notes, err) != "[[[1 2] [0 2] [0 1]] [[1] [0 2] [1]]] "+
+			"[left out 1 parallel edge and 0 self-loops of net] <nil>" {
 			t.Error(got, f.Notes, err)
 		}
 	}
@@ -224,7 +230,8 @@ func TestOneWayArcsNeedUndirected(t *testing.T) {
 }
 
 func TestNamesThatAreNearlyTheSameAreWarnedOf(t *testing.T) {
-	wantReading(t, "net", "alpha beta\nbeta ALPHA\n", options{}, "alpha-beta beta-ALPHA.", `net:2: "ALPHA" and "alpha" (line 1) differ only in case`)
+	wantReading(t, "net", "alpha beta\nbeta ALPHA\n", options{}, "alpha-beta beta-ALPHA.",
+		`net:2: "ALPHA" and "alpha" (line 1) differ only in case`)
 	wantReading(t, "net", "graph { é -- b -- É }", options{}, `"É" and "é" (line 1) differ only in case`)
 	wantReading(t, "net", "a b\nb ａ\nb a.\n", options{}, `"ａ" and "a" (line 1) differ`, `"a." and "a" (line 1) differ`)
 	wantReading(t, "net", "7 8\n8 07\n", options{}, `"07" and "7" (line 1) are the same number`)
@@ -283,13 +290,15 @@ func TestNoWritingIsReadAsAnotherGraph(t *testing.T) {
 			return text
 		}
 		for _, w := range [][2]string{
-			{"edgelist", list}, {"edgelist", weighted}, {"counted", fmt.Sprintln(n, len(edges)) + list}, {"counted", fmt.Sprintln(n, len(edges)) + weighted},
+			{"edgelist", list}, {"edgelist", weighted}, {"counted", fmt.Sprintln(n, len(edges)) + list},
+			{"counted", fmt.Sprintln(n, len(edges)) + weighted},
 			{"adjlist", rows(half, true)}, {"adjlist", rows(half, false)}, {"adjlist", rows(full, true)}, {"sparse6", sparse6(n, edges)},
 		} {
 			for _, format := range []string{"", w[0]} {
 				f := &textfile.File{Name: "net", Text: w[1]}
 				g, err := graphfile.Parse(f, options{Format: format, Root: "0"})
-				namesFlag := strings.Contains(fmt.Sprint(err), "--graph-format") || strings.Contains(fmt.Sprint(f.Warnings), "--graph-format "+w[0])
+				namesFlag := strings.Contains(fmt.Sprint(err), "--graph-format") ||
+					strings.Contains(fmt.Sprint(f.Warnings), "--graph-format "+w[0])
 				if format == "" && namesFlag && (err != nil || g.Format != w[0]) {
 					continue
 				}
@@ -300,7 +309,8 @@ func TestNoWritingIsReadAsAnotherGraph(t *testing.T) {
 				for _, e := range edges {
 					want = append(want, fmt.Sprint(e[0], "-", e[1]))
 				}
-				if got := strings.Fields(edgesOf(g.Network)); !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+				got := strings.Fields(edgesOf(g.Network))
+				if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
 					t.Fatalf("%q, which is %s, reads as %v with the format %q", w[1], w[0], got, format)
 				}
 			}
@@ -316,7 +326,8 @@ func FuzzNetwork(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, format := range strings.Split(" adjlist counted dimacs dot edgelist gml graph6 graphml matrix-market node-link node-position ports sparse6 tgf", " ") {
+		for _, format := range strings.Split(" adjlist counted dimacs dot edgelist gml graph6 graphml "+
+			"matrix-market node-link node-position ports sparse6 tgf", " ") {
 			g, err := graphfile.Parse(&textfile.File{Name: "net", Text: text}, options{Format: format})
 			if err == nil {
 				checktest.Must(model.ParseNetwork(g.Network.String(), g.Network.Names()))

@@ -68,7 +68,8 @@ var forms = map[string]string{
 	"a,é\né,a\na,c\nc,a\né,c\nc,é\nc,d\nd,c\n":                       named,
 	`<?xml version="1.0" encoding="UTF-8"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">` + "\n" +
 		`<graph edgedefault="undirected"><node id="a"/><node id="é"/><node id="c"/><node id="d"/>` + "\n" +
-		`<edge source="a" target="é"/><edge source="a" target="c"/><edge source="é" target="c"/><edge source="c" target="d"/></graph></graphml>` + "\n": named,
+		`<edge source="a" target="é"/><edge source="a" target="c"/>` +
+		`<edge source="é" target="c"/><edge source="c" target="d"/></graph></graphml>` + "\n": named,
 	"0 1\n0 2\n1 2\n2 3\n":                 numbered,
 	"left,right\n0,1\n0,2\n1,2\n2.0,3.0\n": numbered,
 	"1 2\n1 3\n2 3\n3 4\n":                 fromOne,
@@ -78,9 +79,11 @@ var forms = map[string]string{
 	"#save.py\n# GMT Thu Jan  1 00:00:00 2026\n# \n0 1 2\n1 2\n2 3\n3\n":                          numbered,
 	"\"V1\" \"V2\"\n\"1\" \"a\" \"é\"\n\"2\" \"a\" \"c\"\n\"3\" \"é\" \"c\"\n\"4\" \"c\" \"d\"\n": named,
 	",left,right\n0,0,1\n1,0,2\n2,1,2\n3,2,3\n":                                                   numbered,
-	"Creator \"x\"\ngraph\n[\n node [ id 7 label \"a\" graphics [ id 1 ] ]\n node [ id 1 label \"&#233;\" ]\n node [ id 2 label \"c\" ] node [ id 3 label \"d\" ]\n" +
+	"Creator \"x\"\ngraph\n[\n node [ id 7 label \"a\" graphics [ id 1 ] ]\n" +
+		" node [ id 1 label \"&#233;\" ]\n node [ id 2 label \"c\" ] node [ id 3 label \"d\" ]\n" +
 		" edge [ source 7 target 1 ] edge [ source 7 target 2 ] # x\n edge [ source 1 target 2 ] edge [ source 2 target 3 ]\n]\n": named,
-	`{"directed": false, "nodes": [{"id": "a"}, {"id": "é"}, {"id": "c"}, {"id": "d"}],` + "\n" + `"edges": [{"source": "a", "target": "\u00e9"},` +
+	`{"directed": false, "nodes": [{"id": "a"}, {"id": "é"}, {"id": "c"}, {"id": "d"}],` + "\n" +
+		`"edges": [{"source": "a", "target": "\u00e9"},` +
 		`{"source": "a", "target": "c"}, {"source": "é", "target": "c"}, {"source": "c", "target": "d"}]}` + "\n": named,
 	`{"links": [{"source": 0, "target": 1}, {"source": 0, "target": 2}, {"source": 1, "target": 2}, {"source": 2, "target": 3}],` + "\n" +
 		`"nodes": [{"name": "a"}, {"name": "é"}, {"name": "c"}, {"name": "d"}]}` + "\n": named,
@@ -110,12 +113,14 @@ func TestTheRootIsGivenMarkedNamedOrFirst(t *testing.T) {
 		{"graph { a -- root -- b; b [root=true] }", "a", "a", "given by --root"},
 		{"graph { a -- root -- b; b [root=true] }", "", "b", "marked"},
 		{"graph { root=b; a -- b }", "", "b", "marked"},
-		{`<graphml><key id="k" attr.name="is_root"/><graph><node id="a"/><node id="b"><data key="k">True</data></node><edge source="a" target="b"/></graph></graphml>`, "", "b", "marked"},
+		{`<graphml><key id="k" attr.name="is_root"/><graph><node id="a"/><node id="b">` +
+			`<data key="k">True</data></node><edge source="a" target="b"/></graph></graphml>`, "", "b", "marked"},
 		{"a Root\nRoot b", "", "Root", "of that name"},
 		{"2 0\n0 1", "", "2", "the first"},
 	} {
 		f := &textfile.File{Name: "net", Text: row[0]}
-		if g, err := graphfile.Parse(f, graphfile.Options{Root: row[1]}); err != nil || g.Network.Name(0) != row[2] || !strings.Contains(f.Notes[0], row[3]) {
+		g, err := graphfile.Parse(f, graphfile.Options{Root: row[1]})
+		if err != nil || g.Network.Name(0) != row[2] || !strings.Contains(f.Notes[0], row[3]) {
 			t.Errorf("%q: %v, %q, %v", row[0], g, f.Notes, err)
 		}
 	}
@@ -183,8 +188,9 @@ func TestEveryFormAndSavingGivesOneLabelling(t *testing.T) {
 		}
 	}
 	for row, cause := range map[string]string{
-		"b,a,two,3,a": `labels:3: in is "two"`, "b,c,2,3,a": "labels:3: parent is \"c\"", "b,a,2,3,a z": `labels:3: neighbour "z" has no row`,
-		"b,a,2,3": "labels:2: the arc", "a,,2,3,b": "labels:3: node \"a\" is also on line 2",
+		"b,a,two,3,a": `labels:3: in is "two"`, "b,c,2,3,a": "labels:3: parent is \"c\"",
+		"b,a,2,3,a z": `labels:3: neighbour "z" has no row`,
+		"b,a,2,3":     "labels:2: the arc", "a,,2,3,b": "labels:3: node \"a\" is also on line 2",
 		"b,a,2,3,a b": "labels:3: node \"b\" has a self-loop", "b,a,2,3,a a": "labels:3: neighbour \"a\" is listed twice",
 	} {
 		_, err := parseLabels("node,parent,in,out,neighbors\na,,1,4,b\n" + row)
@@ -198,7 +204,8 @@ func TestLabelsKeepAwkwardNames(t *testing.T) {
 	sys := checktest.Must(checktest.Must(dfs.Verifier("", ""))(g.Nodes()).On(g))
 	want := checktest.Must(sys.Initial())
 	text := graphfile.FormatLabels(sys, want)
-	if got, err := parseLabels(text); err != nil || got.String() != want.String() || strings.Contains(text, ",=") || strings.Contains(text, "\n=") {
+	got, err := parseLabels(text)
+	if err != nil || got.String() != want.String() || strings.Contains(text, ",=") || strings.Contains(text, "\n=") {
 		t.Errorf("%s\nreads back as %v, %v", text, got, err)
 	}
 }

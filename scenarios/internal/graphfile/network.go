@@ -148,7 +148,8 @@ func (b *builder) checkConnected() error {
 		}
 	}
 	if far := slices.Index(reached, false); far >= 0 {
-		causes := append([]string{fmt.Sprintf("no path leads to %q from %q (line %d)", b.names[far], b.names[0], b.lines[0])}, b.Warnings...)
+		gap := fmt.Sprintf("no path leads to %q from %q (line %d)", b.names[far], b.names[0], b.lines[0])
+		causes := append([]string{gap}, b.Warnings...)
 		return b.Errorf(b.lines[far], "the network is disconnected, in several components: %s", strings.Join(causes, "; "))
 	}
 	return nil

@@ -179,7 +179,8 @@ func (j *nodeLink) goesByPosition() (bool, error) {
 
 func (j *nodeLink) doubtLinks(taken, other, format string) {
 	if j.isGuessed() {
-		j.warnf(j.top["links"].line, "the numbers in the links were taken as %s, and could also be %s; if so, %s", taken, other, pick(format))
+		j.warnf(j.top["links"].line, "the numbers in the links were taken as %s, and could also be %s; if so, %s", taken, other,
+			pick(format))
 		j.notef("the numbers in the links of %s were taken as %s; for the other reading, %s", j.Name, taken, pick(format))
 	}
 }

@@ -65,7 +65,8 @@ func TestAScriptCountsWhatItsGoTwinDoes(t *testing.T) {
 	} {
 		counts := func(protocol string) string {
 			r := checktest.Check(t, checktest.System(protocol, row.graph, row.set...), row.options)
-			return string(checktest.Must(json.Marshal([]any{r.Verdict, r.ExactStates, r.ExactTransitions, r.ExactLegitimate, r.WorstSteps, r.WorstMoves, r.WorstRounds, r.Coverage})))
+			return string(checktest.Must(json.Marshal([]any{r.Verdict, r.ExactStates, r.ExactTransitions, r.ExactLegitimate, r.WorstSteps,
+				r.WorstMoves, r.WorstRounds, r.Coverage})))
 		}
 		if got, want := counts(copyOf(t, row.name)), counts(row.name); got != want {
 			t.Errorf("%s on %s: the script gives %s, and Go %s", row.name, row.graph, got, want)
@@ -101,7 +102,9 @@ func TestTheDFSScriptDetectsWhatGoDoes(t *testing.T) {
 					}
 				}
 				for node := range labels {
-					if slices.ContainsFunc(sys.Protocol().Legitimate.Everywhere, func(check model.Check) bool { return !check.Holds(c.View(node)) }) {
+					if slices.ContainsFunc(sys.Protocol().Legitimate.Everywhere, func(check model.Check) bool {
+						return !check.Holds(c.View(node))
+					}) {
 						rejecting[i] = append(rejecting[i], node)
 					}
 				}

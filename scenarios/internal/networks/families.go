@@ -78,7 +78,8 @@ func (f Family) measure(size string) (nodes, columns int, err error) {
 	case errors.Is(err, strconv.ErrRange), err == nil && float64(rows)*float64(columns) > graphfile.MaxNodes:
 		return 0, 0, tooLarge
 	case err != nil || isGrid != (f.name() == "grid") || columns < 1 || rows < f.least:
-		return 0, 0, fmt.Errorf("there is no network %s:%s; write %s, with at least %s", f.name(), size, f.Usage, words.Plural(f.least, "node"))
+		return 0, 0, fmt.Errorf("there is no network %s:%s; write %s, with at least %s", f.name(), size, f.Usage,
+			words.Plural(f.least, "node"))
 	case f.edges(rows*columns) > graphfile.MaxEdges:
 		return 0, 0, tooLarge
 	}

@@ -69,13 +69,15 @@ func TestPinnedValuesDoNotMoveWithTheRoot(t *testing.T) {
 		want, note string
 	}{
 		{"ring:3", []string{"uid=3,1,7", "weight=6,2,4"}, uids + " " + weights, "uid is pinned by --given: 3 at 0, 1 at 1, 7 at 2"},
-		{"2 1 {}\n1 0 {}\n0 2 {}\n", []string{"uid=3,1,7", "weight=6,2,4"}, uids + " " + weights, "weight is pinned by --given: 6 at 0–1, 2 at 0–2, 4 at 1–2"},
+		{"2 1 {}\n1 0 {}\n0 2 {}\n", []string{"uid=3,1,7", "weight=6,2,4"}, uids + " " + weights,
+			"weight is pinned by --given: 6 at 0–1, 2 at 0–2, 4 at 1–2"},
 		{"from,to,weight\n2,1,4.0\n1,0,6\n0,2,2\n", nil, weights, "weight is pinned by the network's file: 6 at 0–1, 2 at 0–2, 4 at 1–2"},
 		{"graph { 2 [uid=7] 0 [uid=3] 1 [uid=1] 2 -- 1 -- 0 }", nil, uids, "uid is pinned by the network's file: 3 at 0, 1 at 1, 7 at 2"},
 		{"graph { 2 [uid=99] 2 -- 1 -- 0 }", []string{"uid=3,1,7"}, uids, "uid is pinned by --given: 3 at 0, 1 at 1, 7 at 2"},
 		{
 			"graph { node [role=host, up=True] 0 -- 1 -- 2; 1 [role=switch, up=0] }", nil,
-			"role[0]host role[1]switch role[2]host up[0]true up[1]false up[2]true", "up is pinned by the network's file: true at 0, false at 1, true at 2",
+			"role[0]host role[1]switch role[2]host up[0]true up[1]false up[2]true",
+			"up is pinned by the network's file: true at 0, false at 1, true at 2",
 		},
 	} {
 		for _, root := range []string{"", "0", "1", "2"} {
@@ -119,7 +121,8 @@ func TestBadValuesAreRefusedWithTheCause(t *testing.T) {
 
 func TestAnAttributeOfTheWrongKindPinsNothing(t *testing.T) {
 	b, err := bindTo(t, "source,target,uid\na,b,1\n", "")
-	if err != nil || held(b.Pinned) != "" || len(b.Warnings) != 1 || !strings.Contains(b.Warnings[0], "gives uid to edges, and the constant uid belongs to nodes") {
+	if err != nil || held(b.Pinned) != "" || len(b.Warnings) != 1 ||
+		!strings.Contains(b.Warnings[0], "gives uid to edges, and the constant uid belongs to nodes") {
 		t.Errorf("%v, %q", err, b.Warnings)
 	}
 }
@@ -138,7 +141,8 @@ func TestAnAttributeInAnotherCaseIsWarnedOf(t *testing.T) {
 			t.Fatalf("%s: %v", file, err)
 		}
 		warnings := strings.Join(b.Warnings, "\n")
-		isWarned := strings.Contains(warnings, "has "+spelling+", which differs from the constant "+strings.ToLower(spelling)+" only in case")
+		isWarned := strings.Contains(warnings,
+			"has "+spelling+", which differs from the constant "+strings.ToLower(spelling)+" only in case")
 		if spelling == "" && warnings != "" || spelling != "" && !isWarned {
 			t.Errorf("%s: %q", file, warnings)
 		}
