@@ -115,7 +115,9 @@ func TestAViolationStandsHoweverABatchEnds(t *testing.T) {
 		for uses, lasted := int64(1), false; !lasted; uses++ {
 			ctx := newFuse(uses)
 			res := invariants.Resources{Workers: 1, StateDir: t.TempDir(), Resume: true}
-			r := checktest.Must(do(ctx, res, scenarios.Shard{}))
+			counted := res
+			counted.Progress = func(invariants.Progress) { ctx.use() }
+			r := checktest.Must(do(ctx, counted, scenarios.Shard{}))
 			lasted = !ctx.HasBlown()
 			ctx.cancel()
 			if r.Outcome() == invariants.Holds || (r.Outcome() == invariants.Violated) != (len(r.Traces()) > 0) {

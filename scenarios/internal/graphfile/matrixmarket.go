@@ -60,7 +60,8 @@ func (b *builder) readMatrixMarket() (err error) {
 }
 
 func (m *matrix) banner(line string, number int) error {
-	kind := matrixMarketBanner.FindStringSubmatch(strings.ToLower(line))
+	plainlySpaced := strings.Join(strings.Fields(line), " ")
+	kind := matrixMarketBanner.FindStringSubmatch(strings.ToLower(plainlySpaced))
 	if kind == nil {
 		return m.Errorf(number, `expected a banner such as "%%%%MatrixMarket matrix coordinate pattern symmetric", with pattern, `+
 			`integer or real entries, and general, symmetric or skew-symmetric; found %.80q%s`, line, m.withoutBanner(line))

@@ -125,8 +125,8 @@ func (j *nodeLink) addLink(_ string, value span) error {
 
 // position reads an end of a link as a place in the list of nodes.
 func (j *nodeLink) position(end json.RawMessage) (int, bool) {
-	i, err := strconv.Atoi(string(end))
-	return i, err == nil && i >= 0 && i < len(j.nodes)
+	i, isWhole := wholeValue(string(end))
+	return i, isWhole && i >= 0 && i < len(j.nodes)
 }
 
 func (j *nodeLink) ends() (ends []json.RawMessage) {

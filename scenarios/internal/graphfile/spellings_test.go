@@ -23,7 +23,7 @@ func TestAMatrixIsTheSameInEverySpellingOfItsNumbers(t *testing.T) {
 	for _, none := range []string{"nan", "Inf", "-inf"} {
 		wantReading(t, "net", array(none, "1"), options{}, "net:5: \""+none+"\" could mean an edge, or none")
 	}
-	wantReading(t, "net", "%%MatrixMarket matrix coordinate real symmetric\n3.0 3.0 2.0\n2.0e+00 1.0e+00 1\n3 2 0.0e+000\n", options{},
+	wantReading(t, "net", "%%MatrixMarket\u00a0matrix coordinate real symmetric\n3.0 3.0 2.0\n2.0e+00 1.0e+00 1\n3 2 0.0e+000\n", options{},
 		"matrix-market: 1-2 2-3.", "took 1 listed pair with the value 0")
 }
 
@@ -82,6 +82,7 @@ func TestLinksGoByIDOrByPosition(t *testing.T) {
 			t.Errorf("%s has one reading, and reads as %s", text, got)
 		}
 	}
+	wantReading(t, "net", `{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 0.0, "target": 1.0}]}`, options{}, "node-link: a-b.")
 	wantReading(t, "net", `{"nodes": [{"name": "a"}, {"name": "a"}], "links": [{"source": "a", "target": 1}]}`, options{},
 		`an edge names node "a", which is never declared`)
 }
