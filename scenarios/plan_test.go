@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/stabcheck/stabcheck/invariants"
+	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios"
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
@@ -133,6 +134,34 @@ func TestAViolationStandsHoweverABatchEnds(t *testing.T) {
 		if violations == 0 {
 			t.Errorf("%s was never both violated and unfinished", name)
 		}
+	}
+}
+
+func TestASweepKeepsTheViolationOfASearchThatWasCutShort(t *testing.T) {
+	deadlocks := checktest.Must(scenarios.Protocol(checktest.File(t, "p.star", fmt.Sprintf(sticks, "", "v.is_root"))))
+	// sweep adds a claim that is decided after the deadlock is found, and that calls a function then.
+	sweep := func(ctx context.Context, dir string, onLateClaim func()) *scenarios.SweepResult {
+		d := deadlocks
+		d.Build = func(s model.Setting) (*model.Protocol, error) {
+			p := checktest.Must(deadlocks.Build(s))
+			p.Recurrences = []model.Recurrence{{Name: "late", Holds: model.AllNodes(func(model.View) bool {
+				onLateClaim()
+				return true
+			})}}
+			return p, nil
+		}
+		o := scenarios.SweepOptions{Nodes: "3", Ports: "given"}
+		o.Resources = invariants.Resources{Workers: 1, Store: "symbolic", StateDir: dir, Resume: true}
+		return checktest.Must(scenarios.Sweep(ctx, d, o))
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	dir := t.TempDir()
+	if r := sweep(ctx, dir, cancel); r.Verdict != invariants.Violated || r.Undecided == nil || r.Unfinished == "" {
+		t.Fatalf("cut short: %s", text(r))
+	}
+	if diff := cmp.Diff(text(sweep(t.Context(), t.TempDir(), func() {})), text(sweep(t.Context(), dir, func() {}))); diff != "" {
+		t.Errorf("resumed:\n%s", diff)
 	}
 }
 
