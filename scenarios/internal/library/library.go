@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/stabcheck/stabcheck/examples"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/textfile"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
@@ -158,13 +159,16 @@ func (l Library) script(name string) (text string, found bool) {
 // UnmetNeeds says where a check asks more of a built-in protocol than it claims.
 func UnmetNeeds(name string, daemon model.Daemon, fairness model.Fairness) (warnings []string) {
 	p, isBuiltIn := shelvedAs(name)
-	if !isBuiltIn {
+	assumed, _ := schedule.Named(p.daemon)
+	used, err := schedule.Named(daemon)
+	if !isBuiltIn || err != nil { // a stored result may name any daemon
 		return nil
 	}
-	if daemon != p.daemon && p.daemon != model.Distributed && (p.daemon != model.LocallyCentral || daemon != model.Central) {
+	if !assumed.Includes(used) {
 		warnings = append(warnings, fmt.Sprintf("%s is meant for --daemon %s", name, p.daemon))
 	}
-	if fairness == model.Unfair && p.fairness != model.Unfair && daemon != model.Synchronous {
+	canStarve := fairness == model.Unfair && used.MayRest(true)
+	if canStarve && p.fairness != model.Unfair {
 		warnings = append(warnings, fmt.Sprintf("%s needs --fairness %s", name, p.fairness))
 	}
 	return warnings
