@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
-	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -87,8 +86,8 @@ func (r Resources) forEngine() engine.Resources {
 	return e
 }
 
-func (o Options) resolved() (engine.Options, error) {
-	daemon, err := schedule.Named(o.Daemon)
+func (o Options) resolved(sys *model.System) (engine.Options, error) {
+	daemon, err := engine.Daemon(sys, o.Daemon)
 	if err != nil {
 		return engine.Options{}, err
 	}

@@ -30,6 +30,7 @@ type Mover struct {
 	Node                int
 	Actions             uint64
 	Read, Weight, Total int
+	Meets               int
 }
 
 // A Measure is a way to count the length of an execution.

@@ -49,6 +49,9 @@ func New(sys *model.System, options Options) (*Search, error) {
 // Refusal returns the error with which [New] would refuse the options, and
 // touches no file.
 func Refusal(sys *model.System, options Options) error {
+	if o, err := options.resolved(sys); err == nil && o.Store == "symbolic" {
+		return symbolic.Refusal(sys, o)
+	}
 	e, _, err := choose(sys, options)
 	if err != nil {
 		return err
@@ -58,7 +61,7 @@ func Refusal(sys *model.System, options Options) error {
 
 // choose returns the engine for the options, and the job of its state directory.
 func choose(sys *model.System, options Options) (resumable, statedir.Job, error) {
-	o, err := options.resolved()
+	o, err := options.resolved(sys)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -83,7 +83,7 @@ type checker struct {
 
 // newChecker fills in the defaults, and refuses what makes no sense.
 func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, err error) {
-	if o.Daemon, err = model.ParseDaemon(string(o.Daemon)); err != nil {
+	if o.Daemon, err = sys.DaemonNamed(o.Daemon); err != nil {
 		return nil, err
 	}
 	if o.Fairness, err = model.ParseFairness(string(o.Fairness)); err != nil {

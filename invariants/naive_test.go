@@ -47,9 +47,12 @@ func (n *naive) look(c config, node int, copied bool) sight {
 	}}
 }
 
-// process numbers the nodes, and after them the reads.
+// process numbers the nodes, and after them the reads; or else the ordered pairs.
 func (n *naive) process(node, port int) int {
-	number := len(n.ports) + port
+	number := port
+	if !n.meets {
+		number += len(n.ports)
+	}
 	for _, row := range n.ports[:node] {
 		number += len(row)
 	}
@@ -57,7 +60,7 @@ func (n *naive) process(node, port int) int {
 }
 
 func (n *naive) everyone() int {
-	if n.readWrite {
+	if n.readWrite || n.meets {
 		return 1<<n.process(len(n.ports), 0) - 1
 	}
 	return 1<<len(n.ports) - 1
@@ -128,6 +131,10 @@ func (n *naive) allows(moving, enabled int) bool {
 
 func (n *naive) visit(c config) {
 	if _, seen := n.enabled[c]; seen {
+		return
+	}
+	if n.meets {
+		n.visitMeetings(c)
 		return
 	}
 	type step struct {

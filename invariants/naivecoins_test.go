@@ -25,6 +25,9 @@ func addTo(sums map[config]*big.Rat, c config, a, b *big.Rat) {
 }
 
 func (n *naive) lotteries(c config) (allowed []lottery) {
+	if n.meets {
+		return singleLotteries(n.arcs[c])
+	}
 	type partial struct {
 		lottery
 		nodes int
@@ -56,6 +59,22 @@ func (n *naive) lotteries(c config) (allowed []lottery) {
 		}
 	}
 	return allowed
+}
+
+// singleLotteries groups the arcs of single moves by their coins.
+func singleLotteries(arcs []arc[config]) (all []lottery) {
+	for len(arcs) > 0 {
+		sides := 1
+		for sides < len(arcs) && arcs[sides].further {
+			sides++
+		}
+		l := lottery{arcs[0].movers, map[config]*big.Rat{}}
+		for side, a := range arcs[:sides] {
+			addTo(l.chances, a.to, big.NewRat(1, 1), big.NewRat(int64(side+1), int64(sides*(sides+1)/2)))
+		}
+		all, arcs = append(all, l), arcs[sides:]
+	}
+	return all
 }
 
 func (n *naive) game(reached map[config]int, inside func(config) bool) game {

@@ -41,6 +41,7 @@ type features struct {
 	choices   bool
 	coins     bool
 	readWrite bool
+	meets     bool // the rules are interactions; see meeting
 	bounds    map[string]int
 }
 
@@ -310,6 +311,10 @@ func (s *spec) bind(t testing.TB) *model.System {
 		return func(v model.View) bool { return f(s.sightOf(at, v)) }
 	}
 	for i, r := range s.rules {
+		if s.meets {
+			p.Interactions = append(p.Interactions, s.interaction(i, at))
+			continue
+		}
 		p.Actions = append(p.Actions, model.Action{
 			Name: fmt.Sprint("a", i), Priority: r.priority,
 			Guard: local(func(v sight) bool { return s.guard(i, v) }),

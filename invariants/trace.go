@@ -67,6 +67,8 @@ type Move struct {
 	Port *int `json:"port,omitempty"`
 	// Probability, such as "1/2", is set in State.Moves if a coin fell. It is that of the outcome shown.
 	Probability string `json:"probability,omitempty"`
+	// Meets is set for an interaction, whose initiator is Node: it is the port that leads to the responder.
+	Meets *int `json:"meets,omitempty"`
 }
 
 // A Flaw sets a labelling beside the proper one.
@@ -118,7 +120,7 @@ func newTrace(sys *model.System, subject Subject, path *explore.Path) (*Trace, e
 			state.Enabled = append(state.Enabled, Move(m))
 		}
 		for _, m := range step.Movers {
-			fired := model.Move{Actions: m.Actions, Read: m.Read, Weight: m.Weight, Total: m.Total}
+			fired := model.Move{Actions: m.Actions, Read: m.Read, Meets: m.Meets, Weight: m.Weight, Total: m.Total}
 			state.Moves = append(state.Moves, Move(replay.MoveOf(sys, m.Node, fired)))
 		}
 		t.States = append(t.States, state)

@@ -52,7 +52,8 @@ func (t *Trace) validateState(s State, g *model.Network) error {
 		if !isBelow(m.Node, g.Nodes()) {
 			return errors.New("names a node that the network lacks")
 		}
-		if m.Port != nil && !isBelow(*m.Port, g.Degree(m.Node)) {
+		isMissing := func(port *int) bool { return port != nil && !isBelow(*port, g.Degree(m.Node)) }
+		if isMissing(m.Port) || isMissing(m.Meets) {
 			return errors.New("names a port that its node lacks")
 		}
 	}

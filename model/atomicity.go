@@ -44,6 +44,8 @@ func (s *System) Under(atomicity Atomicity) (*System, error) {
 		return nil, err
 	case atomicity == "" || wanted == s.Atomicity():
 		return s, nil
+	case s.proto.interacts():
+		return nil, fmt.Errorf("protocol %s has interactions, which are atomic, so it does not go with %s atomicity", s.proto.Name, wanted)
 	case wanted == Composite || s.forgotten >= 0:
 		return nil, errors.New("only a plain system can be given another atomicity")
 	}
@@ -67,12 +69,17 @@ func (s *System) Under(atomicity Atomicity) (*System, error) {
 		p.copies[port] = slices.Repeat([]Var{-1}, len(s.proto.vars))
 		for _, x := range originals {
 			d := p.vars[x]
-			d.Name, d.Of, d.Role, d.Port, d.original = fmt.Sprintf("%s@%d", d.Name, port), d.Name, CopyRole, &port, x
-			p.copies[port][x], p.vars = Var(len(p.vars)), append(p.vars, d)
+			d.Name, d.Of = fmt.Sprintf("%s@%d", d.Name, port), d.Name
+			d.Role, d.Port, d.original = CopyRole, &port, x
+			p.copies[port][x] = Var(len(p.vars))
+			p.vars = append(p.vars, d)
 		}
 	}
 	if initial := p.Initial; initial != nil {
-		p.Initial = func(c *Config) { initial(c); c.refreshCopies() }
+		p.Initial = func(c *Config) {
+			initial(c)
+			c.refreshCopies()
+		}
 	}
 	t, err := Bind(&p, s.net)
 	if err != nil {

@@ -23,20 +23,21 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		upper.Actions[i].layer = upper.layer
 	}
 	both := &Protocol{
-		Name:       name,
-		Actions:    slices.Concat(lower.Actions, upper.Actions),
-		Legitimate: lower.own(lower.Legitimate).And(upper.own(upper.Legitimate)),
-		Eventually: lower.Eventually || upper.Eventually,
-		Silent:     lower.Silent && upper.Silent,
-		StepRules:  slices.Concat(lower.StepRules, upper.StepRules),
-		Randomized: lower.Randomized || upper.Randomized,
-		Compiles:   lower.Compiles || upper.Compiles,
-		Bounds:     upper.Bounds,
-		Stale:      upper.Stale,
-		Warnings:   slices.Concat(lower.Warnings, upper.Warnings),
-		vars:       upper.vars,
-		layer:      upper.layer,
-		closures:   layerClosures(lower, upper),
+		Name:         name,
+		Actions:      slices.Concat(lower.Actions, upper.Actions),
+		Interactions: slices.Concat(lower.Interactions, upper.Interactions), // for Bind to refuse
+		Legitimate:   lower.own(lower.Legitimate).And(upper.own(upper.Legitimate)),
+		Eventually:   lower.Eventually || upper.Eventually,
+		Silent:       lower.Silent && upper.Silent,
+		StepRules:    slices.Concat(lower.StepRules, upper.StepRules),
+		Randomized:   lower.Randomized || upper.Randomized,
+		Compiles:     lower.Compiles || upper.Compiles,
+		Bounds:       upper.Bounds,
+		Stale:        upper.Stale,
+		Warnings:     slices.Concat(lower.Warnings, upper.Warnings),
+		vars:         upper.vars,
+		layer:        upper.layer,
+		closures:     layerClosures(lower, upper),
 	}
 	both.addClaims(lower)
 	both.addClaims(upper)
@@ -46,7 +47,10 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 	case upper.Initial == nil:
 		both.Initial = lower.Initial
 	default:
-		both.Initial = func(c *Config) { lower.Initial(c); upper.Initial(c) }
+		both.Initial = func(c *Config) {
+			lower.Initial(c)
+			upper.Initial(c)
+		}
 	}
 	return both
 }

@@ -17,6 +17,7 @@ type Config struct {
 	watch  func(node int, x Var)
 	lifted *lift.Context
 	copied bool // a node sees its copies in place of its neighbours' variables
+	meets  int  // see Meet: 0, or one more than the port
 }
 
 // NewConfig returns the configuration in which every variable has its least value.
@@ -70,6 +71,9 @@ func (c *Config) View(node int) View { return View{c, node} }
 func (c *Config) Apply(node int, m Move) {
 	for _, w := range m.Writes {
 		c.Set(node, w.Var, w.Value)
+	}
+	for _, w := range m.Theirs {
+		c.Set(c.sys.net.ports[node][m.Meets-1], w.Var, w.Value)
 	}
 }
 

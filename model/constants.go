@@ -102,17 +102,22 @@ func (s *System) unknownConstant(name string, constants []Constant) error {
 
 func (s *System) admits(c Constant, values []int) error {
 	if len(values) != len(c.Places) {
-		unit := map[Role]string{ConstantRole: "node", EdgeRole: "edge"}[c.Role]
-		return fmt.Errorf("%s is given %s, and the network has %s", c.Name, words.Plural(len(values), "value"), words.Plural(len(c.Places), unit))
+		places := words.Plural(len(c.Places), "node")
+		if c.Role == EdgeRole {
+			places = words.Plural(len(c.Places), "edge")
+		}
+		return fmt.Errorf("%s is given %s, and the network has %s", c.Name, words.Plural(len(values), "value"), places)
 	}
 	holder := map[int]Place{}
 	for i, at := range c.Places {
 		domain := s.Values(at.Node, at.Var)
 		if _, ok := domain.Index(values[i]); !ok {
-			return fmt.Errorf("%s is given %s at %s, outside its domain %s", c.Name, c.Format(values[i]), s.describePlace(at), domain.Format(c.Variable))
+			const outside = "%s is given %s at %s, outside its domain %s"
+			return fmt.Errorf(outside, c.Name, c.Format(values[i]), s.describePlace(at), domain.Format(c.Variable))
 		}
 		if other, taken := holder[values[i]]; taken && c.Distinct {
-			return fmt.Errorf("%s must be distinct, and is given %s at both %s and %s", c.Name, c.Format(values[i]), s.describePlace(other), s.describePlace(at))
+			const twice = "%s must be distinct, and is given %s at both %s and %s"
+			return fmt.Errorf(twice, c.Name, c.Format(values[i]), s.describePlace(other), s.describePlace(at))
 		}
 		holder[values[i]] = at
 	}
@@ -157,7 +162,8 @@ func (s *System) bindConstants() {
 			panic(fmt.Errorf("the constant %s must have the same domain everywhere", c.Name))
 		}
 		if c.Distinct && domain.Len() < len(c.Places) {
-			panic(fmt.Errorf("the constant %s has %s, which is too few for %s to be distinct", c.Name, words.Plural(domain.Len(), "value"), words.Plural(len(c.Places), "node")))
+			const tooFew = "the constant %s has %s, which is too few for %s to be distinct"
+			panic(fmt.Errorf(tooFew, c.Name, words.Plural(domain.Len(), "value"), words.Plural(len(c.Places), "node")))
 		}
 	}
 }
@@ -210,7 +216,8 @@ func (s *System) Assignments() iter.Seq[*System] {
 				if free[k].Distinct && slices.Contains(before, domain.At(i)) {
 					continue
 				}
-				if values[k] = append(before, domain.At(i)); !extend(k) {
+				values[k] = append(before, domain.At(i))
+				if !extend(k) {
 					return false
 				}
 			}
@@ -234,8 +241,10 @@ func (s *System) Draw(random *rand.Rand) *System {
 		for len(values) < len(c.Places) {
 			at := c.Places[len(values)]
 			domain := s.Values(at.Node, at.Var)
-			if value := domain.At(random.IntN(domain.Len())); !c.Distinct || !taken[value] {
-				values, taken[value] = append(values, value), true
+			value := domain.At(random.IntN(domain.Len()))
+			if !c.Distinct || !taken[value] {
+				values = append(values, value)
+				taken[value] = true
 			}
 		}
 		pinned.pin(c, values)

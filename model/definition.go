@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -92,15 +93,13 @@ func (d Definition) On(g *Network, set map[string]string) (*System, error) {
 	setting := Setting{g.Nodes(), g.maxDegree(), map[string]string{}, g}
 	var p *Protocol
 	var err error
-	if _, panicked := guarded(func() bool {
-		if err = d.resolve(setting, set); err == nil {
+	panicked := attempt(func() {
+		err = d.resolve(setting, set)
+		if err == nil {
 			p, err = d.Build(setting)
 		}
-		return true
-	}); panicked != nil {
-		err = panicked
-	}
-	if err != nil {
+	})
+	if err := cmp.Or(panicked, err); err != nil {
 		return nil, fmt.Errorf("protocol %s: %w", d.Name, err)
 	}
 	p.Name = d.Name
@@ -141,7 +140,8 @@ func (d Definition) resolve(s Setting, set map[string]string) error {
 			text = strconv.Itoa(value)
 		}
 		if !given && p.Default != nil && value < p.Min {
-			return fmt.Errorf("%w: there the default of parameter %s is %d, and it must be at least %d", ErrNotApplicable, p.Name, value, p.Min)
+			const tooLow = "%w: there the default of parameter %s is %d, and it must be at least %d"
+			return fmt.Errorf(tooLow, ErrNotApplicable, p.Name, value, p.Min)
 		}
 		if err != nil || value < p.Min || value > maxValue {
 			return fmt.Errorf("parameter %s must be an integer in %d..%d, not %q", p.Name, p.Min, maxValue, text)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -24,6 +25,16 @@ type Move struct {
 	// choice begins at a move whose Outcome is 0. Its probability is Weight / Total.
 	// Without a coin all three are 0.
 	Outcome, Weight, Total int
+	// Meets is 0, or for an [Interaction] one more than the port that leads to the
+	// responder. Theirs are then the writes to that node.
+	Meets  int
+	Theirs []Write
+}
+
+// Clone returns a move that outlives the evaluator's next call.
+func (m Move) Clone() Move {
+	m.Writes, m.Theirs = slices.Clone(m.Writes), slices.Clone(m.Theirs)
+	return m
 }
 
 // A Write gives one of the moving node's variables a value.
@@ -75,13 +86,17 @@ func (e *Evaluator) Moves(c *Config, node int) (moves []Move, sure bool, err err
 	actions := e.sys.proto.Actions
 	defer func() {
 		if r := recover(); r != nil {
-			moves, sure, err = nil, false, e.failure("action "+actions[e.action].Name, c, node, asError(r))
+			moves, sure, err = nil, false, e.failure(e.running(), c, node, asError(r))
 			if e.sys.forgotten >= 0 {
 				err = fmt.Errorf("%w\n  an abstraction also runs an effect where the guard only may hold; test stale variables last", err)
 			}
 		}
 	}()
 	e.begin(c, node)
+	if e.sys.proto.interacts() {
+		sure = e.addMeetings(node)
+		return e.moves, sure, nil
+	}
 	for from := 0; from < len(actions); {
 		to := from + 1
 		for to < len(actions) && actions[to].layer == actions[from].layer {
@@ -111,7 +126,7 @@ func (e *Evaluator) Effect(c *Config, node, action int) (moves []Move, err error
 	a := &e.sys.proto.Actions[action]
 	defer func() {
 		if r := recover(); r != nil {
-			moves, err = nil, e.failure("action "+a.Name, c, node, asError(r))
+			moves, err = nil, e.failure(e.running(), c, node, asError(r))
 		}
 	}()
 	e.begin(c, node)
@@ -120,15 +135,27 @@ func (e *Evaluator) Effect(c *Config, node, action int) (moves []Move, err error
 	return e.moves, nil
 }
 
+// running names the action that is being run.
+func (e *Evaluator) running() string {
+	name := e.sys.proto.Actions[e.action].Name
+	if u := &e.update; u.meets > 0 {
+		return fmt.Sprintf("interaction %s with node %s,", name, e.sys.net.Name(e.sys.net.ports[u.node][u.meets-1]))
+	}
+	return "action " + name
+}
+
 func (e *Evaluator) begin(c *Config, node int) {
 	e.outer, e.inner = c, *c
-	if e.inner.copied = e.sys.proto.copies != nil; len(e.sys.proto.Stale) > 0 {
+	e.inner.copied = e.sys.proto.copies != nil
+	if len(e.sys.proto.Stale) > 0 {
 		e.inner.watch = e.onRead
 	}
-	if e.guards = c; e.inner.copied {
+	e.guards = c
+	if e.inner.copied {
 		e.guards = &e.inner
 	}
-	e.update.node, e.update.writes = node, e.update.writes[:0]
+	e.update.node, e.update.meets = node, c.meets
+	e.update.writes = e.update.writes[:0]
 	e.moves = e.moves[:0]
 }
 
@@ -250,7 +277,8 @@ func (e *Evaluator) count(what string, c *Config, of func(View) bool) (n int, er
 }
 
 func (e *Evaluator) failure(what string, c *Config, node int, err error) error {
-	return fmt.Errorf("protocol %s: %s at node %s: %w\n  the node sees %s", e.sys.proto.Name, what, e.sys.net.Name(node), err, c.describeView(node))
+	const failed = "protocol %s: %s at node %s: %w\n  the node sees %s"
+	return fmt.Errorf(failed, e.sys.proto.Name, what, e.sys.net.Name(node), err, c.describeView(node))
 }
 
 // guarded runs a protocol's function, and returns its panic as an error.
@@ -261,6 +289,15 @@ func guarded(f func() bool) (ok bool, err error) {
 		}
 	}()
 	return f(), nil
+}
+
+// attempt is guarded for a function that returns nothing.
+func attempt(f func()) error {
+	_, err := guarded(func() bool {
+		f()
+		return true
+	})
+	return err
 }
 
 func asError(recovered any) error {

@@ -37,7 +37,8 @@ func (p *Protocol) spread(ports int) {
 		for port := range ports {
 			slot := d
 			slot.Name, slot.Of, slot.Port = fmt.Sprintf("%s[%d]", d.Name, port), d.Name, &port
-			if p.vars = append(p.vars, slot); wasStale {
+			p.vars = append(p.vars, slot)
+			if wasStale {
 				p.Stale = append(p.Stale, Var(len(p.vars)-1))
 			}
 		}

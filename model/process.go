@@ -3,48 +3,67 @@ package model
 import "github.com/stabcheck/stabcheck/internal/schedule"
 
 // Processes returns the number of processes, which are what fairness and rounds
-// are about: the nodes and, under [ReadWrite], the read of each port.
+// are about: the nodes and, under [ReadWrite], the read of each port. With
+// interactions they are the ordered pairs of neighbours.
 func (s *System) Processes() int {
-	if s.reads == nil {
+	if s.firstAtPort == nil {
 		return s.net.Nodes()
 	}
-	return s.reads[s.net.Nodes()]
+	return s.firstAtPort[s.net.Nodes()]
 }
 
 // Process returns the number of the process that makes a node's move, given the
-// move's Read. A node's own process has the node's number.
+// move's Read, or its Meets if that is not 0. A node's actions have the node's number.
 func (s *System) Process(node, read int) int {
 	if read == 0 {
 		return node
 	}
-	return s.reads[node] + read - 1
+	return s.firstAtPort[node] + read - 1
 }
 
-func (s *System) numberReads() {
-	s.reads = []int{s.net.Nodes()}
+// ProcessOf is [System.Process] for a move.
+func (s *System) ProcessOf(node int, m Move) int { return s.Process(node, max(m.Read, m.Meets)) }
+
+// numberPorts gives each port a process, from some number on.
+func (s *System) numberPorts(first int) {
+	s.firstAtPort = []int{first}
 	for node, neighbors := range s.net.ports {
-		s.reads = append(s.reads, s.reads[node]+len(neighbors))
+		s.firstAtPort = append(s.firstAtPort, s.firstAtPort[node]+len(neighbors))
 	}
 }
 
 // ProcessTable is for the searches: it describes the processes, by their numbers.
 func (s *System) ProcessTable() schedule.Table {
-	forced := schedule.WhereEnabled
-	if s.forgotten >= 0 {
-		forced = schedule.WhereSure
-	}
 	table := make(schedule.Table, s.Processes())
 	for node, neighbors := range s.net.ports {
 		view := append([]int{node}, neighbors...)
 		itself := view[:1:1]
-		actions := schedule.Process{Node: node, Port: schedule.AllPorts, Reads: view, Writes: itself, Forced: forced}
-		if s.Atomicity() == ReadWrite {
-			actions.Reads = itself
+		switch {
+		case s.proto.interacts():
 			for port, u := range neighbors {
-				table[s.Process(node, port+1)] = schedule.Process{Node: node, Port: port, Reads: []int{node, u}, Writes: itself, Forced: forced}
+				pair := []int{node, u}
+				table[s.Process(node, port+1)] = schedule.Process{Node: node, Port: port, Reads: pair, Writes: pair}
 			}
+		case s.Atomicity() == ReadWrite:
+			table[node] = schedule.Process{Node: node, Port: schedule.AllPorts, Reads: itself, Writes: itself}
+			for port, u := range neighbors {
+				table[s.Process(node, port+1)] = schedule.Process{Node: node, Port: port, Reads: []int{node, u}, Writes: itself}
+			}
+		default:
+			table[node] = schedule.Process{Node: node, Port: schedule.AllPorts, Reads: view, Writes: itself}
 		}
-		table[node] = actions
+	}
+	if s.forgotten >= 0 {
+		for i := range table {
+			table[i].Forced = schedule.WhereSure
+		}
 	}
 	return table
+}
+
+// DaemonNamed returns the daemon of a name, or says why it cannot schedule the
+// system. The empty name is [Distributed] or, with interactions, [Central].
+func (s *System) DaemonNamed(name Daemon) (Daemon, error) {
+	daemon, err := schedule.For(name, s.proto.interacts())
+	return Daemon(daemon.Name), err
 }

@@ -2,10 +2,13 @@ package model
 
 // A Protocol is the program that every node runs, with what it claims.
 // Declare its variables with [Protocol.Int] and its kin, then fill in the
-// fields. Only Actions and Legitimate are required.
+// fields. Only Legitimate, and Actions or Interactions, are required.
 type Protocol struct {
 	Name    string
 	Actions []Action
+	// Interactions take the place of Actions in a population protocol. A bound
+	// protocol has an action of the same name for each.
+	Interactions []Interaction
 
 	// Legitimate is the set of configurations that the protocol converges to.
 	Legitimate Predicate

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"math/big"
 	"slices"
 )
@@ -25,15 +24,15 @@ type System struct {
 	// forgotten is the variable that says whether a node's stale variables are
 	// unknown. Only an abstraction has it; elsewhere it is -1.
 	forgotten Var
-	isPlain   bool  // no variable has a value, or a copy, for each port
-	reads     []int // under ReadWrite, by node: the process of its first read
+	isPlain   bool // no variable has a value, or a copy, for each port
+	// firstAtPort has, where each port is a process, that of each node's port 0.
+	firstAtPort []int
 }
 
 // Bind checks a protocol and places it on a network.
 func Bind(p *Protocol, g *Network) (*System, error) {
 	s := &System{proto: *p, net: g, origin: Origin{Protocol: p.Name}, forgotten: -1}
-	_, err := guarded(func() bool { s.bind(); return true })
-	if err != nil {
+	if err := attempt(s.bind); err != nil {
 		return nil, fmt.Errorf("protocol %s: %w", p.Name, err)
 	}
 	return s, nil
@@ -41,6 +40,9 @@ func Bind(p *Protocol, g *Network) (*System, error) {
 
 // bind panics with its errors, as the protocol's own domain functions may.
 func (s *System) bind() {
+	if err := s.proto.bindInteractions(); err != nil {
+		panic(err)
+	}
 	if err := s.proto.validate(); err != nil {
 		panic(err)
 	}
@@ -78,7 +80,8 @@ func (s *System) bindPorts() {
 	p, ports := &s.proto, s.net.maxDegree()
 	width, hasPorts := len(p.vars), p.copies != nil
 	for _, d := range p.vars {
-		if hasPorts = hasPorts || d.isSpread(); d.isSpread() && !p.isBound {
+		hasPorts = hasPorts || d.isSpread()
+		if d.isSpread() && !p.isBound {
 			width += ports
 		}
 	}
@@ -90,8 +93,11 @@ func (s *System) bindPorts() {
 	case ports != p.ports:
 		panic(errors.New("it has been placed on a network of another degree; bind the protocol as it was declared"))
 	}
-	if s.isPlain = !hasPorts; p.copies != nil {
-		s.numberReads()
+	s.isPlain = !hasPorts
+	if p.copies != nil {
+		s.numberPorts(s.net.Nodes())
+	} else if p.interacts() {
+		s.numberPorts(0)
 	}
 }
 
@@ -102,76 +108,13 @@ func (s *System) declaredValues(node int, x Var) Values {
 	d := &s.proto.vars[x]
 	lo, hi := d.bounds(Site{s.net.Degree(node), node == 0})
 	if lo > hi || lo < -maxValue || hi > maxValue {
-		panic(fmt.Errorf("variable %s has the domain %d..%d at node %s; it must not be empty, nor pass ±%d", d.Name, lo, hi, s.net.Name(node), maxValue))
+		const bad = "variable %s has the domain %d..%d at node %s; it must not be empty, nor pass ±%d"
+		panic(fmt.Errorf(bad, d.Name, lo, hi, s.net.Name(node), maxValue))
 	}
 	if home, _ := s.Home(node, x); home != node || !s.exists(node, x) {
 		return only(lo)
 	}
 	return Values{lo, hi, d.listed}
-}
-
-func (p *Protocol) validate() error {
-	if len(p.vars) == 0 {
-		return errors.New("it declares no variable")
-	}
-	if len(p.Actions) > maxActions {
-		return fmt.Errorf("it has %d actions, and the limit is %d", len(p.Actions), maxActions)
-	}
-	var variables, actions []string
-	claims := []string{"closure", "convergence", "silence"}
-	predicates := []Predicate{p.Legitimate}
-	for _, d := range p.vars {
-		variables = append(variables, d.Name)
-	}
-	for _, a := range p.Actions {
-		if a.Guard == nil || a.Apply == nil {
-			return fmt.Errorf("action %s needs both a guard and an effect", a.Name)
-		}
-		actions = append(actions, a.Name)
-	}
-	for _, c := range p.Invariants {
-		claims, predicates = append(claims, c.Name), append(predicates, c.Holds)
-	}
-	for _, c := range p.StepRules {
-		if c.Holds == nil {
-			return fmt.Errorf("step rule %s has no condition", c.Name)
-		}
-		claims = append(claims, c.Name)
-	}
-	for _, c := range p.Recurrences {
-		claims = append(claims, c.Name)
-		if c.EachNode == nil {
-			predicates = append(predicates, c.Holds)
-		}
-	}
-	for _, bound := range []*int{p.Bounds.Steps, p.Bounds.Moves, p.Bounds.Rounds} {
-		if bound != nil && *bound < 0 {
-			return fmt.Errorf("it claims the bound %d, and a bound cannot be negative", *bound)
-		}
-	}
-	if bound := p.Bounds.ExpectedSteps; bound != nil && !(*bound >= 0 && *bound <= math.MaxFloat64) {
-		return fmt.Errorf("it claims the bound %v, and a bound must be finite and not negative", *bound)
-	}
-	for _, q := range predicates {
-		if q.empty() {
-			return errors.New("its legitimacy, or a property, states no condition, and so could never fail")
-		}
-	}
-	return errors.Join(distinct("variable", variables), distinct("action", actions), distinct("property", claims))
-}
-
-func distinct(what string, names []string) error {
-	seen := make(map[string]bool, len(names))
-	for _, name := range names {
-		if name == "" {
-			return fmt.Errorf("every %s needs a name", what)
-		}
-		if seen[name] {
-			return fmt.Errorf("the %s name %q is taken", what, name)
-		}
-		seen[name] = true
-	}
-	return nil
 }
 
 // Protocol returns the protocol, which the caller must not change.
@@ -203,7 +146,8 @@ func (s *System) Vars() []Var {
 // Variable describes x.
 func (s *System) Variable(x Var) Variable {
 	v := s.proto.vars[x].Variable
-	if v.Symbols = slices.Clone(v.Symbols); v.Port != nil {
+	v.Symbols = slices.Clone(v.Symbols)
+	if v.Port != nil {
 		v.Port = new(*v.Port)
 	}
 	return v
@@ -239,7 +183,7 @@ func (s *System) Initial() (*Config, error) {
 		return nil, fmt.Errorf("protocol %s declares no initial configuration", s.proto.Name)
 	}
 	c := s.NewConfig()
-	if _, err := guarded(func() bool { s.proto.Initial(c); return true }); err != nil {
+	if err := attempt(func() { s.proto.Initial(c) }); err != nil {
 		return nil, fmt.Errorf("protocol %s: the initial configuration: %w", s.proto.Name, err)
 	}
 	for i, d := range s.domains {

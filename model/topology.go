@@ -31,7 +31,8 @@ func (p *Protocol) OrientedPath() (pred, succ Var) {
 		for v, parent := range ports {
 			switch children := g.Degree(v) - min(v, 1); {
 			case children > 1:
-				return nil, fmt.Errorf("%w: it needs a path with the root at one end, such as path:4, and node %s has degree %d", ErrNotApplicable, g.Name(v), g.Degree(v))
+				const needs = "%w: it needs a path with the root at one end, such as path:4, and node %s has degree %d"
+				return nil, fmt.Errorf(needs, ErrNotApplicable, g.Name(v), g.Degree(v))
 			case children == 0:
 				ports[v] = Nil
 			case parent == 0:

@@ -13,6 +13,7 @@ const maxAlternatives = 1 << 16
 type Update struct {
 	sys       *System
 	node      int
+	meets     int // as in Move
 	layer     int
 	readStale bool
 	writes    []Write
@@ -26,7 +27,13 @@ type Update struct {
 // Set gives the node's variable x a new value. A value outside the domain is a
 // protocol error.
 func (u *Update) Set(x Var, value int) {
-	d, domain := &u.sys.proto.vars[x], u.sys.Values(u.node, x)
+	u.check(u.node, x, value)
+	u.write(x, value)
+}
+
+// check panics unless the running effect may give a node's x that value.
+func (u *Update) check(node int, x Var, value int) {
+	d, domain := &u.sys.proto.vars[x], u.sys.Values(node, x)
 	switch _, inside := domain.Index(value); {
 	case d.Role.IsConstant():
 		panic(fmt.Errorf("it writes %s, which is a constant", d.Name))
@@ -41,6 +48,9 @@ func (u *Update) Set(x Var, value int) {
 	case u.branched:
 		panic(fmt.Errorf("it writes %s after a choice or a coin; write %[1]s first", d.Name))
 	}
+}
+
+func (u *Update) write(x Var, value int) {
 	for i := u.from; i < len(u.writes); i++ {
 		if u.writes[i].Var == x {
 			u.writes[i].Value = value
@@ -70,7 +80,8 @@ func (u *Update) Choose(n int, choice func(i int)) {
 func (u *Update) Toss(weights []int, outcome func(i int)) {
 	total := 0
 	for _, weight := range weights {
-		if total += min(weight, maxValue+1); weight < 1 || total > maxValue {
+		total += min(weight, maxValue+1)
+		if weight < 1 || total > maxValue {
 			panic(fmt.Errorf("a coin has the weight %d; weights must be positive integers, with a sum of at most %d", weight, maxValue))
 		}
 	}
@@ -101,7 +112,8 @@ func (u *Update) branch(n int, alternative func(i int)) {
 		if u.readStale {
 			panic(errors.New("it offers a choice after reading a stale variable"))
 		}
-		u.from, u.writes, u.branched = len(u.writes), append(u.writes, common...), false
+		u.from, u.branched = len(u.writes), false
+		u.writes = append(u.writes, common...)
 		alternative(i)
 		u.finish()
 	}
@@ -118,5 +130,8 @@ func (u *Update) finish() {
 	}
 	m := u.coin
 	m.Writes = slices.Clip(u.writes[u.from:])
+	if u.meets > 0 {
+		u.part(&m)
+	}
 	u.alternatives = append(u.alternatives, m)
 }

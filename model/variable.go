@@ -123,7 +123,8 @@ func (p *Protocol) Bool(name string) Var {
 
 // Enum declares a variable whose values 0, 1, … have the given names.
 func (p *Protocol) Enum(name string, symbols ...string) Var {
-	return p.declare(declaration{Variable: Variable{Name: name, Kind: EnumKind, Symbols: symbols}, bounds: between(0, len(symbols)-1)})
+	v := Variable{Name: name, Kind: EnumKind, Symbols: symbols}
+	return p.declare(declaration{Variable: v, bounds: between(0, len(symbols)-1)})
 }
 
 // Port declares a variable that is [Nil] or one of the node's ports.

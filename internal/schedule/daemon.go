@@ -4,7 +4,9 @@
 package schedule
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/words"
 )
@@ -50,6 +52,20 @@ func Named[Name ~string](name Name) (Daemon, error) {
 		}
 	}
 	return Daemon{}, words.Unknown("daemon", string(name), Names()...)
+}
+
+// For is Named for a system whose moves may write several nodes. Two such moves might
+// write the same node, so they take a daemon that moves one. The first is then the default.
+func For[Name ~string](name Name, writesSeveral bool) (Daemon, error) {
+	d, err := Named(name)
+	if err != nil || !writesSeveral || d.MovesOne() {
+		return d, err
+	}
+	single := daemons[slices.IndexFunc(daemons, Daemon.MovesOne)]
+	if name == "" {
+		return single, nil
+	}
+	return d, fmt.Errorf("interactions take place one at a time, and the %s daemon moves several nodes; try --daemon %s", d.Name, single.Name)
 }
 
 // A daemon's choice is made node by node, in any order. These two methods are its

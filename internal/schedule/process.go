@@ -61,3 +61,31 @@ func (t Table) IsAlwaysSure() bool {
 	}
 	return true
 }
+
+// An Actor is some processes of one node that write the same nodes. The searches work
+// out its moves together. Unless some move writes several nodes, the actors are the nodes.
+type Actor struct {
+	Node int
+	// Port is that of a process that writes several nodes, which is an actor by itself, or AllPorts.
+	Port      int
+	Processes []int
+	Writes    []int
+}
+
+// Actors lists the actors, by node.
+func (t Table) Actors(nodes int) (actors []Actor) {
+	for node, processes := range t.ByNode(nodes) {
+		alone := Actor{Node: node, Port: AllPorts, Writes: []int{node}}
+		for _, i := range processes {
+			if p := t[i]; len(p.Writes) > 1 {
+				actors = append(actors, Actor{node, p.Port, []int{i}, p.Writes})
+			} else {
+				alone.Processes = append(alone.Processes, i)
+			}
+		}
+		if len(alone.Processes) > 0 {
+			actors = append(actors, alone)
+		}
+	}
+	return actors
+}

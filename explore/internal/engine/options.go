@@ -14,6 +14,7 @@ import (
 	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // Options is the twin of explore.Options, which says what the fields mean.
@@ -114,4 +115,13 @@ func Resolve(o Options) (_ Options, err error) {
 		return o, fmt.Errorf("--abstract covers every configuration, so it does not go with --from %s", o.From)
 	}
 	return o, nil
+}
+
+// Daemon returns the daemon of a name, as [model.System.DaemonNamed] reads that.
+func Daemon(sys *model.System, name model.Daemon) (schedule.Daemon, error) {
+	name, err := sys.DaemonNamed(name)
+	if err != nil {
+		return schedule.Daemon{}, err
+	}
+	return schedule.Named(name)
 }

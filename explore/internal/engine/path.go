@@ -32,6 +32,7 @@ type Mover struct {
 	Node                int
 	Actions             uint64
 	Read, Weight, Total int
+	Meets               int
 }
 
 // These are contradictions between two parts of an engine.

@@ -63,6 +63,7 @@ func (l *Learner) compareCompiled(within, learnt diagram.Node, f func() diagram.
 // compareRules checks how a node's rules were put together against the plain semantics.
 func (l *Learner) compareRules(node int, r Rules) {
 	c, enabled := l.sys.NewConfig(), diagram.False
+	c.Meet(l.port)
 	for _, fires := range r.Fires {
 		enabled = l.m.Or(enabled, fires)
 	}
@@ -96,5 +97,5 @@ func (l *Learner) movesAt(r Rules, digits []int) (moves []model.Move) {
 
 func sameMove(a, b model.Move) bool {
 	sameChance := a.Outcome == b.Outcome && a.Weight == b.Weight && a.Total == b.Total
-	return a.Actions == b.Actions && sameChance && slices.Equal(a.Writes, b.Writes)
+	return a.Actions == b.Actions && sameChance && slices.Equal(a.Writes, b.Writes) && slices.Equal(a.Theirs, b.Theirs)
 }

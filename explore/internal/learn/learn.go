@@ -13,6 +13,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/lift"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -42,6 +43,7 @@ type Learner struct {
 
 	before, after *model.Config
 	seen          *model.Config // before, as actions see it
+	port          int           // see Meet
 	context       lift.Context
 	located       *lift.Variable // where a read is to be noted, in place of branching
 
@@ -68,6 +70,7 @@ func New(sys *model.System, o *Order, m *diagram.Manager) *Learner {
 	l.watch(l.before, beforeStep)
 	l.watch(l.after, afterStep)
 	l.seen = l.before.AsActionsSee()
+	l.Meet(schedule.AllPorts)
 	return l
 }
 

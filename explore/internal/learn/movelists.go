@@ -50,7 +50,7 @@ func (ls *moveLists) leafOf(m *diagram.Manager, moves []model.Move) diagram.Node
 	m.Hold(bytesPerKeyByte * len(ls.key))
 	moves = slices.Clone(moves)
 	for i := range moves {
-		moves[i].Writes = slices.Clone(moves[i].Writes)
+		moves[i] = moves[i].Clone()
 	}
 	ls.all = append(ls.all, moves)
 	ls.leaves[string(ls.key)] = leaf
@@ -60,13 +60,22 @@ func (ls *moveLists) leafOf(m *diagram.Manager, moves []model.Move) diagram.Node
 // appendKey encodes a list so that only an equal one has the same bytes.
 func appendKey(key []byte, moves []model.Move) []byte {
 	for _, move := range moves {
-		for _, n := range [...]int{int(move.Actions), move.Read, move.Outcome, move.Weight, move.Total, len(move.Writes)} {
+		for _, n := range [...]int{int(move.Actions), move.Read, move.Meets, move.Outcome, move.Weight, move.Total} {
 			key = binary.AppendUvarint(key, uint64(n))
 		}
-		for _, w := range move.Writes {
-			key = binary.AppendUvarint(key, uint64(w.Var))
-			key = binary.AppendVarint(key, int64(w.Value))
+		key = appendWrites(key, move.Writes)
+		if move.Meets > 0 {
+			key = appendWrites(key, move.Theirs)
 		}
+	}
+	return key
+}
+
+func appendWrites(key []byte, writes []model.Write) []byte {
+	key = binary.AppendUvarint(key, uint64(len(writes)))
+	for _, w := range writes {
+		key = binary.AppendUvarint(key, uint64(w.Var))
+		key = binary.AppendVarint(key, int64(w.Value))
 	}
 	return key
 }

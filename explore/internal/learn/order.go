@@ -51,9 +51,8 @@ const maxVariables = 1 << 12
 // NewOrder lists the variables by group, and within a group node by node. The
 // error says why a system has no diagrams.
 func NewOrder(sys *model.System) (*Order, error) {
-	if count := sys.Network().Nodes() * len(sys.Vars()); count > maxVariables {
-		const why = "the nodes have %d variables in all, and the symbolic store takes at most %d"
-		return nil, fmt.Errorf("%w: "+why, fault.ErrTooLarge, count, maxVariables)
+	if err := Refusal(sys); err != nil {
+		return nil, err
 	}
 	reads := sampleReads(sys)
 	o := &Order{Nodes: reads.nodeOrder()}
@@ -62,9 +61,7 @@ func NewOrder(sys *model.System) (*Order, error) {
 		groups[x] = reads.group(x)
 		o.width = max(o.width, int(x)+1)
 	}
-	if err := o.listVariables(sys); err != nil {
-		return nil, err
-	}
+	o.listVariables(sys)
 	// A copy goes just after its original, which it equals most of the time.
 	rank := func(v Variable) []int {
 		at, isCopy := sys.Original(v.Node, v.Var)
@@ -78,21 +75,34 @@ func NewOrder(sys *model.System) (*Order, error) {
 	return o, nil
 }
 
-func (o *Order) listVariables(sys *model.System) error {
+func (o *Order) listVariables(sys *model.System) {
 	vars := sys.Vars()
 	for _, node := range o.Nodes {
 		for _, x := range vars {
 			domain := sys.Values(node, x)
-			if domain.Len() > diagram.MaxDigits {
-				const why = "%s has %d values, and the symbolic store takes at most %d"
-				return fmt.Errorf("%w: "+why, fault.ErrTooLarge, sys.Variable(x).Name, domain.Len(), diagram.MaxDigits)
-			}
 			v := Variable{Place: model.Place{Node: node, Var: x}}
 			for digit := range domain.Len() {
 				v.Values = append(v.Values, domain.At(digit))
 			}
 			if len(v.Values) > 1 {
 				o.Variables = append(o.Variables, v)
+			}
+		}
+	}
+}
+
+// Refusal says why a system has no diagrams, or is nil.
+func Refusal(sys *model.System) error {
+	nodes, vars := sys.Network().Nodes(), sys.Vars()
+	if count := nodes * len(vars); count > maxVariables {
+		const why = "the nodes have %d variables in all, and the symbolic store takes at most %d"
+		return fmt.Errorf("%w: "+why, fault.ErrTooLarge, count, maxVariables)
+	}
+	for node := range nodes {
+		for _, x := range vars {
+			if size := sys.Values(node, x).Len(); size > diagram.MaxDigits {
+				const why = "%s has %d values, and the symbolic store takes at most %d"
+				return fmt.Errorf("%w: "+why, fault.ErrTooLarge, sys.Variable(x).Name, size, diagram.MaxDigits)
 			}
 		}
 	}

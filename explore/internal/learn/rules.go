@@ -45,6 +45,13 @@ func (l *Learner) Rules(node int) Rules {
 	return r
 }
 
+// Meet has Rules and Table take only a node's interactions at one port, as [model.Config.Meet] does.
+func (l *Learner) Meet(port int) {
+	l.port = port
+	l.before.Meet(port)
+	l.seen.Meet(port)
+}
+
 // guard learns where an action is enabled, whatever its priority.
 func (l *Learner) guard(node int, a *model.Action) Condition {
 	v := l.seen.View(node)

@@ -95,5 +95,3 @@ func (s *Table) StaysPut(state []uint64) (some bool) {
 	}
 	return some
 }
-
-func (e *edit) changesNothing(state []uint64) bool { return state[e.word]&^e.keep == e.set }

@@ -221,6 +221,9 @@ func (d *Distributions) toss(state []uint64, from, to int, coin []move, at int) 
 			for i := m.word; i < len(after); i += w {
 				after[i] += change
 			}
+			for i := 0; m.far != nil && i < len(after); i += w {
+				m.far.apply(after[i:])
+			}
 		}
 		if d.isWeighted {
 			chance, after := m.chance(), d.Chances[first:][:n]

@@ -1,6 +1,7 @@
 package moves
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math/bits"
 	"slices"
@@ -9,10 +10,11 @@ import (
 	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/explore/internal/trees"
 	"github.com/stabcheck/stabcheck/internal/diagram"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// An Outcome is what one node can do in some of its views.
+// An Outcome is what one actor can do in some of its views.
 type Outcome struct {
 	Active  int    // 1 if there are moves
 	Hits    uint64 // how often it was counted
@@ -33,6 +35,7 @@ func (e *edit) apply(state []uint64) { state[e.word] = state[e.word]&e.keep | e.
 // A move is a [model.Move] on states.
 type move struct {
 	edit
+	far *edit // of a second word, if the move writes two nodes that lie apart
 	// The change of rank is delta, less the place values of the fields that the
 	// move overwrites without having read them.
 	delta   uint64
@@ -41,9 +44,35 @@ type move struct {
 	process uint64 // as a set
 	may     bool
 	// These are as in [model.Move].
-	read                   uint8
+	read, meets            uint8
 	outcome, weight, total int32
 }
+
+func (m *move) apply(state []uint64) {
+	m.edit.apply(state)
+	if m.far != nil {
+		m.far.apply(state)
+	}
+}
+
+func (m *move) changesNothing(state []uint64) bool {
+	isIdle := func(e *edit) bool { return state[e.word]&^e.keep == e.set }
+	return isIdle(&m.edit) && (m.far == nil || isIdle(m.far))
+}
+
+// editOf returns the move's edit of a word.
+func (m *move) editOf(word int) *edit {
+	if m.word == word || m.keep == keepAll {
+		m.word = word
+		return &m.edit
+	}
+	if m.far == nil {
+		m.far = &edit{keep: keepAll, word: word}
+	}
+	return m.far
+}
+
+const keepAll = ^uint64(0)
 
 // outcomes keeps each distinct outcome once.
 type outcomes struct {
@@ -96,8 +125,9 @@ func (s *outcomes) positionOf(o *Outcome) uint32 {
 		for _, f := range m.unread {
 			unread |= f.Mask()
 		}
+		far := cmp.Or(m.far, new(edit))
 		for _, part := range [...]uint64{
-			m.keep, m.set, m.delta, unread, m.actions, m.process, uint64(diagram.Bool(m.may)),
+			uint64(m.word), m.keep, m.set, far.keep, far.set, m.delta, unread, m.actions, m.process, uint64(diagram.Bool(m.may)),
 			uint64(m.outcome), uint64(m.weight), uint64(m.total),
 		} {
 			s.key = binary.AppendUvarint(s.key, part)
@@ -112,47 +142,53 @@ func (s *outcomes) positionOf(o *Outcome) uint32 {
 	return at
 }
 
-// outcome returns what a node can do in a state.
-func (s *Table) outcome(node int, state []uint64) *Outcome {
-	leaf := s.forest.Lookup(node, state)
+// outcome returns what an actor can do in a state.
+func (s *Table) outcome(actor int, state []uint64) *Outcome {
+	leaf := s.forest.Lookup(actor, state)
 	if leaf == trees.Miss {
-		leaf = s.learnOutcome(node, state)
+		leaf = s.learnOutcome(actor, state)
 	}
 	o := s.all[leaf.Answer()]
-	s.Views[node].put(state[0], o)
+	s.Views[actor].put(state[0], o)
 	return o
 }
 
-func (s *Table) learnOutcome(node int, state []uint64) trees.Cell {
+func (s *Table) learnOutcome(actor int, state []uint64) trees.Cell {
 	var compiled []uint32
-	leaf := s.forest.Learn(node, state, trees.Function{
+	who := s.actors[actor]
+	leaf := s.forest.Learn(actor, state, trees.Function{
 		Compute: func(c *model.Config) (uint32, error) {
-			moves, sure, err := s.eval.Moves(c, node)
-			return s.tabulate(node, moves, sure, state), err
+			c.Meet(who.Port)
+			defer c.Meet(schedule.AllPorts)
+			moves, sure, err := s.eval.Moves(c, who.Node)
+			return s.tabulate(actor, moves, sure, state), err
 		},
-		Diagram: func(l *learn.Learner) diagram.Node { return l.Table(node) },
+		Diagram: func(l *learn.Learner) diagram.Node {
+			l.Meet(who.Port)
+			return l.Table(who.Node)
+		},
 		Answer: func(l *learn.Learner, leaf diagram.Node) uint32 {
-			at := s.tabulate(node, l.Moves(leaf), true, nil)
+			at := s.tabulate(actor, l.Moves(leaf), true, nil)
 			compiled = append(compiled, at)
 			return at
 		},
 	})
 	for _, at := range append(compiled, leaf.Answer()) {
-		s.Views[node].widen(s.forest.Reads(), s.all[at], s.words/len(s.Views))
+		s.Views[actor].widen(s.forest.Reads(), s.all[at], s.words/len(s.Views))
 	}
 	s.isWide = s.Layout.Words == 1 && !slices.ContainsFunc(s.Views, func(v ViewCache) bool { return !v.tooWide })
 	return leaf
 }
 
-// tabulate returns the position of a node's outcome. State is the one whose reads
+// tabulate returns the position of an actor's outcome. State is the one whose reads
 // have just been noted, or nil if the outcome is to serve any.
-func (s *Table) tabulate(node int, moves []model.Move, sure bool, state []uint64) uint32 {
+func (s *Table) tabulate(actor int, moves []model.Move, sure bool, state []uint64) uint32 {
 	if len(moves) == 0 {
 		return 0
 	}
-	o := &Outcome{node: node, Active: 1}
+	o := &Outcome{node: s.actors[actor].Node, Active: 1}
 	for _, plain := range moves {
-		m := s.pack(node, plain, state)
+		m := s.pack(actor, plain, state)
 		if sure {
 			o.sure |= m.process
 		}
@@ -164,14 +200,19 @@ func (s *Table) tabulate(node int, moves []model.Move, sure bool, state []uint64
 	return s.positionOf(o)
 }
 
-func (s *Table) pack(node int, plain model.Move, state []uint64) move {
+func (s *Table) pack(actor int, plain model.Move, state []uint64) move {
+	who := s.actors[actor]
 	m := move{
-		edit:    edit{keep: ^uint64(0)},
-		actions: plain.Actions, process: 1 << s.Sys.Process(node, plain.Read), may: plain.May, read: uint8(plain.Read),
+		edit:    edit{keep: keepAll},
+		actions: plain.Actions, process: 1 << s.Sys.ProcessOf(who.Node, plain), may: plain.May,
+		read: uint8(plain.Read), meets: uint8(plain.Meets),
 		outcome: int32(plain.Outcome), weight: int32(plain.Weight), total: int32(plain.Total),
 	}
 	for _, w := range plain.Writes {
-		s.addWrite(&m, &s.Layout.At[node][w.Var], w.Value, state)
+		s.addWrite(&m, &s.Layout.At[who.Node][w.Var], w.Value, state)
+	}
+	for _, w := range plain.Theirs {
+		s.addWrite(&m, &s.Layout.At[who.Writes[1]][w.Var], w.Value, state)
 	}
 	return m
 }
@@ -180,10 +221,9 @@ func (s *Table) addWrite(m *move, f *packed.Field, value int, state []uint64) {
 	if f.Bits == 0 {
 		return
 	}
-	digit := f.Digit(value)
-	m.word = int(f.Word)
-	m.keep &^= f.Mask()
-	m.set |= digit << f.Shift
+	digit, e := f.Digit(value), m.editOf(int(f.Word))
+	e.keep &^= f.Mask()
+	e.set |= digit << f.Shift
 	if !s.isRanked {
 		return
 	}

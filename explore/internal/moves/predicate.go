@@ -12,6 +12,7 @@ type Predicate struct {
 	model.Predicate
 	what    string
 	s       *Table
+	nodes   int
 	trees   int                   // the first: there is one for each node and count, one for each node, and one more
 	passes  func(model.View) bool // all of Everywhere
 	enabled int                   // how many nodes it wants enabled, or anyNumber
@@ -21,8 +22,8 @@ const anyNumber = -1
 
 // Compile prepares a predicate. What names it in an error.
 func (s *Table) Compile(what string, p model.Predicate) *Predicate {
-	compiled := &Predicate{Predicate: p, what: what, s: s, enabled: anyNumber}
-	compiled.trees = s.forest.Add((len(p.Counts)+1)*len(s.Views) + 1)
+	compiled := &Predicate{Predicate: p, what: what, s: s, nodes: s.Sys.Network().Nodes(), enabled: anyNumber}
+	compiled.trees = s.forest.Add((len(p.Counts)+1)*compiled.nodes + 1)
 	compiled.passes = compiled.passesAll
 	for _, count := range p.Counts {
 		if count.Of == nil {
@@ -32,7 +33,7 @@ func (s *Table) Compile(what string, p model.Predicate) *Predicate {
 	return compiled
 }
 
-// Holds evaluates the predicate on a state in which so many nodes are enabled.
+// Holds evaluates the predicate on a state in which so many actors are enabled.
 func (p *Predicate) Holds(state []uint64, enabled int) bool {
 	return (p.enabled < 0 || p.enabled == enabled) && p.allParts(state, enabled)
 }
@@ -46,7 +47,7 @@ func (p *Predicate) HoldsAt(state []uint64) bool {
 }
 
 func (p *Predicate) allParts(state []uint64, enabled int) bool {
-	tree, nodes := p.trees, len(p.s.Views)
+	tree, nodes := p.trees, p.nodes
 	for _, count := range p.Counts {
 		n := enabled
 		if count.Of != nil {
@@ -67,7 +68,7 @@ func (p *Predicate) allParts(state []uint64, enabled int) bool {
 
 // countUpTo counts the nodes of a count, and stops once there are too many.
 func (p *Predicate) countUpTo(tree int, state []uint64, count model.Count) (n int) {
-	for node := 0; node < len(p.s.Views) && n <= count.Exactly; node++ {
+	for node := 0; node < p.nodes && n <= count.Exactly; node++ {
 		if p.at(tree+node, state, node, count.Of) {
 			n++
 		}

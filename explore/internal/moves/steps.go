@@ -150,7 +150,9 @@ func (s *Table) Movers(before []uint64, to Hop) (movers []engine.Mover) {
 			}
 		}
 		if m := fired; m != nil {
-			movers = append(movers, engine.Mover{Node: o.node, Actions: m.actions, Read: int(m.read), Weight: int(m.weight), Total: int(m.total)})
+			movers = append(movers, engine.Mover{
+				Node: o.node, Actions: m.actions, Read: int(m.read), Meets: int(m.meets), Weight: int(m.weight), Total: int(m.total),
+			})
 		}
 	}
 	return movers

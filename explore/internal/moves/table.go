@@ -23,24 +23,25 @@ type Shape struct {
 	Budget *mem.Budget
 }
 
-// A Table is the move table of every node. It serves one goroutine, and must be freed.
+// A Table is the move table of every actor. It serves one goroutine, and must be freed.
 // Failures collect in [Table.Err], which must be asked before any result is trusted.
 type Table struct {
 	Shape
 	Legitimacy *Predicate
-	Views      []ViewCache // by node
+	Views      []ViewCache // by actor
 
 	// The loaded state has these.
-	Active []*Outcome // of the nodes that have a move
+	Active []*Outcome // of the actors that have a move
 	Sure   uint64     // the processes that are surely enabled
-	moves  int        // of all nodes
+	moves  int        // of all actors
 
 	eval      *model.Evaluator
 	processes schedule.Table
+	actors    []schedule.Actor
 	neighbors []uint64 // by node, as sets
 	tosses    bool     // a choice of the daemon may have several moves, which are a coin's outcomes
 
-	forest *trees.Forest // whose first trees are the nodes', with positions in outcomes as answers
+	forest *trees.Forest // whose first trees are the actors', with positions in outcomes as answers
 	outcomes
 	isWide bool // no view has a cache, and a state is one word
 
@@ -48,8 +49,8 @@ type Table struct {
 	listed uint64 // how many steps those have had
 	lists
 	room   [packed.MaxNodes]*Outcome   // behind Active
-	found  [packed.MaxNodes]trees.Cell // scratch space for a leaf of each node
-	leaves [][trees.Batch]trees.Cell   // by node, for the preloaded states
+	found  [packed.MaxNodes]trees.Cell // scratch space for a leaf of each actor
+	leaves [][trees.Batch]trees.Cell   // by actor, for the preloaded states
 }
 
 // NewTable returns an empty table of at most about so many bytes. A ranked one
@@ -57,14 +58,15 @@ type Table struct {
 func NewTable(shape Shape, ranked bool, bytes int64) *Table {
 	sys, nodes := shape.Sys, shape.Sys.Network().Nodes()
 	s := &Table{
-		Shape: shape, Views: make([]ViewCache, nodes),
-		eval: sys.NewEvaluator(), processes: sys.ProcessTable(), tosses: sys.Protocol().Randomized,
+		Shape: shape,
+		eval:  sys.NewEvaluator(), processes: sys.ProcessTable(), tosses: sys.Protocol().Randomized,
 	}
-	s.neighbors = s.processes.Neighbors(nodes)
+	s.actors, s.neighbors = s.processes.Actors(nodes), s.processes.Neighbors(nodes)
+	s.Views = make([]ViewCache, len(s.actors))
 	words := int(bytes / 2 / 8) // the trees get half, and so do the outcomes
 	s.outcomes = newOutcomes(len(sys.Protocol().Actions), ranked, words)
 	s.forest = trees.New(sys, shape.Layout, words, s.IsFull)
-	s.forest.Add(nodes)
+	s.forest.Add(len(s.actors))
 	s.Legitimacy = s.Compile("legitimacy", sys.Protocol().Legitimate)
 	return s
 }
@@ -111,7 +113,7 @@ func (s *Table) HasPlainSteps() bool {
 // Fallback is as [trees.Forest.Fallback] says.
 func (s *Table) Fallback() (calls int, why error) { return s.forest.Fallback() }
 
-// A loading sums up the outcomes of the nodes so far.
+// A loading sums up the outcomes of the actors so far.
 type loading struct {
 	active, moves int
 	sure          uint64
@@ -126,7 +128,7 @@ func (s *Table) add(l loading, o *Outcome, visits uint64) loading {
 
 func (s *Table) finish(l loading) { s.Active, s.moves, s.Sure = s.room[:l.active], l.moves, l.sure }
 
-// Load looks up what every node can do in a state, and adds so many visits to
+// Load looks up what every actor can do in a state, and adds so many visits to
 // the firing counts.
 func (s *Table) Load(state []uint64, visits uint64) {
 	if s.IsFull() {
@@ -137,11 +139,11 @@ func (s *Table) Load(state []uint64, visits uint64) {
 		return
 	}
 	var l loading
-	for node := range s.Views {
-		if cached := s.Views[node].Get(state[0]); cached != nil {
+	for actor := range s.Views {
+		if cached := s.Views[actor].Get(state[0]); cached != nil {
 			l = s.add(l, cached.Outcome, visits)
 		} else {
-			l = s.add(l, s.outcome(node, state), visits)
+			l = s.add(l, s.outcome(actor, state), visits)
 		}
 	}
 	s.finish(l)
@@ -152,10 +154,10 @@ func (s *Table) loadWide(state []uint64, visits uint64) {
 	var l loading
 	leaves := s.found[:len(s.Views)]
 	s.forest.LookupEach(state[0], leaves)
-	for node, leaf := range leaves {
+	for actor, leaf := range leaves {
 		o := s.all[leaf.Answer()]
 		if leaf == trees.Miss {
-			o = s.outcome(node, state)
+			o = s.outcome(actor, state)
 		}
 		l = s.add(l, o, visits)
 	}
@@ -170,29 +172,29 @@ func (s *Table) Preload(states []uint64) {
 	if s.leaves == nil {
 		s.leaves = make([][trees.Batch]trees.Cell, len(s.Views))
 	}
-	for node := range s.leaves {
-		s.forest.LookupAll(node, states, s.leaves[node][:len(states)/s.Layout.Words])
+	for actor := range s.leaves {
+		s.forest.LookupAll(actor, states, s.leaves[actor][:len(states)/s.Layout.Words])
 	}
 }
 
 // LoadAt is Load for the i-th of the preloaded states.
 func (s *Table) LoadAt(i int, state []uint64, visits uint64) {
 	var l loading
-	for node := range s.leaves {
-		leaf := s.leaves[node][i%trees.Batch]
+	for actor := range s.leaves {
+		leaf := s.leaves[actor][i%trees.Batch]
 		o := s.all[leaf.Answer()]
 		if leaf == trees.Miss {
-			o = s.outcome(node, state)
+			o = s.outcome(actor, state)
 		}
 		l = s.add(l, o, visits)
 	}
 	s.finish(l)
 }
 
-// CountEnabled counts the enabled nodes of a state without loading it.
+// CountEnabled counts the enabled actors of a state without loading it.
 func (s *Table) CountEnabled(state []uint64) (n int) {
-	for node := range s.Views {
-		n += s.outcome(node, state).Active
+	for actor := range s.Views {
+		n += s.outcome(actor, state).Active
 	}
 	return n
 }
@@ -201,7 +203,7 @@ func (s *Table) CountEnabled(state []uint64) (n int) {
 func (s *Table) forget() {
 	s.outcomes.empty()
 	s.forest.Reset()
-	for node := range s.Views {
-		s.Views[node].empty()
+	for actor := range s.Views {
+		s.Views[actor].empty()
 	}
 }

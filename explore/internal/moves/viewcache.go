@@ -6,8 +6,8 @@ import (
 	"github.com/stabcheck/stabcheck/explore/internal/packed"
 )
 
-// A ViewCache is a shortcut past one node's decision tree, for as long as all that
-// the node has ever read or written is a few bits of the first word. It is a
+// A ViewCache is a shortcut past one actor's decision tree, for as long as all that
+// the actor has ever read or written is a few bits of the first word. It is a
 // cache keyed by those bits. The zero value holds nothing.
 type ViewCache struct {
 	Mask    uint64
@@ -17,7 +17,7 @@ type ViewCache struct {
 	slots   []CachedView
 }
 
-// A CachedView is a node's outcome in the states that agree on its cache's bits.
+// A CachedView is an actor's outcome in the states that agree on its cache's bits.
 type CachedView struct {
 	key uint64
 	*Outcome
@@ -55,7 +55,7 @@ func (c *ViewCache) put(word uint64, o *Outcome) {
 	c.slots[c.slot(view.key)] = view
 }
 
-// widen takes note of what the node has just read, and of its outcome. The
+// widen takes note of what the actor has just read, and of its outcome. The
 // cache may have at most so many words.
 func (c *ViewCache) widen(reads []*packed.Field, o *Outcome, words int) {
 	mask, lastWord := c.Mask, 0
@@ -66,6 +66,7 @@ func (c *ViewCache) widen(reads []*packed.Field, o *Outcome, words int) {
 	for _, m := range o.moves {
 		mask |= ^m.keep
 		lastWord = max(lastWord, m.word)
+		c.tooWide = c.tooWide || m.far != nil
 	}
 	width := bits.OnesCount64(mask) + 1 // twice as many slots as keys
 	c.tooWide = c.tooWide || lastWord > 0 || width > mostCachedBits || wordsPerView<<width > words

@@ -62,6 +62,9 @@ func admits(sys *model.System) error {
 
 // DescribeProcesses says, for an error about a limit, how many processes a system has.
 func DescribeProcesses(sys *model.System) string {
+	if len(sys.Protocol().Interactions) > 0 {
+		return fmt.Sprintf("the ordered pairs of neighbours make %d processes", sys.Processes())
+	}
 	if sys.Atomicity() == model.ReadWrite {
 		return fmt.Sprintf("under %s atomicity the nodes and their ports make %d processes", model.ReadWrite, sys.Processes())
 	}

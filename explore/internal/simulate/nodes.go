@@ -85,6 +85,7 @@ func (n *nodeState) setMoves(moves []model.Move) {
 	n.choices = n.choices[:0]
 	for i, m := range moves {
 		m.Writes = append(n.moves[i].Writes[:0], m.Writes...)
+		m.Theirs = append(n.moves[i].Theirs[:0], m.Theirs...)
 		n.moves[i] = m
 		if m.Outcome == 0 {
 			n.choices = append(n.choices, i)
@@ -96,7 +97,7 @@ func (n *nodeState) setMoves(moves []model.Move) {
 func (s *simulator) setSure(node int, enabled bool) {
 	n := &s.nodes[node]
 	for i := range n.moves {
-		s.hasMove[s.sys.Process(node, n.moves[i].Read)] = true
+		s.hasMove[s.sys.ProcessOf(node, n.moves[i])] = true
 	}
 	n.isSure = false
 	for _, process := range n.processes {

@@ -44,7 +44,7 @@ const stream = 0x5eed
 
 // Simulate makes one run. The same options give the same run.
 func Simulate(ctx context.Context, sys *model.System, o Simulation) (Run, error) {
-	who, err := schedulerNamed(cmp.Or(o.Daemon, randomName))
+	who, err := schedulerNamed(sys, cmp.Or(o.Daemon, randomName))
 	if err != nil {
 		return Run{}, err
 	}
@@ -89,7 +89,7 @@ func simulate(ctx context.Context, sys *model.System, who scheduler, o Simulatio
 
 // makeLegitimate prepares a configuration for faults to strike, by a run of its own.
 func makeLegitimate(ctx context.Context, sys *model.System, c *model.Config, random *rand.Rand, maxMoves int) error {
-	who, err := schedulerNamed(randomName)
+	who, err := schedulerNamed(sys, randomName)
 	if err != nil {
 		return err
 	}

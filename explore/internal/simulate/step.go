@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
@@ -22,20 +23,20 @@ const (
 	starvingName = "starving"
 )
 
-func schedulerNamed(name string) (scheduler, error) {
+func schedulerNamed(sys *model.System, name string) (scheduler, error) {
 	daemonName := model.Daemon(name)
 	switch name {
 	case randomName:
-		daemonName = model.Distributed
+		daemonName = "" // the system's default
 	case starvingName:
 		daemonName = model.Central
 	}
-	daemon, err := schedule.Named(daemonName)
-	if err != nil {
+	if _, err := schedule.Named(daemonName); err != nil {
 		names := slices.Concat([]string{randomName}, schedule.Names(), []string{starvingName})
 		return scheduler{}, words.Unknown("daemon", name, names...)
 	}
-	return scheduler{daemon: daemon, starves: name == starvingName}, nil
+	daemon, err := engine.Daemon(sys, daemonName)
+	return scheduler{daemon: daemon, starves: name == starvingName}, err
 }
 
 // step makes one step, and returns the number of its moves. Of several candidates,
@@ -85,7 +86,7 @@ func (s *simulator) candidates() []int {
 func (s *simulator) move(node int) {
 	m := s.pick(&s.nodes[node])
 	s.config.Apply(node, *m)
-	process := s.sys.Process(node, m.Read)
+	process := s.sys.ProcessOf(node, *m)
 	s.rounds.Moved(process)
 	for _, written := range s.processes[process].Writes {
 		s.markStale(written)

@@ -16,15 +16,15 @@ func (s *Search) build() {
 	p, nodes := s.sys.Protocol(), s.sys.Network().Nodes()
 	s.begin("learning the rules")
 	s.universe = s.m.Make(s.assignments).Lasting()
-	s.own = steps{s, &relations{nodes: make([]node, nodes)}, s.options.Daemon}
+	s.own = steps{s, &relations{actors: make([]actor, len(s.who))}, s.options.Daemon}
 	s.processes, s.fires = make([]process, len(s.table)), make([][]set, len(p.Actions))
 	if len(learn.Layers(p)) > 1 && s.sys.Atomicity() == model.Composite {
-		s.lower, s.frozen = &relations{nodes: make([]node, nodes)}, &relations{nodes: make([]node, nodes)}
+		s.lower, s.frozen = &relations{actors: make([]actor, len(s.who))}, &relations{actors: make([]actor, len(s.who))}
 	}
 	scope := s.m.NewScope()
-	for at, processes := range s.table.ByNode(nodes) {
-		s.begin(fmt.Sprintf("learning the rules, node %d of %d", at+1, nodes))
-		s.buildNode(at, processes)
+	for at, who := range s.who {
+		s.begin(fmt.Sprintf("learning the rules, node %d of %d", who.Node+1, nodes))
+		s.buildActor(at, who)
 		scope.Retain()
 	}
 	s.own.moving = s.anyEnabled(s.own.relations)
@@ -35,7 +35,7 @@ func (s *Search) build() {
 
 func (s *Search) anyEnabled(r *relations) set {
 	some, scope := s.none, s.m.NewScope()
-	for _, n := range r.nodes {
+	for _, n := range r.actors {
 		some = some.Or(n.enabled)
 		scope.Retain(some)
 	}
@@ -112,36 +112,36 @@ func (a ability) or(b ability) ability {
 	return ability{a.enabled.Or(b.enabled), a.moves.Or(b.moves), a.choices.Plus(b.choices)}
 }
 
-func (s *Search) newNode(variables []int, a ability) node {
-	return node{
+func (s *Search) newActor(variables []int, a ability) actor {
+	return actor{
 		variables: variables, idle: s.unchanged(variables).Lasting(),
 		enabled: a.enabled.Lasting(), moves: a.moves.Lasting(), choices: a.choices.Lasting(),
 		relations: map[relationKey]*diagram.Relation{},
 	}
 }
 
-func (s *Search) buildNode(at int, processes []int) {
-	variables := s.variablesWhere(func(v model.Place) bool { return v.Node == at })
+func (s *Search) buildActor(at int, who schedule.Actor) {
+	variables := s.variablesWhere(func(v model.Place) bool { return slices.Contains(who.Writes, v.Node) })
 	all, reads := s.noAbility(), s.none
-	for _, i := range processes {
+	for _, i := range who.Processes {
 		var a ability
-		if row := s.table[i]; row.Port == schedule.AllPorts {
+		if row := s.table[i]; row.Port == who.Port {
 			a = s.actions(at, variables)
 		} else {
 			a = s.read(row, variables)
 			reads = reads.Or(a.enabled)
 		}
-		s.processes[i] = process{s.table[i], a.enabled.Lasting(), a.moves.Lasting()}
+		s.processes[i] = process{s.table[i], at, a.enabled.Lasting(), a.moves.Lasting()}
 		all = all.or(a)
 	}
 	if s.sys.Atomicity() == model.ReadWrite {
 		reading := &s.fires[len(s.fires)-1]
 		*reading = append(*reading, reads.Lasting())
 	}
-	s.own.nodes[at] = s.newNode(variables, all)
+	s.own.actors[at] = s.newActor(variables, all)
 	if s.isLayered() {
-		waits := s.lower.nodes[at].enabled
-		s.frozen.nodes[at] = s.newNode(variables, ability{all.enabled.Diff(waits), all.moves.Diff(waits), all.choices})
+		waits := s.lower.actors[at].enabled
+		s.frozen.actors[at] = s.newActor(variables, ability{all.enabled.Diff(waits), all.moves.Diff(waits), all.choices})
 	}
 }
 
@@ -160,7 +160,7 @@ func (s *Search) actions(at int, variables []int) ability {
 			written[action] = slices.DeleteFunc(slices.Clone(variables), func(i int) bool { return !isOwn(i) })
 		}
 	}
-	each := s.learnActions(at, written)
+	each := s.learnActions(s.who[at], written)
 
 	// So far has the layers up to this one, and any values for the variables of the others.
 	soFar := ability{s.none, s.all, s.none.Ones()}
@@ -169,7 +169,7 @@ func (s *Search) actions(at int, variables []int) ability {
 	}
 	for k, layer := range layers {
 		if k > 0 && k == len(layers)-1 && s.isLayered() {
-			s.lower.nodes[at] = s.newNode(variables, whole())
+			s.lower.actors[at] = s.newActor(variables, whole())
 		}
 		a, own := s.noAbility(), written[layer[0]]
 		for _, action := range layer {
@@ -185,18 +185,21 @@ func (s *Search) actions(at int, variables []int) ability {
 }
 
 // learnActions returns each action's ability at a node, over the variables that it may write.
-func (s *Search) learnActions(at int, written [][]int) (each []ability) {
+func (s *Search) learnActions(who schedule.Actor, written [][]int) (each []ability) {
 	var fails set
 	s.m.Do(func() {
-		rules := s.learner.Rules(at)
+		s.learner.Meet(who.Port)
+		defer s.learner.Meet(schedule.AllPorts)
+		rules := s.learner.Rules(who.Node)
 		fails, each = s.m.SetOf(rules.Fails), nil
 		for action, effect := range rules.Effects {
 			choices := s.m.NumbersOf(effect, func(leaf diagram.Node) int { return len(s.learner.Moves(leaf)) })
-			each = append(each, ability{s.m.SetOf(rules.Fires[action]), s.m.SetOf(s.pairsOf(effect, written[action])), choices})
+			pairs := s.pairsOf(who.Node, effect, written[action])
+			each = append(each, ability{s.m.SetOf(rules.Fires[action]), s.m.SetOf(pairs), choices})
 		}
 	})
 	s.refuse(fails.And(s.universe), func(c *model.Config) error {
-		_, _, err := s.eval.Moves(c, at)
+		_, _, err := s.eval.Moves(c, who.Node)
 		return err
 	})
 	for action, a := range each {
@@ -205,8 +208,8 @@ func (s *Search) learnActions(at int, written [][]int) (each []ability) {
 	return each
 }
 
-// pairsOf turns an effect into pairs, one choice and one variable at a time.
-func (s *Search) pairsOf(effect diagram.Node, variables []int) (pairs diagram.Node) {
+// pairsOf turns a node's effect into pairs, one choice and one variable at a time.
+func (s *Search) pairsOf(node int, effect diagram.Node, variables []int) (pairs diagram.Node) {
 	m, most := s.m, 0
 	for _, leaf := range m.Leaves(effect) {
 		most = max(most, len(s.learner.Moves(leaf)))
@@ -214,7 +217,7 @@ func (s *Search) pairsOf(effect diagram.Node, variables []int) (pairs diagram.No
 	for choice := range most {
 		these := m.Map(effect, func(leaf diagram.Node) diagram.Node { return diagram.Bool(choice < len(s.learner.Moves(leaf))) })
 		for _, i := range slices.Backward(variables) {
-			these = m.And(these, s.valuesOf(effect, choice, i))
+			these = m.And(these, s.valuesOf(node, effect, choice, i))
 		}
 		pairs = m.Or(pairs, these)
 	}
@@ -222,7 +225,7 @@ func (s *Search) pairsOf(effect diagram.Node, variables []int) (pairs diagram.No
 }
 
 // valuesOf returns the pairs in which variable i is as one choice of an effect leaves it.
-func (s *Search) valuesOf(effect diagram.Node, choice, i int) diagram.Node {
+func (s *Search) valuesOf(node int, effect diagram.Node, choice, i int) diagram.Node {
 	const kept, firstDigit = 1, 2 // leaves
 	m := s.m
 	written := m.Map(effect, func(leaf diagram.Node) diagram.Node {
@@ -230,7 +233,11 @@ func (s *Search) valuesOf(effect diagram.Node, choice, i int) diagram.Node {
 		if choice >= len(moves) {
 			return diagram.False
 		}
-		for _, w := range moves[choice].Writes {
+		writes := moves[choice].Writes
+		if s.order.Variables[i].Node != node {
+			writes = moves[choice].Theirs
+		}
+		for _, w := range writes {
 			if w.Var == s.order.Variables[i].Var {
 				return diagram.Node(firstDigit + s.order.Digit(i, w.Value))
 			}

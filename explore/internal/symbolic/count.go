@@ -51,7 +51,7 @@ func (s *Search) transitions() (total *big.Int) {
 	defer s.m.NewScope().Retain()
 	if s.own.daemon.MovesOne() {
 		total = new(big.Int)
-		for _, n := range s.own.nodes {
+		for _, n := range s.own.actors {
 			total.Add(total, n.choices.Sum(s.universe, isPresent))
 		}
 		return total
@@ -103,14 +103,14 @@ func (c *choiceCounter) later(position int, choice schedule.Choice) schedule.Cho
 
 // from counts the ways in which a choice goes on, among the nodes from a position on.
 func (c *choiceCounter) from(position int, choice schedule.Choice) diagram.Numbers {
-	if position == len(c.nodes) {
+	if position == len(c.actors) {
 		return c.all.Ones()
 	}
 	if ways, ok := c.done[countedFrom{position, choice}]; ok {
 		return ways
 	}
 	at, next := c.order.Nodes[position], position+1
-	n := &c.nodes[at]
+	n := &c.actors[at]
 	rested, joined := c.later(next, choice), c.later(next, c.daemon.Join(choice, c.neighbors[at]))
 	var ways diagram.Numbers
 	switch {
@@ -126,7 +126,7 @@ func (c *choiceCounter) from(position int, choice schedule.Choice) diagram.Numbe
 }
 
 // rests is 1 where a node may rest.
-func (c *choiceCounter) rests(n *node) diagram.Numbers {
+func (c *choiceCounter) rests(n *actor) diagram.Numbers {
 	if c.daemon.MayRest(true) {
 		return c.all.Ones()
 	}

@@ -21,7 +21,7 @@ func (s steps) before(target set, mover int) set {
 	case s.daemon.MovesOne() && mover == anyone:
 		return target.ImageOfAny(s.anyOneMove())
 	case s.daemon.MovesOne():
-		return target.Image(s.relation(s.processes[mover].Node, part(mover), diagram.Backward))
+		return target.Image(s.relation(s.processes[mover].actor, part(mover), diagram.Backward))
 	case s.daemon.KeepsApart():
 		// No mover reads another, so they can move one after the other.
 		return s.together(target, mover, func(from set, node int, p part) set {
@@ -57,7 +57,16 @@ func (s steps) singly() steps {
 
 // pairsFrom returns the pairs of a member of a set and one of its successors.
 func (s steps) pairsFrom(source set) set {
-	return s.together(source, anyone, func(from set, node int, p part) set { return from.And(s.pairs(&s.nodes[node], p)) })
+	if !s.daemon.MovesOne() {
+		return s.together(source, anyone, func(from set, node int, p part) set { return from.And(s.pairs(&s.actors[node], p)) })
+	}
+	pairs, scope := s.none, s.m.NewScope()
+	for _, i := range s.inOrder {
+		others := s.variablesWhere(func(v model.Place) bool { return !slices.Contains(s.who[i].Writes, v.Node) })
+		pairs = pairs.Or(source.And(s.actors[i].moves).And(s.unchanged(others)))
+		scope.Retain(pairs)
+	}
+	return pairs
 }
 
 // An extension adds a part of one node to a set.
@@ -75,7 +84,7 @@ func (s steps) together(start set, mover int, extend extension) set {
 		first.Movers = 1
 	}
 	scope, sets := s.m.NewScope(), map[schedule.Choice]set{first: start}
-	later := ^uint64(0) >> (maxNodes - len(s.nodes))
+	later := ^uint64(0) >> (maxNodes - len(s.actors))
 	for _, node := range s.order.Nodes {
 		later &^= 1 << node
 		next := map[schedule.Choice]set{}
@@ -158,8 +167,8 @@ func (s steps) leadingTo(name string, target, within set) set {
 		// others. Each also builds on the one before.
 		if s.daemon.AllowsParts() {
 			reached, scope := last, s.m.NewScope()
-			for _, node := range s.order.Nodes {
-				reached = reached.Or(within.And(reached.Image(s.relation(node, anyMove, diagram.Backward))))
+			for _, actor := range s.inOrder {
+				reached = reached.Or(within.And(reached.Image(s.relation(actor, anyMove, diagram.Backward))))
 				scope.Retain(reached)
 			}
 			if s.daemon.MovesOne() || !reached.Equal(last) {

@@ -102,7 +102,7 @@ func (p *prober) visit(c *model.Config) []*model.Config {
 // and one in which all do, as far as the daemon has them.
 func (p *prober) successors(c *model.Config) (next []*model.Config) {
 	together, movers := c.Clone(), 0
-	for node := range p.nodes {
+	for node := range p.sys.Network().Nodes() {
 		moves, _, err := p.eval.Moves(c, node)
 		fail(err)
 		for i := 0; i < len(moves) && p.daemon.AllowsParts(); i++ {

@@ -5,12 +5,12 @@ import (
 	"github.com/stabcheck/stabcheck/internal/schedule"
 )
 
-// relations are what the nodes can do. They stay apart, since one relation for the
+// relations are what the actors can do. They stay apart, since one relation for the
 // network can be far larger than all of these together.
 type relations struct {
-	nodes  []node
+	actors []actor
 	moving set            // where some node is enabled
-	union  *diagram.Union // of the nodes' moves, made when it is needed
+	union  *diagram.Union // of the actors' moves, made when it is needed
 }
 
 // steps are some relations under a daemon.
@@ -20,8 +20,9 @@ type steps struct {
 	daemon schedule.Daemon
 }
 
-type node struct {
-	variables []int // its own; the constants are never written
+// An actor is what a [schedule.Actor] can do. Under a daemon that moves several, the actors are the nodes.
+type actor struct {
+	variables []int // of the nodes that it writes; the constants never change
 	enabled   set
 	choices   diagram.Numbers // of the daemon
 	// moves and idle are sets of pairs, with next values only for its variables.
@@ -32,6 +33,7 @@ type node struct {
 // A process is a row of the system's table, with where it is enabled and what it does.
 type process struct {
 	schedule.Process
+	actor          int
 	enabled, moves set
 }
 
@@ -40,7 +42,7 @@ type relationKey struct {
 	direction diagram.Direction
 }
 
-// A part is some of what a node can do in a step: the moves of one process, by its
+// A part is some of what an actor can do in a step: the moves of one process, by its
 // number, or one of these.
 type part int
 
@@ -52,8 +54,8 @@ const (
 	moveIfEnabled
 )
 
-// pairs returns a part of a node as a set of pairs.
-func (s *Search) pairs(n *node, p part) set {
+// pairs returns a part of an actor as a set of pairs.
+func (s *Search) pairs(n *actor, p part) set {
 	switch p {
 	case anyMove:
 		return n.moves
@@ -69,8 +71,8 @@ func (s *Search) pairs(n *node, p part) set {
 	return s.processes[p].moves
 }
 
-func (s steps) relation(node int, p part, direction diagram.Direction) *diagram.Relation {
-	n, key := &s.nodes[node], relationKey{p, direction}
+func (s steps) relation(actor int, p part, direction diagram.Direction) *diagram.Relation {
+	n, key := &s.actors[actor], relationKey{p, direction}
 	if n.relations[key] == nil {
 		pairs := s.pairs(n, p)
 		s.m.Do(func() { n.relations[key] = s.m.NewRelation(pairs.Node(), n.variables, direction) })
@@ -81,8 +83,8 @@ func (s steps) relation(node int, p part, direction diagram.Direction) *diagram.
 func (s steps) anyOneMove() *diagram.Union {
 	if s.union == nil {
 		var moves []*diagram.Relation
-		for node := range s.nodes {
-			moves = append(moves, s.relation(node, anyMove, diagram.Backward))
+		for i := range s.actors {
+			moves = append(moves, s.relation(i, anyMove, diagram.Backward))
 		}
 		s.union = s.m.NewUnion(moves)
 	}

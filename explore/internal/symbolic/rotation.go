@@ -13,9 +13,10 @@ import (
 // known from its slice, in which the first of those counters has the digit 0, and
 // whose diagram is up to k times smaller.
 type rotation struct {
-	turned []bool // by level
-	pivot  int    // the first counter
-	k      int
+	turned  []bool // by level
+	pivot   int    // the first counter
+	writers []int  // the actors that may change it
+	k       int
 	// reach is the greatest digit that a step can give the pivot from 0.
 	reach int
 }
@@ -33,10 +34,16 @@ func (s steps) findRotation(region set) (best *rotation) {
 			continue
 		}
 		changes := func(x set) bool { return !x.Rotate(r.turned).Equal(x) }
-		if slices.ContainsFunc(s.nodes, func(n node) bool { return changes(n.moves) }) || changes(region) {
+		if slices.ContainsFunc(s.actors, func(n actor) bool { return changes(n.moves) }) || changes(region) {
 			continue
 		}
-		moves := s.nodes[s.order.Variables[r.pivot].Node].moves.Restrict(2*r.pivot, 0)
+		moves := s.none
+		for i, a := range s.actors {
+			if slices.Contains(a.variables, r.pivot) {
+				r.writers = append(r.writers, i)
+				moves = moves.Or(a.moves.Restrict(2*r.pivot, 0))
+			}
+		}
 		for digit := range r.k {
 			if !moves.Restrict(2*r.pivot+1, digit).IsEmpty() {
 				r.reach = digit
@@ -112,9 +119,12 @@ func (s steps) outlastingSlice(slice set, r *rotation) set {
 	if !s.daemon.MovesOne() {
 		return slice.And(s.before(slice.Or(turned), anyone))
 	}
-	// Only the pivot's own node can move into another slice.
-	pivot := s.relation(s.order.Variables[r.pivot].Node, anyMove, diagram.Backward)
-	return slice.And(s.before(slice, anyone).Or(turned.Image(pivot)))
+	// Only those who write the pivot can move into another slice.
+	sources := s.before(slice, anyone)
+	for _, actor := range r.writers {
+		sources = sources.Or(turned.Image(s.relation(actor, anyMove, diagram.Backward)))
+	}
+	return slice.And(sources)
 }
 
 // inSlice reports whether a configuration is in the set that a slice stands for.

@@ -33,6 +33,8 @@ type Search struct {
 	sys       *model.System
 	options   engine.Options
 	table     schedule.Table
+	who       []schedule.Actor
+	inOrder   []int    // the actors, as their nodes are in the diagrams
 	neighbors []uint64 // by node, as sets
 	order     *learn.Order
 	eval      *model.Evaluator
@@ -47,7 +49,7 @@ type Search struct {
 
 	own       steps // the protocol's
 	processes []process
-	fires     [][]set // by action: for each node, where it can fire
+	fires     [][]set // by action: for each actor, where it can fire
 	// In a composition, lower has the steps of all layers but the top one, and frozen
 	// those in which only the top one moves.
 	lower, frozen *relations
@@ -65,17 +67,28 @@ var collectsAlways = false
 
 // New prepares a search, or says why this store cannot make it.
 func New(sys *model.System, o engine.Options) (*Search, error) {
-	if err := admits(sys, o); err != nil {
+	if err := Refusal(sys, o); err != nil {
 		return nil, err
 	}
 	s := &Search{sys: sys, options: o, table: sys.ProcessTable(), eval: sys.NewEvaluator(), budget: mem.NewBudget(o.Memory)}
 	s.neighbors = s.table.Neighbors(sys.Network().Nodes())
+	s.who = s.table.Actors(sys.Network().Nodes())
 	var err error
-	s.order, err = learn.NewOrder(sys)
-	return s, err
+	if s.order, err = learn.NewOrder(sys); err != nil {
+		return nil, err
+	}
+	for _, node := range s.order.Nodes {
+		for i, who := range s.who {
+			if who.Node == node {
+				s.inOrder = append(s.inOrder, i)
+			}
+		}
+	}
+	return s, nil
 }
 
-func admits(sys *model.System, o engine.Options) error {
+// Refusal returns the error that New would.
+func Refusal(sys *model.System, o engine.Options) error {
 	switch nodes := sys.Network().Nodes(); {
 	case o.Abstract:
 		return errors.New("the symbolic store checks real values, and needs no abstraction; leave out --abstract, or try --store auto")
@@ -87,7 +100,7 @@ func admits(sys *model.System, o engine.Options) error {
 		const tooMany = "%w: the network has %d nodes, and an exhaustive check takes at most %d; try check simulate"
 		return fmt.Errorf(tooMany, fault.ErrTooLarge, nodes, maxNodes)
 	}
-	return nil
+	return learn.Refusal(sys)
 }
 
 // Store names this store.

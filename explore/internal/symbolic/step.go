@@ -22,7 +22,7 @@ type nodeMove struct {
 	model.Move
 }
 
-func (s *Search) processOf(m nodeMove) int { return s.sys.Process(m.node, m.Read) }
+func (s *Search) processOf(m nodeMove) int { return s.sys.ProcessOf(m.node, m.Move) }
 
 func (s *Search) has(x set, c *model.Config) bool { return x.Has(s.order.Digits(c)) }
 
@@ -53,7 +53,7 @@ func (s *Search) pathOf(walk []hop, loop int) *engine.Path {
 	for _, h := range walk {
 		step := engine.Step{Config: h.config, Legitimate: s.has(s.legitimate, h.config)}
 		for _, m := range h.moves {
-			step.Movers = append(step.Movers, engine.Mover{Node: m.node, Actions: m.Actions, Read: m.Read})
+			step.Movers = append(step.Movers, engine.Mover{Node: m.node, Actions: m.Actions, Read: m.Read, Meets: m.Meets})
 		}
 		path.Steps = append(path.Steps, step)
 	}
@@ -67,39 +67,52 @@ const movesWork = 200
 // step returns a step into a set, in which the process moves. There must be one.
 // The moves are those of the plain semantics, and few: one if that will do.
 func (s steps) step(from *model.Config, into set, mover int) hop {
-	daemons := []schedule.Daemon{s.daemon}
-	if s.daemon.AllowsParts() {
-		daemons = []schedule.Daemon{s.daemon.Singly(), s.daemon}
-	}
 	moves := s.plainMoves(from)
-	for _, s.daemon = range daemons {
-		var found *hop
-		s.m.Do(func() {
-			d := &daemonSearch{steps: s, mover: mover, from: from, moves: moves, failed: map[attempt]bool{}}
-			d.config = from.Clone()
-			if d.extend(attempt{into: into.Node()}) {
-				found = &d.hop
-			}
-		})
-		if found != nil {
-			slices.SortFunc(found.moves, func(a, b nodeMove) int { return a.node - b.node })
-			return *found
+	if s.daemon.AllowsParts() {
+		if single, ok := s.singleStep(from, moves, into, mover); ok {
+			return single
 		}
 	}
-	fail(engine.ErrNoPath)
-	return hop{}
+	var found *hop
+	s.m.Do(func() {
+		d := &daemonSearch{steps: s, mover: mover, from: from, moves: moves, failed: map[attempt]bool{}}
+		d.config = from.Clone()
+		if !s.daemon.MovesOne() && d.extend(attempt{into: into.Node()}) {
+			found = &d.hop
+		}
+	})
+	if found == nil {
+		fail(engine.ErrNoPath)
+	}
+	slices.SortFunc(found.moves, func(a, b nodeMove) int { return a.node - b.node })
+	return *found
+}
+
+// singleStep is step for one move alone. Like a daemonSearch, it lets the first nodes rest if it can.
+func (s steps) singleStep(from *model.Config, moves [][]model.Move, into set, mover int) (_ hop, ok bool) {
+	next := from.Clone()
+	for _, node := range slices.Backward(s.order.Nodes) {
+		for _, plain := range moves[node] {
+			m := nodeMove{node, plain}
+			next.Apply(node, plain)
+			if (mover == anyone || s.processOf(m) == mover) && s.has(into, next) {
+				return hop{next, []nodeMove{m}}, true
+			}
+			next.CopyFrom(from)
+		}
+	}
+	return hop{}, false
 }
 
 // plainMoves returns each node's moves.
 func (s steps) plainMoves(c *model.Config) [][]model.Move {
-	all := make([][]model.Move, len(s.nodes))
+	all := make([][]model.Move, s.sys.Network().Nodes())
 	for node := range all {
 		s.m.Spend(movesWork)
 		moves, _, err := s.eval.Moves(c, node)
 		fail(err)
 		for _, m := range moves {
-			m.Writes = slices.Clone(m.Writes)
-			all[node] = append(all[node], m)
+			all[node] = append(all[node], m.Clone())
 		}
 	}
 	return all
@@ -124,7 +137,7 @@ type attempt struct {
 
 func (d *daemonSearch) extend(a attempt) bool {
 	switch {
-	case a.done == len(d.nodes):
+	case a.done == len(d.actors):
 		return a.into == diagram.True && a.Movers > 0
 	case a.into == diagram.False || d.failed[a]:
 		return false
@@ -153,7 +166,7 @@ func (d *daemonSearch) extend(a attempt) bool {
 func (d *daemonSearch) extendBy(a attempt, m nodeMove) bool {
 	d.config.Apply(m.node, m.Move)
 	digits := d.order.Digits(d.config)
-	for _, i := range d.nodes[m.node].variables {
+	for _, i := range d.actors[m.node].variables {
 		a.into = d.m.Restrict(a.into, 2*i, digits(2*i))
 	}
 	a.done++

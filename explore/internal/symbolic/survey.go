@@ -70,9 +70,9 @@ func (s *Search) condition(f func() learn.Condition) (holds, fails set) {
 // predicate returns the members of a set that satisfy p.
 func (s *Search) predicate(what string, within set, p model.Predicate) set {
 	holds, fails := s.condition(func() learn.Condition {
-		var enabled []diagram.Node
-		for _, n := range s.own.nodes {
-			enabled = append(enabled, n.enabled.Node())
+		enabled := make([]diagram.Node, s.sys.Network().Nodes())
+		for i, who := range s.who {
+			enabled[who.Node] = s.m.Or(enabled[who.Node], s.own.actors[i].enabled.Node())
 		}
 		return s.learner.Predicate(within.Node(), p, enabled)
 	})
@@ -158,4 +158,6 @@ func (s *Search) configOf(digits []uint64) *model.Config {
 	return c
 }
 
-func (s *Search) least(x set) *model.Config { return s.order.Fill(s.sys.NewConfig(), s.m.Least(x.Node())) }
+func (s *Search) least(x set) *model.Config {
+	return s.order.Fill(s.sys.NewConfig(), s.m.Least(x.Node()))
+}

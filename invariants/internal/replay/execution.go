@@ -48,6 +48,7 @@ type Move struct {
 	Action      string
 	Port        *int
 	Probability string
+	Meets       *int
 }
 
 // MoveOf writes out a node's move.
@@ -56,23 +57,30 @@ func MoveOf(sys *model.System, node int, m model.Move) Move {
 	if m.Read > 0 {
 		move.Port = new(m.Read - 1)
 	}
+	if m.Meets > 0 {
+		move.Meets = new(m.Meets - 1)
+	}
 	if m.Total > 0 {
 		move.Probability = big.NewRat(int64(m.Weight), int64(m.Total)).String()
 	}
 	return move
 }
 
-// read is as [model.Move.Read].
-func (m Move) read() int {
-	if m.Port == nil {
-		return 0
+// plain returns a move with the same ports.
+func (m Move) plain() (plain model.Move) {
+	if m.Port != nil {
+		plain.Read = *m.Port + 1
 	}
-	return *m.Port + 1
+	if m.Meets != nil {
+		plain.Meets = *m.Meets + 1
+	}
+	return plain
 }
 
 // isPickOf reports whether two moves are the same but for how a coin fell.
 func (m Move) isPickOf(other Move) bool {
-	return m.Node == other.Node && m.Action == other.Action && m.read() == other.read()
+	return m.Node == other.Node && m.Action == other.Action && m.plain().Read == other.plain().Read &&
+		m.plain().Meets == other.plain().Meets
 }
 
 func (m Move) equal(other Move) bool { return m.isPickOf(other) && m.Probability == other.Probability }
@@ -80,6 +88,9 @@ func (m Move) equal(other Move) bool { return m.isPickOf(other) && m.Probability
 func (m Move) action() string {
 	if m.Port != nil {
 		return fmt.Sprintf("%s of port %d", m.Action, *m.Port)
+	}
+	if m.Meets != nil {
+		return fmt.Sprintf("%s at port %d", m.Action, *m.Meets)
 	}
 	return m.Action
 }

@@ -114,7 +114,7 @@ func (r *replay) step(i int) error {
 // follows checks that state i is what its moves make of the one before.
 func (r *replay) follows(i int) error {
 	before, state := r.configs[i-1], r.States[i]
-	daemon, err := schedule.Named(r.Daemon)
+	daemon, err := schedule.For(r.Daemon, len(r.sys.Protocol().Interactions) > 0)
 	if err != nil {
 		return err
 	}

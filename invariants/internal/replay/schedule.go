@@ -10,7 +10,7 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 )
 
-func (r *replay) processOf(m Move) int { return r.sys.Process(m.Node, m.read()) }
+func (r *replay) processOf(m Move) int { return r.sys.ProcessOf(m.Node, m.plain()) }
 
 // processesOf lists the processes of some moves, each once.
 func (r *replay) processesOf(moves []Move) (processes []int) {
@@ -53,6 +53,9 @@ func (r *replay) isFairLoop(fairness model.Fairness) error {
 func (r *replay) starved(m Move) error {
 	if m.Port != nil {
 		return fmt.Errorf("%w to node %s, which never reads port %d", ErrUnfair, r.name(m.Node), *m.Port)
+	}
+	if m.Meets != nil {
+		return fmt.Errorf("%w to node %s, which never meets the neighbour at port %d", ErrUnfair, r.name(m.Node), *m.Meets)
 	}
 	return fmt.Errorf("%w to node %s, which never moves", ErrUnfair, r.name(m.Node))
 }
