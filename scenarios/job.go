@@ -248,8 +248,8 @@ func asResult[R Result](r R, err error) (Result, error) {
 }
 
 // bind places the job's protocol on its one network.
-func (j Job) bind() (pinning.Binding, error) {
-	d, err := Protocol(j.Protocol)
+func (j Job) bind(res invariants.Resources) (pinning.Binding, error) {
+	d, err := protocolToResume(j.Protocol, res)
 	if err != nil {
 		return pinning.Binding{}, err
 	}
@@ -261,7 +261,7 @@ func (j Job) bind() (pinning.Binding, error) {
 }
 
 func (j Job) run(ctx context.Context, res invariants.Resources) (*RunResult, error) {
-	b, err := j.bind()
+	b, err := j.bind(res)
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,10 @@ func Replay(ctx context.Context, t *invariants.Trace, protocol string) (Replayed
 		if err != nil {
 			return r, err
 		}
-		if d.Hash != t.Hash {
+		isSameScript, misreading := recognize(r.Protocol, t.Hash)
+		if misreading != nil {
+			r.Warning = misreading.Error()
+		} else if !isSameScript && d.Hash != t.Hash {
 			r.Warning = fmt.Sprintf("the script %s has changed since the trace was made", r.Protocol)
 		}
 		sys, err := d.On(g, t.Params)

@@ -34,6 +34,7 @@ type Suite struct {
 	Name, Title string
 	checks      []check
 	hash        string
+	firstHash   string // as the first release worked it out
 	notes       []string
 	warnings    []string // about the checks' inputs
 }
@@ -81,8 +82,11 @@ const contentsKey = "contents of the suite and its files"
 // the run resumes a state directory which that edition began, and otherwise s.
 // The files in suites/v1 are known by their hashes, so they must never change.
 func (s *Suite) editionFor(res invariants.Resources) (*Suite, error) {
-	if !res.Resume || !slices.Contains(Suites(), s.Name) {
+	if !res.Resume {
 		return s, nil
+	}
+	if !slices.Contains(Suites(), s.Name) {
+		return s.asFirstHashed(res)
 	}
 	first, err := loadBuiltIn(s.Name, "suites/v1/")
 	if errors.Is(err, fs.ErrNotExist) {
@@ -107,7 +111,8 @@ func parseSuite(f *textfile.File) (*Suite, error) {
 			return nil, file.Refuse(i, entry.Name, err)
 		}
 	}
-	s.hash = hashInputs(f.Text, s.checks)
+	s.hash = hashInputs(f.Text, s.checks, contentsOf)
+	s.firstHash = hashInputs(f.Text, s.checks, textOf)
 	return s, nil
 }
 
@@ -205,7 +210,7 @@ func (j Job) tryInputs() (warnings []string, err error) {
 		l, err := j.network().Load(networks.Checkable)
 		return l.Warnings, err
 	}
-	b, err := j.bind()
+	b, err := j.bind(invariants.Resources{})
 	if err != nil {
 		return nil, err
 	}
@@ -237,7 +242,7 @@ func (j Job) trySweep() error {
 
 // hashInputs covers the files that a suite names, so that a resumed or merged
 // run notices a change in any of them.
-func hashInputs(text string, checks []check) string {
+func hashInputs(text string, checks []check, read func(path string) string) string {
 	digest := sha256.New()
 	digest.Write([]byte(text))
 	seen := map[string]bool{}
@@ -246,7 +251,7 @@ func hashInputs(text string, checks []check) string {
 		for _, path := range c.files() {
 			if !seen[*path] {
 				seen[*path] = true
-				digest.Write([]byte(contentsOf(*path)))
+				digest.Write([]byte(read(*path)))
 			}
 		}
 	}
@@ -256,16 +261,23 @@ func hashInputs(text string, checks []check) string {
 // contentsOf returns a file's text. That of a script is followed by its hash, if
 // the hash covers more than the text, such as a lower layer.
 func contentsOf(path string) string {
+	text := textOf(path)
+	if !script.IsPath(path) {
+		return text
+	}
+	d, err := Protocol(path)
+	if err != nil || d.Hash == hashOfText(text) {
+		return text
+	}
+	return text + d.Hash
+}
+
+func textOf(path string) string {
 	f, err := textfile.Read(path)
 	if err != nil { // and then the suite was refused
 		return ""
 	}
-	if !script.IsPath(path) {
-		return f.Text
-	}
-	d, err := Protocol(path)
-	if err != nil || d.Hash == fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(f.Text))) {
-		return f.Text
-	}
-	return f.Text + d.Hash
+	return f.Text
 }
+
+func hashOfText(text string) string { return fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(text))) }

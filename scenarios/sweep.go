@@ -37,7 +37,7 @@ func (j Job) sweepOptions(res invariants.Resources, shard Shard) SweepOptions {
 }
 
 func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (*SweepResult, error) {
-	d, err := Protocol(j.Protocol)
+	d, err := protocolToResume(j.Protocol, res)
 	if err != nil {
 		return nil, err
 	}
