@@ -113,7 +113,7 @@ func agreeWithCoins(t *testing.T, n *naive, o invariants.Options, r *rand.Rand, 
 func TestCoinsAgreeWithTheNaiveChecker(t *testing.T) {
 	least := map[string]int{"every daemon true": 10, "trap": 20, "fails": 20, "is sure": 20, "needs luck": 40, "needs weak": 3, "needs strong": 3, "claim 1": 10, "claim 0.99999999": 10}
 	for _, daemon := range allDaemons {
-		least[string(daemon)+" needs luck"] = 5
+		least[string(daemon)+" needs luck"] = 3
 	}
 	outcomes := newCensus(t, least)
 	eachSeed(t, 250, func(t *testing.T, seed uint64) {

@@ -94,6 +94,9 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResul
 		return nil, err
 	}
 	sum.Planned, sum.Notes, sum.Warnings = countOf(plan.Networks), s.notes(), plan.Warnings
+	if plan.Largest != nil && len(plan.Largest.Protocol().LayerClosures()) > 0 {
+		b.Ledger += layeredLedger
+	}
 
 	each := o.Options
 	b.Workers, each.Resources = divide(o.Resources, plan.Searches)
@@ -145,6 +148,10 @@ const (
 	pinnedLedger = "progress-pinned"
 	givenPrefix  = "given " // of a constant's key in a job
 )
+
+// layeredLedger ends the name of the ledger where a layer claims closure. The first two
+// releases left that claim out, so the networks that they checked are checked again.
+const layeredLedger = "-layers"
 
 func (s sweep) ledger() string {
 	if s.TellsApartByValues() {

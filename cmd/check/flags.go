@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/scenarios"
@@ -25,6 +26,11 @@ func text(category, name, usage, fallback string) *cli.StringFlag {
 
 func toggle(category, name, usage string) cli.Flag {
 	return &cli.BoolFlag{Category: category, Name: name, Usage: usage, DisableDefaultText: true}
+}
+
+func oneOf(choices []string) string {
+	last := len(choices) - 1
+	return strings.Join(choices[:last], ", ") + " or " + choices[last]
 }
 
 func seedFlag() cli.Flag {
@@ -61,7 +67,7 @@ func networkFlags() []cli.Flag {
 func checkFlags() []cli.Flag {
 	return []cli.Flag{
 		setFlag(), givenFlag(),
-		text(what, "daemon", "the daemon `D`: distributed, central, locally-central or synchronous", "distributed"),
+		text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Names()), "distributed"),
 		text(what, "fairness", "the fairness `F`: none, weak or strong", "none"),
 		atomicityFlag(),
 		text(what, "from", "the `STARTS`: all, faults:K or initial", "all"),

@@ -17,7 +17,7 @@ var highWater = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
 // peak returns the most KiB that a command holds. Its resource usage would count
 // those of the test that started it.
-func peak(t *testing.T, command string) (most int) {
+func peak(t *testing.T, wantCode int, command string) (most int) {
 	cmd, exited := start(t, strings.Fields(command))
 	for {
 		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))
@@ -26,7 +26,7 @@ func peak(t *testing.T, command string) (most int) {
 		}
 		select {
 		case code := <-exited:
-			if code != 0 {
+			if code != wantCode {
 				t.Fatalf("%s exits with %d", command, code)
 			}
 			return most
@@ -43,9 +43,18 @@ func TestASweepKeepsItsBudget(t *testing.T) {
 	}
 	const faults = "sweep dfs --nodes 3 --from faults:1 --memory 16MiB --workers "
 	for light, heavy := range map[string]string{stream(500): stream(5000), faults + "1": faults + "16"} {
-		if base, got := peak(t, light), peak(t, heavy); got > base*7/4 {
+		if base, got := peak(t, 0, light), peak(t, 0, heavy); got > base*7/4 {
 			t.Errorf("%s holds %d KiB, and %s only %d", heavy, got, light, base)
 		}
+	}
+}
+
+// One configuration has 3¹³ − 1 outcomes, and the equations for the expected steps do not fit.
+func TestTheStepsOfOneConfigurationKeepTheBudget(t *testing.T) {
+	const budget, slack = 32 << 10, 16 << 10 // KiB
+	base := peak(t, 0, "run random-independent-set --graph ring:9")
+	if got := peak(t, exitInconclusive, "run random-independent-set --graph ring:13 --memory 32MiB"); got > base+budget+slack {
+		t.Errorf("it holds %d KiB, and a small check %d", got, base)
 	}
 }
 

@@ -84,10 +84,15 @@ func present(c *cli.Context, result scenarios.Result, text string) (invariants.V
 	case dir == "" && slices.ContainsFunc(result.Traces(), isCounterexample):
 		text += "For a picture of each counterexample, add --out DIR and open DIR/index.html\n"
 	}
-	if result.Outcome() == invariants.Inconclusive && c.String("state-dir") != "" {
+	if isUnfinished(result) && c.String("state-dir") != "" {
 		text += "To continue, add " + words.Plain(words.Shell("--state-dir", c.String("state-dir"), "--resume")) + "\n"
 	}
 	return result.Outcome(), cmp.Or(show(c, result, text), unwritten)
+}
+
+func isUnfinished(result scenarios.Result) bool {
+	run, isRun := result.(*scenarios.RunResult)
+	return result.Outcome() == invariants.Inconclusive || isRun && run.CutShort != nil
 }
 
 func isCounterexample(t *invariants.Trace) bool {
@@ -108,7 +113,7 @@ func addWarnings(result scenarios.Result, warnings []string) {
 	case *scenarios.SimulateResult:
 		list = &r.Warnings
 	case *scenarios.SuiteResult:
-		list = &r.Notes // a suite has no warnings of its own
+		list = &r.Warnings
 	default:
 		return
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/cmd/check/internal/report"
 	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios"
@@ -28,7 +29,7 @@ Examples:
 		Flags: slices.Concat(networkFlags(), timeFlags(), outputFlags(), []cli.Flag{
 			setFlag(), givenFlag(), atomicityFlag(),
 			text(what, "nodes", "the `SIZES` of the family that --graph names: 8,20,50, or 8..256 by doubling", ""),
-			text(what, "daemon", "the daemon `D`: random, central, locally-central, synchronous or starving", "random"),
+			text(what, "daemon", "the daemon `D`: random, "+oneOf(append(schedule.Names(), "starving")), "random"),
 			text(what, "from", "the `START`: all (a random configuration), faults:K or initial", "all"),
 			&cli.IntFlag{Category: what, Name: "runs", Usage: "make `N` runs of each protocol at each size", DefaultText: "1"},
 			&cli.IntFlag{Category: what, Name: "max-moves", Usage: "give up a run after `N` moves", DefaultText: "100000000"},

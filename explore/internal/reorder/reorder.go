@@ -52,7 +52,8 @@ func (p *Prover) AnyOrder(ctx context.Context, sys *model.System, usesInitial bo
 		work: workFor(sys, networks), leaves: map[string]diagram.Node{},
 	}
 	defer f.close()
-	proved := f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
+	// The proofs about a node's moves are for actions.
+	proved := len(sys.Protocol().Interactions) == 0 && f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
 	for node := 0; proved && node < sys.Network().Nodes(); node++ {
 		proved = f.node(node)
 	}
@@ -152,6 +153,12 @@ func (f *proof) possible(nodes []int) diagram.Node {
 // predicates lists those that the protocol claims anything about.
 func predicates(p *model.Protocol) []model.Predicate {
 	all := []model.Predicate{p.Legitimate}
+	for _, claim := range p.LayerClosures() {
+		all = append(all, claim.Holds)
+		if claim.Below != nil {
+			all = append(all, *claim.Below)
+		}
+	}
 	for _, claim := range p.Invariants {
 		all = append(all, claim.Holds)
 	}

@@ -14,6 +14,7 @@ import (
 func (d *document) suite(r *scenarios.SuiteResult) {
 	d.Title = cmp.Or(r.Title, r.Suite)
 	d.header(r.Header)
+	d.Warnings = r.Warnings
 	t := table{Header: []string{"claim", "covered", "verdict", "states", "time"}}
 	met := 0
 	for _, c := range r.Checks {
