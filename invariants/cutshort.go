@@ -47,7 +47,7 @@ func (c *checker) describeCut() {
 }
 
 // eachInTurn runs some parts of a check. One that runs out of memory leaves the later
-// ones their chance. It returns the first error.
+// ones their chance, unless the explicit stores are still to come. It returns the first error.
 func (c *checker) eachInTurn(parts ...func() error) (first error) {
 	for _, part := range parts {
 		err := part()
@@ -55,7 +55,7 @@ func (c *checker) eachInTurn(parts ...func() error) (first error) {
 			return err
 		}
 		first = cmp.Or(first, err)
-		if first != nil && c.ctx.Err() != nil {
+		if first != nil && (c.ctx.Err() != nil || c.plan.Work != 0) {
 			break
 		}
 	}

@@ -16,6 +16,7 @@ type inquiry struct {
 	// shown, if that is how convergence fails.
 	converging *explore.Answer
 	livelock   *explore.Path
+	unmeasured error // why its worst steps could not be found
 }
 
 func (c *checker) searchOptions() explore.Options {
@@ -70,8 +71,12 @@ func (c *checker) exploreAndCount() error {
 
 // worstSteps returns the most steps to legitimacy, or [explore.Unbounded]. Only the first call takes a search.
 func (c *checker) worstSteps() (int, error) {
+	if c.unmeasured != nil {
+		return 0, c.unmeasured
+	}
 	before := c.search.Store()
 	worst, _, err := c.converging.Worst(c.ctx, explore.Steps, false)
+	c.unmeasured = err
 	if after := c.search.Store(); after != before && before == c.result.Store {
 		c.result.Store = after // it ran out of room, and moved on
 	}

@@ -61,7 +61,7 @@ func (c *Config) Meet(port int) { c.meets = max(port, schedule.AllPorts) + 1 }
 // asAction returns what stands for an interaction among a bound protocol's actions.
 func (i Interaction) asAction() Action {
 	agents := func(v View, port int) (a, b Agent) {
-		return Agent{v.c, v.node}, Agent{v.c, v.c.sys.net.Neighbor(v.node, port)}
+		return Agent(v), Agent{v.c, v.c.sys.net.Neighbor(v.node, port)}
 	}
 	guard := func(v View) bool {
 		if v.c.meets > 0 {

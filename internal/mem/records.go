@@ -5,6 +5,9 @@ import "unsafe"
 // uncharged is the size up to which a scratch array is not worth counting.
 const uncharged = 2 * smallest
 
+// fewestRecords fill whole cache lines, which the arrays of two goroutines must not share.
+const fewestRecords = 64
+
 // Scratch is an array of records that hold no pointers, and that a goroutine
 // fills again and again. It is charged to a budget only once it is large.
 type Scratch[Record comparable] struct {
@@ -24,7 +27,7 @@ func (s *Scratch[Record]) Reserve(b *Budget, n int) error {
 func (s *Scratch[Record]) grow(b *Budget, n int) error {
 	size := int(unsafe.Sizeof(*new(Record)))
 	if 2*n*size <= uncharged && s.charged == nil {
-		s.Items = append(make([]Record, 0, 2*n), s.Items...)
+		s.Items = append(make([]Record, 0, max(2*n, fewestRecords)), s.Items...)
 		return nil
 	}
 	if len(s.Items) == 0 {

@@ -1,6 +1,9 @@
 package moves
 
-import "github.com/stabcheck/stabcheck/internal/mem"
+import (
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
+	"github.com/stabcheck/stabcheck/internal/mem"
+)
 
 // lists holds the steps from the loaded state. One state can have millions.
 type lists struct {
@@ -8,7 +11,7 @@ type lists struct {
 	picks                   mem.Scratch[pick]
 	ranked                  mem.Scratch[Ranked]
 	distributions           Distributions
-	after                   []uint64 // scratch space for a state
+	after                   [packed.MaxWords]uint64 // scratch space for a state
 }
 
 // room empties a list, and reports whether it then has room for n. If not, the table has halted.

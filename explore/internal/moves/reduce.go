@@ -61,16 +61,17 @@ func (s *Table) entangled(state []uint64) (left uint64) {
 
 // disturbs reports whether a move of the outcome changes what some of these nodes can do.
 func (s *Table) disturbs(state []uint64, o *Outcome, nodes uint64) bool {
-	s.after = append(s.after[:0], state...)
+	after := s.after[:len(state)]
+	copyState(after, state)
 	for i := range o.moves {
 		m := &o.moves[i]
-		m.apply(s.after)
+		m.edit.apply(after)
 		for _, other := range s.Active {
-			if nodes>>other.node&1 == 1 && s.outcome(other.node, s.after) != other {
+			if nodes>>other.node&1 == 1 && s.outcome(other.node, after) != other {
 				return true
 			}
 		}
-		s.after[m.word] = state[m.word]
+		after[m.word] = state[m.word]
 	}
 	return false
 }

@@ -63,11 +63,18 @@ func (s *Table) singleSuccessors(state []uint64, want Detail) Steps {
 // appendAfter appends what one move makes of a state. There must be room.
 func appendAfter(states, state []uint64, m *move) []uint64 {
 	next := states[len(states):][:len(state)]
-	for i, word := range state { // for so few words, copy costs more
-		next[i] = word
-	}
+	copyState(next, state)
 	m.apply(next)
 	return states[:len(states)+len(state)]
+}
+
+// copyState is copy, without its cost for a single word.
+func copyState(to, from []uint64) {
+	if len(from) == 1 {
+		to[0] = from[0]
+		return
+	}
+	copy(to, from)
 }
 
 // productLength bounds the length of a product while it is built. That has the step

@@ -33,10 +33,13 @@ func branchOn(word uint64, shift, bits uint8) Cell {
 
 func (c Cell) isBranch() bool { return int64(c) > 0 }
 
-// branchMask is all ones for a branch, and else 0. Only a positive number has a
-// clear sign bit and a negation with a set one. Unlike isBranch it needs no jump,
-// which the processor could not predict.
-func (c Cell) branchMask() Cell { return Cell(int64(-c&^c) >> 63) }
+// branchSign is negative for a branch alone: only a positive number has a clear sign
+// bit and a negation with a set one. Unlike isBranch it needs no jump, which the
+// processor could not predict.
+func (c Cell) branchSign() int64 { return int64(-c &^ c) }
+
+// branchMask is all ones for a branch, and else 0.
+func (c Cell) branchMask() Cell { return Cell(c.branchSign() >> 63) }
 
 // word returns which word of a state a branch looks at.
 func (c Cell) word() uint8 { return uint8(c >> wordShift) }
@@ -69,14 +72,17 @@ func (f *Forest) LookupAll(tree int, states []uint64, leaves []Cell) {
 		descending[i] = uint32(i)
 		leaves[i] = cells[tree]
 	}
-	for cells[tree].isBranch() && len(descending) > 0 {
+	if !cells[tree].isBranch() {
+		return
+	}
+	for len(descending) > 0 {
 		n := 0
 		for _, i := range descending {
 			branch := leaves[i]
 			cell := cells[branch.child(states[int(i)*words+int(branch.word())])]
 			leaves[i] = cell
 			room[n%Batch] = i
-			n += int(cell.branchMask() & 1) // which keeps i only if it has further to go
+			n += int(uint64(cell.branchSign()) >> 63) // which keeps i only if it has further to go
 		}
 		descending = descending[:n]
 	}
@@ -88,14 +94,15 @@ func (f *Forest) LookupEach(word uint64, leaves []Cell) {
 	cells := f.cells
 	copy(leaves, cells)
 	for {
-		var someBranch Cell
+		var signs int64
 		for i, cell := range leaves {
 			isBranch := cell.branchMask()
 			child := cells[cell.child(word)&uint64(isBranch)]
-			leaves[i] = child&isBranch | cell&^isBranch
-			someBranch |= leaves[i].branchMask()
+			next := child&isBranch | cell&^isBranch
+			leaves[i] = next
+			signs |= next.branchSign()
 		}
-		if someBranch == 0 {
+		if signs >= 0 {
 			return
 		}
 	}
