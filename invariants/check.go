@@ -17,6 +17,10 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 )
 
+// ErrNoStart is wrapped by the error for a system in which no execution can begin. A
+// sweep counts such a network as skipped.
+var ErrNoStart = errors.New("there is no start")
+
 // Check decides closure, convergence and every claim of the system's protocol.
 //
 // If the context ends or the memory runs out, the result has the verdicts that were

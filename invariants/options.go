@@ -6,7 +6,7 @@ import (
 )
 
 // Options say what [Check] is to decide. The zero value asks about every
-// configuration, under the distributed daemon, without fairness.
+// start, under what the protocol assumes, or else the distributed daemon without fairness.
 type Options struct {
 	Daemon   model.Daemon
 	Fairness model.Fairness
@@ -18,6 +18,9 @@ type Options struct {
 	Abstract bool
 	// Rounds adds worst moves and rounds, and a trace for each worst case.
 	Rounds bool
+	// Only, unless it is empty, names the properties to decide. No work is done that
+	// those do not need, so the result has no counts but that of the states.
+	Only []string
 
 	Resources
 }

@@ -44,6 +44,8 @@ type Subject struct {
 	Atomicity model.Atomicity `json:"atomicity,omitempty"`
 	// Given has the constants that were pinned, as [model.System.Given] takes them.
 	Given map[string][]int `json:"given,omitempty"`
+	// Start has the variables whose starts were pinned, as [model.System.StartingAt] takes them.
+	Start map[string][]int `json:"start,omitempty"`
 }
 
 // A Result is the outcome of checking one protocol on one network. A struct that
@@ -70,7 +72,7 @@ type Result struct {
 	Transitions uint64 `json:"-"`
 	Legitimate  uint64 `json:"-"`
 	// These are the same in full, and are what JSON holds. ExactTransitions is
-	// nil if there were too many to count.
+	// nil if there were too many to count. With Options.Only, it and ExactLegitimate are nil.
 	ExactStates      *big.Int `json:"states"`
 	ExactTransitions *big.Int `json:"transitions"`
 	ExactLegitimate  *big.Int `json:"legitimate"`
@@ -87,6 +89,10 @@ type Result struct {
 	Properties []Property `json:"properties"`
 	// Bounds has the protocol's bounds. Each is also one of the properties.
 	Bounds []Bound `json:"bounds,omitempty"`
+	// Lemmas has what was measured of each lemma. Each is also one of the properties.
+	Lemmas []Lemma `json:"lemmas,omitempty"`
+	// LeftOut names the properties that were not asked for, or that an abstraction cannot decide.
+	LeftOut []string `json:"left_out,omitempty"`
 	// Worst has an execution that attains each worst case, if Options.Rounds is set.
 	Worst       []*Trace     `json:"worst_traces,omitempty"`
 	Coverage    []Firing     `json:"coverage"`
@@ -139,6 +145,26 @@ type Bound struct {
 	// Attained says that the bound holds, and that some execution is known to take just that many.
 	// For expected steps, the two agree to within a relative 10⁻⁹.
 	Attained bool `json:"attained"`
+}
+
+// A Lemma has the figures of a [model.Lemma]. Those that are unbounded, or were not measured, are nil.
+type Lemma struct {
+	Name string `json:"name"`
+	// Given counts the covered configurations that meet the lemma's condition.
+	Given       *big.Int `json:"given"`
+	WorstSteps  *int     `json:"worst_steps"`
+	WorstMoves  *int     `json:"worst_moves"`
+	WorstRounds *int     `json:"worst_rounds"`
+	// Each of these two is the shortest decimal within its proved bounds.
+	WorstExpectedSteps  *float64    `json:"worst_expected_steps"`
+	ExpectedStepsBounds *[2]float64 `json:"expected_steps_bounds,omitempty"`
+	LeastProbability    *float64    `json:"least_probability"`
+	ProbabilityBounds   *[2]float64 `json:"probability_bounds,omitempty"`
+	// Bounds has what the lemma claims, unless it claims a Probability.
+	Bounds []Bound `json:"bounds,omitempty"`
+	// Probability is the one claimed, of reaching the goal Within so many steps.
+	Probability *float64 `json:"probability,omitempty"`
+	Within      *int     `json:"within,omitempty"`
 }
 
 // An Abstraction is the argument behind a result on all real configurations.

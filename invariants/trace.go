@@ -17,7 +17,9 @@ const (
 	BadState  TraceKind = "state"     // its last configuration breaks the property
 	WorstCase TraceKind = "worst"     // it attains a worst case
 	Labelling TraceKind = "labelling" // one configuration that a verifier judges wrongly
-	Start     TraceKind = "start"     // one configuration, from which the expected time is greatest
+	Start     TraceKind = "start"     // one configuration, from which the expected time is greatest, or a lemma's probability least
+	// Relapse ends where a lemma's goal fails, after its bound has run out or its loop has been made.
+	Relapse TraceKind = "relapse"
 )
 
 // A Trace is an execution, with all that is needed to draw it and to replay it.
@@ -43,6 +45,15 @@ type Trace struct {
 	Trap int `json:"trap_size,omitempty"`
 	// ExpectedSteps is set for a Start: it encloses the worst expectation from there.
 	ExpectedSteps *[2]float64 `json:"expected_steps_bounds,omitempty"`
+	// The next four are for a lemma. GivenAt is the position of the state that meets its
+	// condition: the states before only lead there from a start, and do not count in Length.
+	GivenAt int `json:"given_at,omitempty"`
+	// Measure is that of the bound that is broken, if one is.
+	Measure string `json:"measure,omitempty"`
+	// Repeats is set for a Relapse that has a loop: the states at these two positions are the same.
+	Repeats *[2]int `json:"repeats,omitempty"`
+	// Probability is set for a Start that breaks a claimed probability: it encloses the least from there.
+	Probability *[2]float64 `json:"probability_bounds,omitempty"`
 	// Flaw is set for a Labelling.
 	Flaw *Flaw `json:"flaw,omitempty"`
 }
@@ -85,6 +96,7 @@ type Flaw struct {
 
 func subjectOf(sys *model.System, daemon model.Daemon, fairness model.Fairness) Subject {
 	s := Subject{Origin: sys.Origin(), Graph: sys.Network().String(), Names: sys.Network().Names(), Daemon: daemon, Fairness: fairness}
+	s.Start = sys.Started()
 	if sys.Atomicity() != model.Composite {
 		s.Atomicity = sys.Atomicity()
 	}

@@ -51,7 +51,8 @@ func (s *System) Under(atomicity Atomicity) (*System, error) {
 	}
 	p := s.proto
 	p.Eventually, p.Stale, p.closures = true, nil, nil
-	p.Legitimate, p.Invariants, p.Recurrences = s.proto.own(p.Legitimate), nil, nil
+	p.Legitimate, p.Starts = s.proto.own(p.Legitimate), s.proto.own(p.Starts)
+	p.Invariants, p.Recurrences, p.Lemmas = nil, nil, nil
 	p.addClaims(&s.proto)
 
 	read := Action{Name: "read", Guard: func(View) bool { return false }, Apply: func(View, *Update) {}, layer: p.layer}

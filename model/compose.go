@@ -14,6 +14,7 @@ import (
 // The composition is legitimate where both layers are, is silent if both are,
 // and makes the claims of both, except that its bounds are the upper layer's. So
 // are its stale variables, since that layer may depend on any of the lower one's.
+// The lower layer's lemmas keep no bound but that of 0 steps, and those with a probability are dropped.
 // If only one layer is Eventually, the other still claims closure; see [LayerClosure].
 func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protocol {
 	upper := &Protocol{vars: slices.Clone(lower.vars), layer: lower.layer + 1}
@@ -32,6 +33,8 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		StepRules:    slices.Concat(lower.StepRules, upper.StepRules),
 		Randomized:   lower.Randomized || upper.Randomized,
 		Compiles:     lower.Compiles || upper.Compiles,
+		Starts:       lower.own(lower.Starts).And(upper.own(upper.Starts)),
+		Assumes:      upper.Assumes.Or(lower.Assumes),
 		Bounds:       upper.Bounds,
 		Stale:        upper.Stale,
 		Warnings:     slices.Concat(lower.Warnings, upper.Warnings),
@@ -40,6 +43,7 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		closures:     layerClosures(lower, upper),
 	}
 	both.addClaims(lower)
+	both.Lemmas = underLayer(both.Lemmas)
 	both.addClaims(upper)
 	switch {
 	case lower.Initial == nil:
@@ -76,9 +80,9 @@ func layerClosures(lower, upper *Protocol) []LayerClosure {
 	closures := lower.LayerClosures()
 	below := lower.own(lower.Legitimate)
 	switch {
-	case lower.Eventually && !upper.Eventually && !upper.Legitimate.empty():
+	case lower.Eventually && !upper.Eventually && !upper.Legitimate.IsEmpty():
 		return append(closures, LayerClosure{Holds: upper.own(upper.Legitimate), Below: &below})
-	case upper.Eventually && !lower.Eventually && !below.empty():
+	case upper.Eventually && !lower.Eventually && !below.IsEmpty():
 		return append(closures, LayerClosure{Holds: below})
 	}
 	return closures
@@ -154,7 +158,7 @@ func choicesOf(moves []Move) iter.Seq[[]Move] {
 	}
 }
 
-// addClaims adds the invariants and recurrences of q, with "enabled" meaning
+// addClaims adds the invariants, recurrences and lemmas of q, with "enabled" meaning
 // enabled by one of q's actions.
 func (p *Protocol) addClaims(q *Protocol) {
 	for _, c := range q.Invariants {
@@ -164,5 +168,9 @@ func (p *Protocol) addClaims(q *Protocol) {
 	for _, c := range q.Recurrences {
 		c.Holds = q.own(c.Holds)
 		p.Recurrences = append(p.Recurrences, c)
+	}
+	for _, l := range q.Lemmas {
+		l.Given, l.Then = q.own(l.Given), q.own(l.Then)
+		p.Lemmas = append(p.Lemmas, l)
 	}
 }

@@ -11,13 +11,14 @@ import (
 
 // A Config is a configuration: a value for every variable of every node.
 type Config struct {
-	sys    *System
-	width  int // variables per node
-	values []int
-	watch  func(node int, x Var)
-	lifted *lift.Context
-	copied bool // a node sees its copies in place of its neighbours' variables
-	meets  int  // see Meet: 0, or one more than the port
+	sys      *System
+	width    int // variables per node
+	values   []int
+	watch    func(node int, x Var)
+	lifted   *lift.Context
+	copied   bool // a node sees its copies in place of its neighbours' variables
+	isActing bool // it is shown to a guard or an effect
+	meets    int  // see Meet: 0, or one more than the port
 }
 
 // NewConfig returns the configuration in which every variable has its least value.
@@ -60,6 +61,7 @@ func (c *Config) SetAt(node int, x Var, port, value int) {
 // variables. The two share their values.
 func (c *Config) AsActionsSee() *Config {
 	seen := *c
+	seen.isActing = true
 	seen.copied = c.sys.proto.copies != nil
 	return &seen
 }

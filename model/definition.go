@@ -16,8 +16,10 @@ type Definition struct {
 	Summary string
 	Params  []Param
 	// Hash identifies the text of a protocol that was loaded from a script.
-	Hash  string
-	Build func(Setting) (*Protocol, error)
+	Hash string
+	// Assumes is the same on every network. Where it is empty, the built protocol's own counts.
+	Assumes Assumptions
+	Build   func(Setting) (*Protocol, error)
 }
 
 // A Param is a parameter: one of Choices, the first being the default, or
@@ -102,7 +104,7 @@ func (d Definition) On(g *Network, set map[string]string) (*System, error) {
 	if err := cmp.Or(panicked, err); err != nil {
 		return nil, fmt.Errorf("protocol %s: %w", d.Name, err)
 	}
-	p.Name = d.Name
+	p.Name, p.Assumes = d.Name, d.Assumes.Or(p.Assumes)
 	s, err := Bind(p, g)
 	if err != nil {
 		return nil, err

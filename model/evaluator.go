@@ -63,7 +63,7 @@ type Evaluator struct {
 
 	outer  *Config // the caller's configuration
 	inner  Config  // the same values as an effect sees them, watched by onRead
-	guards *Config // the one of these that a guard sees
+	guards Config  // and as a guard sees them
 	onRead func(int, Var)
 }
 
@@ -146,13 +146,10 @@ func (e *Evaluator) running() string {
 
 func (e *Evaluator) begin(c *Config, node int) {
 	e.outer, e.inner = c, *c
-	e.inner.copied = e.sys.proto.copies != nil
+	e.inner.copied, e.inner.isActing = e.sys.proto.copies != nil, true
+	e.guards = e.inner
 	if len(e.sys.proto.Stale) > 0 {
 		e.inner.watch = e.onRead
-	}
-	e.guards = c
-	if e.inner.copied {
-		e.guards = &e.inner
 	}
 	e.update.node, e.update.meets = node, c.meets
 	e.update.writes = e.update.writes[:0]

@@ -109,10 +109,9 @@ func (p *Protocol) bindInteractions() error {
 
 // addMeetings appends a node's interactions, port by port.
 func (e *Evaluator) addMeetings(node int) (sure bool) {
-	e.guards = &e.inner
 	for port := range e.sys.net.Degree(node) {
 		if e.outer.meets == 0 || e.outer.meets == port+1 {
-			e.inner.meets, e.update.meets = port+1, port+1
+			e.guards.meets, e.inner.meets, e.update.meets = port+1, port+1, port+1
 			sure = e.addLayer(0, len(e.sys.proto.Actions), node) || sure
 		}
 	}

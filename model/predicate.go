@@ -64,6 +64,7 @@ func (p Predicate) And(q Predicate) Predicate {
 	return both
 }
 
-func (p Predicate) empty() bool {
+// IsEmpty reports whether the predicate states no condition, and so holds everywhere.
+func (p Predicate) IsEmpty() bool {
 	return len(p.Counts) == 0 && len(p.Everywhere) == 0 && p.Whole == nil
 }

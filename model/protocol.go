@@ -30,6 +30,12 @@ type Protocol struct {
 	Invariants  []Invariant
 	StepRules   []StepRule
 	Recurrences []Recurrence
+	Lemmas      []Lemma
+
+	// Starts, unless it is empty, is where executions begin. Every claim is then about
+	// the configurations that those reach: the covered ones.
+	Starts  Predicate
+	Assumes Assumptions
 
 	// Initial writes the protocol's clean start into a configuration whose
 	// variables all have their least values.
@@ -51,6 +57,7 @@ type Protocol struct {
 	isBound bool
 	ports   int              // the greatest degree
 	given   map[string][]int // the pinned constants
+	started map[string][]int // see System.StartingAt
 	copies  [][]Var          // under ReadWrite, by port and then original: the copy, or -1
 }
 

@@ -16,11 +16,12 @@ const (
 
 // A System is a protocol on one network. It never changes, so goroutines may share it.
 type System struct {
-	proto   Protocol
-	net     *Network
-	domains []Values // by node, then variable
-	origin  Origin
-	stale   []bool // by variable
+	proto     Protocol
+	net       *Network
+	domains   []Values // by node, then variable
+	distances []int    // by node, from the root
+	origin    Origin
+	stale     []bool // by variable
 	// forgotten is the variable that says whether a node's stale variables are
 	// unknown. Only an abstraction has it; elsewhere it is -1.
 	forgotten Var
@@ -31,7 +32,7 @@ type System struct {
 
 // Bind checks a protocol and places it on a network.
 func Bind(p *Protocol, g *Network) (*System, error) {
-	s := &System{proto: *p, net: g, origin: Origin{Protocol: p.Name}, forgotten: -1}
+	s := &System{proto: *p, net: g, distances: g.Distances(), origin: Origin{Protocol: p.Name}, forgotten: -1}
 	if err := attempt(s.bind); err != nil {
 		return nil, fmt.Errorf("protocol %s: %w", p.Name, err)
 	}
@@ -106,7 +107,7 @@ func (s *System) declaredValues(node int, x Var) Values {
 		return s.Values(from.Node, from.Var)
 	}
 	d := &s.proto.vars[x]
-	lo, hi := d.bounds(Site{s.net.Degree(node), node == 0})
+	lo, hi := d.bounds(Site{s.net.Degree(node), node == 0, s.distances[node]})
 	if lo > hi || lo < -maxValue || hi > maxValue {
 		const bad = "variable %s has the domain %d..%d at node %s; it must not be empty, nor pass ±%d"
 		panic(fmt.Errorf(bad, d.Name, lo, hi, s.net.Name(node), maxValue))

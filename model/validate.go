@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -30,10 +31,15 @@ func (p *Protocol) validate() error {
 			return fmt.Errorf("step rule %s has no condition", c.Name)
 		}
 	}
-	if err := p.Bounds.validate(); err != nil {
+	for _, l := range p.Lemmas {
+		if err := l.validate(p.Randomized); err != nil {
+			return fmt.Errorf("lemma %s: %w", l.Name, err)
+		}
+	}
+	if err := cmp.Or(p.Bounds.validate(), p.Assumes.validate()); err != nil {
 		return err
 	}
-	if slices.ContainsFunc(p.predicates(), Predicate.empty) {
+	if slices.ContainsFunc(p.predicates(), Predicate.IsEmpty) {
 		return errors.New("its legitimacy, or a property, states no condition, and so could never fail")
 	}
 	return errors.Join(distinct("variable", variables), distinct("action", actions), distinct("property", p.propertyNames()))
@@ -51,7 +57,7 @@ func (b Bounds) validate() error {
 	return nil
 }
 
-// predicates lists all those that the protocol's claims are made of.
+// predicates lists all those that the protocol's claims and starts are made of.
 func (p *Protocol) predicates() []Predicate {
 	predicates := []Predicate{p.Legitimate}
 	for _, c := range p.Invariants {
@@ -61,6 +67,15 @@ func (p *Protocol) predicates() []Predicate {
 		if c.EachNode == nil {
 			predicates = append(predicates, c.Holds)
 		}
+	}
+	for _, l := range p.Lemmas {
+		predicates = append(predicates, l.Then)
+		if !l.Given.IsEmpty() {
+			predicates = append(predicates, l.Given)
+		}
+	}
+	if !p.Starts.IsEmpty() {
+		predicates = append(predicates, p.Starts)
 	}
 	return predicates
 }
@@ -75,6 +90,9 @@ func (p *Protocol) propertyNames() []string {
 	}
 	for _, c := range p.Recurrences {
 		names = append(names, c.Name)
+	}
+	for _, l := range p.Lemmas {
+		names = append(names, l.Name)
 	}
 	return names
 }

@@ -68,6 +68,8 @@ func (x Variable) Format(value int) string {
 type Site struct {
 	Degree int
 	Root   bool
+	// Distance is the number of hops from the root.
+	Distance int
 }
 
 type declaration struct {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 
@@ -31,6 +32,21 @@ func (v View) IsRoot() bool { return v.node == 0 }
 
 // Degree returns the number of ports.
 func (v View) Degree() int { return v.c.sys.net.Degree(v.node) }
+
+// Distance returns the node's number of hops from the root. It is for predicates: a real
+// node does not know it, so in a guard or an effect it is a protocol error.
+func (v View) Distance() int { return v.c.distance(v.node) }
+
+var errKnowsDistance = errors.New("only a predicate may read the distance from the root; " +
+	"to give a node its own, declare a constant whose domain is just that distance")
+
+func (c *Config) distance(node int) int {
+	if c.isActing {
+		panic(errKnowsDistance)
+	}
+	c.sys.net.asked.Note(observe.Distance)
+	return c.sys.distances[node]
+}
 
 // Neighbor returns the neighbour at a port, which must exist.
 func (v View) Neighbor(port int) Neighbor {
@@ -140,6 +156,9 @@ func (u Neighbor) IsRoot() bool {
 	u.c.sys.net.asked.Note(observe.Root)
 	return u.node == 0
 }
+
+// Distance is as [View.Distance] says.
+func (u Neighbor) Distance() int { return u.c.distance(u.node) }
 
 // Port returns the viewer's port to the neighbour.
 func (u Neighbor) Port() int { return u.port }

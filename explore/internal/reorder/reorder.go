@@ -52,8 +52,9 @@ func (p *Prover) AnyOrder(ctx context.Context, sys *model.System, usesInitial bo
 		work: workFor(sys, networks), leaves: map[string]diagram.Node{},
 	}
 	defer f.close()
-	// The proofs about a node's moves are for actions.
-	proved := len(sys.Protocol().Interactions) == 0 && f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
+	// The proofs about a node's moves are for actions, and pinned starts may name ports.
+	isPlain := len(sys.Protocol().Interactions) == 0 && sys.Started() == nil
+	proved := isPlain && f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
 	for node := 0; proved && node < sys.Network().Nodes(); node++ {
 		proved = f.node(node)
 	}
@@ -152,7 +153,10 @@ func (f *proof) possible(nodes []int) diagram.Node {
 
 // predicates lists those that the protocol claims anything about.
 func predicates(p *model.Protocol) []model.Predicate {
-	all := []model.Predicate{p.Legitimate}
+	all := []model.Predicate{p.Legitimate, p.Starts}
+	for _, l := range p.Lemmas {
+		all = append(all, l.Given, l.Then)
+	}
 	for _, claim := range p.LayerClosures() {
 		all = append(all, claim.Holds)
 		if claim.Below != nil {

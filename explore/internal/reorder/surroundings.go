@@ -13,7 +13,7 @@ import (
 )
 
 // local has the questions with which a node can tell its neighbours apart.
-const local = observe.Back | observe.Root | observe.Degree
+const local = observe.Back | observe.Root | observe.Degree | observe.Distance
 
 // surroundings are all that a node's functions can depend on, port orders aside,
 // if they ask only certain questions. A proof holds wherever these are the same.
@@ -40,7 +40,7 @@ func settingOf(g *model.Network) setting {
 func (f *proof) surroundings(node int, asked observe.Set) surroundings {
 	looks := f.looks(node, asked)
 	slices.Sort(looks)
-	return surroundings{f.setting, asked, fmt.Sprint(node == 0, f.domains(node)), strings.Join(looks, "|")}
+	return surroundings{f.setting, asked, fmt.Sprint(node == 0, f.domains(node), f.distance(node, asked)), strings.Join(looks, "|")}
 }
 
 // looks has, by port, what tells a neighbour from the others, its values and its
@@ -48,7 +48,7 @@ func (f *proof) surroundings(node int, asked observe.Set) surroundings {
 func (f *proof) looks(node int, asked observe.Set) (looks []string) {
 	g := f.base.Network()
 	for port, u := range neighbors(g, node) {
-		look := fmt.Sprint(f.domains(u), asked&observe.Root != 0 && u == 0)
+		look := fmt.Sprint(f.domains(u), asked&observe.Root != 0 && u == 0, f.distance(u, asked))
 		if f.hasPorts || asked&(observe.Back|observe.Degree) != 0 {
 			look += fmt.Sprint(" degree ", g.Degree(u))
 		}
@@ -60,6 +60,14 @@ func (f *proof) looks(node int, asked observe.Set) (looks []string) {
 		looks = append(looks, look)
 	}
 	return looks
+}
+
+// distance is a node's from the root if that is asked, and else 0.
+func (f *proof) distance(node int, asked observe.Set) int {
+	if asked&observe.Distance == 0 {
+		return 0
+	}
+	return f.base.Network().Distances()[node]
 }
 
 // domains describes those of a node's variables. A constant that is pinned has one value.
