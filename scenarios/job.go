@@ -38,6 +38,8 @@ type Job struct {
 
 	Set       map[string]Text `toml:"set"`
 	Given     map[string]List `toml:"given"`
+	Start     map[string]List `toml:"start"`
+	Only      List            `toml:"only"`
 	Daemon    string          `toml:"daemon"`
 	Fairness  string          `toml:"fairness"`
 	Atomicity string          `toml:"atomicity"`
@@ -47,6 +49,8 @@ type Job struct {
 
 	Verifier string `toml:"verifier"`
 	Order    string `toml:"order"`
+
+	usesSecondLibrary bool // as a suite does that resumes the second release's work
 }
 
 // Text is a value that a suite may write with or without quotes.
@@ -96,6 +100,14 @@ func givenOf(lists map[string]List) pinning.Given {
 	return given
 }
 
+func listsOf(given pinning.Given) map[string]List {
+	lists := map[string]List{}
+	for name, list := range given {
+		lists[name] = retypeList[Text](list)
+	}
+	return lists
+}
+
 // A flag has no value if it is a switch.
 type flag struct{ name, value string }
 
@@ -127,6 +139,10 @@ func (j Job) flags() (flags []flag) {
 	for _, name := range slices.Sorted(maps.Keys(j.Given)) {
 		add("given", name+"="+j.Given[name].String())
 	}
+	for _, name := range slices.Sorted(maps.Keys(j.Start)) {
+		add("start", name+"="+j.Start[name].String())
+	}
+	add("only", j.Only.String())
 	add("daemon", j.Daemon)
 	add("fairness", j.Fairness)
 	add("atomicity", j.Atomicity)
@@ -160,7 +176,7 @@ func (j Job) arguments() (args []string) {
 // flagsOf lists the flags that a kind of job takes.
 func flagsOf(kind string) ([]string, error) {
 	oneNetwork := []string{"graph", "graph-format", "undirected", "root"}
-	checking := []string{"seed", "set", "given", "daemon", "fairness", "atomicity", "from", "abstract", "rounds"}
+	checking := []string{"seed", "set", "given", "start", "only", "daemon", "fairness", "atomicity", "from", "abstract", "rounds"}
 	switch kind {
 	case "run":
 		return append(checking, oneNetwork...), nil
@@ -193,6 +209,8 @@ func (j Job) validate() error {
 		return errors.New("a sweep needs either --nodes, as in --nodes 2..4, or --graphs")
 	case kind == "verify" && (j.Nodes == "") == (j.Graph == ""):
 		return errors.New("verify needs one of --nodes, --graph and --labels")
+	case slices.Contains(j.Only, ""):
+		return fmt.Errorf("--only takes the names of properties, with commas between, not %q", j.Only)
 	}
 	_, badDaemon := model.ParseDaemon(j.Daemon)
 	_, badFairness := model.ParseFairness(j.Fairness)
@@ -208,7 +226,7 @@ func (j Job) network() networks.Spec {
 func (j Job) options(res invariants.Resources) invariants.Options {
 	return invariants.Options{
 		Daemon: model.Daemon(j.Daemon), Fairness: model.Fairness(j.Fairness), Atomicity: model.Atomicity(j.Atomicity), From: j.From,
-		Abstract: j.Abstract, Rounds: j.Rounds, Resources: res,
+		Abstract: j.Abstract, Rounds: j.Rounds, Only: retypeList[string](j.Only), Resources: res,
 	}
 }
 
@@ -249,7 +267,7 @@ func asResult[R Result](r R, err error) (Result, error) {
 
 // bind places the job's protocol on its one network.
 func (j Job) bind(res invariants.Resources) (pinning.Binding, error) {
-	d, err := protocolToResume(j.Protocol, res)
+	d, err := j.protocolToResume(res)
 	if err != nil {
 		return pinning.Binding{}, err
 	}
@@ -257,7 +275,11 @@ func (j Job) bind(res invariants.Resources) (pinning.Binding, error) {
 	if err != nil {
 		return pinning.Binding{}, err
 	}
-	return pinning.Bind(d, l, retypeMap[string](j.Set), givenOf(j.Given))
+	b, err := pinning.Bind(d, l, retypeMap[string](j.Set), givenOf(j.Given))
+	if err != nil {
+		return b, err
+	}
+	return b.Starting(givenOf(j.Start))
 }
 
 func (j Job) run(ctx context.Context, res invariants.Resources) (*RunResult, error) {
@@ -274,12 +296,10 @@ func (j Job) run(ctx context.Context, res invariants.Resources) (*RunResult, err
 		result.Warnings = append(result.Warnings, library.UnmetNeeds(j.Protocol, result.Daemon, result.Fairness)...)
 	}
 	if j.Graph == "-" {
-		j.Given = map[string]List{}
-		for name, list := range b.Lists() {
-			j.Given[name] = retypeList[Text](list)
-		}
+		j.Given, j.Start = listsOf(b.Lists()), listsOf(b.StartLists())
 	}
 	j = j.repeatable(b.Network)
+	j.Protocol = builtIn.NameOf(j.Protocol, result.Hash)
 	return &RunResult{"run", *result, j.Graph, b.Network.Name(0), j.Command(), b.Notes, inputOf(b.Loaded)}, nil
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios/internal/library"
 )
 
-//go:embed library/*.star
+//go:embed library/*.star library/v2/*.star
 var libraryFiles embed.FS
 
 var builtIn = library.Library{Scripts: libraryFiles}

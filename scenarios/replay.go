@@ -40,7 +40,7 @@ func Replay(ctx context.Context, t *invariants.Trace, protocol string) (Replayed
 		}
 		problem = invariants.ReplayLabelling(s, t)
 	} else {
-		d, err := Protocol(r.Protocol)
+		d, err := builtIn.Edition(r.Protocol, t.Hash)
 		if err != nil {
 			return r, err
 		}

@@ -21,7 +21,7 @@ func recognize(name, hash string) (isSameScript bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	return script.Recognize(f, Protocol, hash)
+	return script.Recognize(f, builtIn.Released, hash)
 }
 
 func misread(stateDir string, why error) error {
@@ -29,13 +29,16 @@ func misread(stateDir string, why error) error {
 }
 
 // protocolToResume returns a protocol with the hash that its work in the state directory, if any, is stored under.
-func protocolToResume(name string, res invariants.Resources) (model.Definition, error) {
-	d, err := Protocol(name)
+func (j Job) protocolToResume(res invariants.Resources) (model.Definition, error) {
+	if j.usesSecondLibrary && !script.IsPath(j.Protocol) {
+		return builtIn.Released(j.Protocol)
+	}
 	stored := statedir.JobAt(res.StateDir)["script hash"]
+	d, err := builtIn.Edition(j.Protocol, stored)
 	if err != nil || stored == "" || stored == d.Hash {
 		return d, err
 	}
-	isSameScript, err := recognize(name, stored)
+	isSameScript, err := recognize(j.Protocol, stored)
 	if err != nil {
 		return d, misread(res.StateDir, err)
 	}

@@ -208,22 +208,23 @@ func (c check) run(suite context.Context, index int, res invariants.Resources) (
 
 // findingsOf is empty for a check with no result.
 func findingsOf(result Result) (f suitefile.Findings) {
-	whole := func(n *int) *big.Int {
-		if n == nil {
-			return nil
-		}
-		return big.NewInt(int64(*n))
-	}
+	whole := suitefile.Whole
 	switch r := result.(type) {
 	case *RunResult:
-		f.Shortfall, f.Coins = r.Reason, r.Expectation
+		f.Shortfall, f.Coins, f.Lemmas = r.Reason, r.Expectation, map[string]suitefile.LemmaFindings{}
+		for _, l := range r.Lemmas {
+			f.Lemmas[l.Name] = suitefile.LemmaFindings{Verdict: verdictOn(&r.Result, l.Name), Lemma: l}
+		}
 		f.Figures = map[string]*big.Int{
 			"networks": big.NewInt(1), "assignments": cmp.Or(r.Assignments, big.NewInt(1)),
 			"states": r.ExactStates, "transitions": r.ExactTransitions, "legitimate": r.ExactLegitimate,
 			"worst_steps": whole(r.WorstSteps), "worst_moves": whole(r.WorstMoves), "worst_rounds": whole(r.WorstRounds),
 		}
 	case *SweepResult:
-		f.Shortfall, f.Coins = r.Reason, r.Expectation
+		f.Shortfall, f.Coins, f.Lemmas = r.Reason, r.Expectation, map[string]suitefile.LemmaFindings{}
+		for _, l := range r.Lemmas {
+			f.Lemmas[l.Name] = suitefile.LemmaFindings{Verdict: l.Verdict, Lemma: l.figures()}
+		}
 		f.Figures = map[string]*big.Int{
 			"rooted_graphs": whole(&r.RootedGraphs), "networks": r.Networks.Int(), "skipped": r.Skipped.Int(),
 			"states": r.ExactStates, "transitions": r.ExactTransitions,

@@ -23,7 +23,7 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios/internal/sweepplan"
 )
 
-//go:embed suites/*.toml suites/v1/*.toml
+//go:embed suites/*.toml suites/v*/*.toml
 var suiteFiles embed.FS
 
 // Suites names the built-in suites.
@@ -35,8 +35,10 @@ type Suite struct {
 	checks      []check
 	hash        string
 	firstHash   string // as the first release worked it out
-	notes       []string
-	warnings    []string // about the checks' inputs
+	// secondHash is the second release's, which had other editions of some of the library's scripts.
+	secondHash string
+	notes      []string
+	warnings   []string // about the checks' inputs
 }
 
 // A check is an entry of a suite's file, or one cell of its matrix.
@@ -78,25 +80,42 @@ func loadBuiltIn(name, folder string) (*Suite, error) {
 // contentsKey is that of a suite's hash in its job.
 const contentsKey = "contents of the suite and its files"
 
-// editionFor returns the suite to run: the first edition of a built-in one if
-// the run resumes a state directory which that edition began, and otherwise s.
-// The files in suites/v1 are known by their hashes, so they must never change.
+// editionFor returns the suite to run: an earlier edition of it, or of the library's
+// scripts, if the run resumes a state directory which that edition began, and otherwise s.
+// The files in suites/v1 and v2 are known by their hashes, so they must never change.
 func (s *Suite) editionFor(res invariants.Resources) (*Suite, error) {
 	if !res.Resume {
 		return s, nil
 	}
+	stored := statedir.JobAt(res.StateDir)[contentsKey]
+	if stored == s.secondHash {
+		return s.withSecondLibrary(), nil
+	}
 	if !slices.Contains(Suites(), s.Name) {
 		return s.asFirstHashed(res)
 	}
-	first, err := loadBuiltIn(s.Name, "suites/v1/")
-	if errors.Is(err, fs.ErrNotExist) {
-		return s, nil
+	for _, folder := range []string{"suites/v1/", "suites/v2/"} {
+		earlier, err := loadBuiltIn(s.Name, folder)
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+		case err != nil:
+			return nil, err
+		case stored == earlier.secondHash:
+			earlier.notes = append(earlier.notes, "the state directory holds an earlier edition of this suite, so that edition's checks were run")
+			return earlier.withSecondLibrary(), nil
+		}
 	}
-	if err != nil || statedir.JobAt(res.StateDir)[contentsKey] != first.hash {
-		return s, err
+	return s, nil
+}
+
+// withSecondLibrary returns the suite with the library's scripts as the second release had them.
+func (s *Suite) withSecondLibrary() *Suite {
+	earlier := *s
+	earlier.hash, earlier.checks = s.secondHash, slices.Clone(s.checks)
+	for i := range earlier.checks {
+		earlier.checks[i].usesSecondLibrary = true
 	}
-	first.notes = append(first.notes, "the state directory holds an earlier edition of this suite, so that edition's checks were run")
-	return first, nil
+	return &earlier
 }
 
 func parseSuite(f *textfile.File) (*Suite, error) {
@@ -111,8 +130,9 @@ func parseSuite(f *textfile.File) (*Suite, error) {
 			return nil, file.Refuse(i, entry.Name, err)
 		}
 	}
-	s.hash = hashInputs(f.Text, s.checks, contentsOf)
-	s.firstHash = hashInputs(f.Text, s.checks, textOf)
+	s.hash = hashInputs(f.Text, s.checks, builtIn.RunningScript, contentsOf)
+	s.secondHash = hashInputs(f.Text, s.checks, builtIn.ReleasedScript, contentsOf)
+	s.firstHash = hashInputs(f.Text, s.checks, builtIn.ReleasedScript, textOf)
 	return s, nil
 }
 
@@ -224,7 +244,10 @@ func (j Job) trySweep() error {
 	if err != nil {
 		return err
 	}
-	o := j.sweepOptions(invariants.Resources{}, Shard{})
+	o, err := j.sweepOptions(invariants.Resources{}, Shard{}).resolved(d.Assumes)
+	if err != nil {
+		return err
+	}
 	s, err := openSweep(d, o)
 	if err != nil {
 		return err
@@ -237,17 +260,21 @@ func (j Job) trySweep() error {
 	if err != nil {
 		return err
 	}
-	return invariants.Refusal(sys, o.Options)
+	err = invariants.Refusal(sys, s.Options)
+	if errors.Is(err, invariants.ErrNoStart) {
+		return nil
+	}
+	return err
 }
 
 // hashInputs covers the files that a suite names, so that a resumed or merged
 // run notices a change in any of them.
-func hashInputs(text string, checks []check, read func(path string) string) string {
+func hashInputs(text string, checks []check, builtInText, read func(name string) string) string {
 	digest := sha256.New()
 	digest.Write([]byte(text))
 	seen := map[string]bool{}
 	for _, c := range checks {
-		digest.Write([]byte(builtIn.RunningScript(c.Protocol)))
+		digest.Write([]byte(builtInText(c.Protocol)))
 		for _, path := range c.files() {
 			if !seen[*path] {
 				seen[*path] = true

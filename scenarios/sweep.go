@@ -3,10 +3,12 @@ package scenarios
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/statedir"
@@ -30,14 +32,16 @@ type SweepOptions struct {
 	// Given pins constants as in a [Job], and must fit every network. Networks
 	// are isomorphic only if they also have those values in the same places.
 	Given map[string]List
+	// Start narrows the starts as in a [Job], and tells networks apart as Given does.
+	Start map[string]List
 }
 
 func (j Job) sweepOptions(res invariants.Resources, shard Shard) SweepOptions {
-	return SweepOptions{string(j.Nodes), j.Graphs, j.Ports, j.Seed, retypeMap[string](j.Set), shard, j.options(res), j.Given}
+	return SweepOptions{string(j.Nodes), j.Graphs, j.Ports, j.Seed, retypeMap[string](j.Set), shard, j.options(res), j.Given, j.Start}
 }
 
 func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (*SweepResult, error) {
-	d, err := protocolToResume(j.Protocol, res)
+	d, err := j.protocolToResume(res)
 	if err != nil {
 		return nil, err
 	}
@@ -45,16 +49,18 @@ func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (
 	if err != nil {
 		return nil, err
 	}
+	j.Protocol = builtIn.NameOf(j.Protocol, d.Hash)
 	r.Command = j.Command()
 	return r, nil
 }
 
 // resolved fills in the defaults, but for that of the ports.
-func (o SweepOptions) resolved() (SweepOptions, error) {
+func (o SweepOptions) resolved(assumed model.Assumptions) (SweepOptions, error) {
+	used := model.Assumptions{Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity}.Or(assumed)
 	resources, badResources := o.Resolved()
-	daemon, badDaemon := model.ParseDaemon(string(o.Daemon))
-	fairness, badFairness := model.ParseFairness(string(o.Fairness))
-	atomicity, badAtomicity := unlessComposite(o.Atomicity)
+	daemon, badDaemon := model.ParseDaemon(string(used.Daemon))
+	fairness, badFairness := model.ParseFairness(string(used.Fairness))
+	atomicity, badAtomicity := unlessComposite(used.Atomicity)
 	o.Resources, o.Daemon, o.Fairness, o.Atomicity = resources, daemon, fairness, atomicity
 	o.From = cmp.Or(o.From, "all")
 	return o, cmp.Or(badResources, badDaemon, badFairness, badAtomicity)
@@ -67,7 +73,8 @@ type sweep struct {
 }
 
 func openSweep(d model.Definition, o SweepOptions) (sweep, error) {
-	s := sweep{sweepplan.Sweep{Protocol: d, Params: o.Set, Given: givenOf(o.Given), Options: o.Options}, o}
+	s := sweep{sweepplan.Sweep{Protocol: d, Params: o.Set, Given: givenOf(o.Given), Start: givenOf(o.Start), Options: o.Options}, o}
+	s.Options.Atomicity = cmp.Or(o.Atomicity, model.Composite) // a check takes an empty one for what the protocol assumes
 	err := s.Open(o.Nodes, o.Graphs, o.Ports, o.Seed)
 	return s, err
 }
@@ -75,7 +82,7 @@ func openSweep(d model.Definition, o SweepOptions) (sweep, error) {
 // Sweep checks a protocol on many networks, several at once. One search covers all the
 // port orders of a graph, if [explore.PortProver] proves them alike.
 func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResult, error) {
-	o, err := o.resolved()
+	o, err := o.resolved(d.Assumes)
 	if err != nil {
 		return nil, err
 	}
@@ -98,10 +105,11 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResul
 		b.Ledger += layeredLedger
 	}
 
-	each := o.Options
+	each := s.Options
 	b.Workers, each.Resources = divide(o.Resources, plan.Searches)
 	if plan.Largest != nil {
-		if err := invariants.Refusal(plan.Largest, each); err != nil {
+		err := invariants.Refusal(plan.Largest, each)
+		if err != nil && !errors.Is(err, invariants.ErrNoStart) {
 			return nil, fmt.Errorf("on %s: %w", plan.Largest.Network(), err)
 		}
 	}
@@ -171,6 +179,10 @@ func (s sweep) notes() []string {
 		notes = append(notes, fmt.Sprintf("%s is pinned by --given to %s, by the numbers in each network's ports: form; %s",
 			name, s.asked.Given[name], covered))
 	}
+	for _, name := range slices.Sorted(maps.Keys(s.Start)) {
+		notes = append(notes, fmt.Sprintf("%s starts as --start says, at %s, by the numbers in each network's ports: form; %s",
+			name, s.asked.Start[name], covered))
+	}
 	if dir := s.Options.StateDir; dir != "" && s.TellsApartByValues() && batch.HasLedger(dir, batch.FirstLedger) {
 		notes = append(notes, "the state directory has the progress of a version that left out networks which only --given tells apart; "+
 			"that was not used, and the sweep began again")
@@ -196,6 +208,13 @@ func (s sweep) newResult() *SweepResult {
 	for name, values := range o.Given {
 		job[givenPrefix+name] = values.String()
 	}
+	for name, values := range o.Start {
+		job["start "+name] = values.String()
+	}
+	only := union(o.Only, nil)
+	if len(only) > 0 {
+		job["only"] = strings.Join(only, ",")
+	}
 	if s.TellsApartByValues() {
 		job[planKey] = pinnedPlan
 	}
@@ -203,6 +222,7 @@ func (s sweep) newResult() *SweepResult {
 		Header: Header{Schema: invariants.Schema, Kind: "sweep", Shard: o.Shard, Notes: s.Networks.Notes(), Job: job},
 		Origin: model.Origin{Protocol: d.Name, Params: maps.Clone(o.Set), Hash: d.Hash},
 		Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity, From: o.From, Abstract: o.Abstract, Ports: s.Networks.Ports,
+		Only: only,
 	}
 }
 
@@ -221,6 +241,9 @@ func (s sweep) check(ctx context.Context, task sweepplan.Task, o invariants.Opti
 		return nil, fmt.Errorf("on %s: %w", task.Network, err)
 	}
 	r, err := invariants.Check(ctx, sys, o)
+	if errors.Is(err, invariants.ErrNoStart) {
+		return &SweepResult{Sizes: []SweepSize{{Nodes: task.Nodes, Skipped: countOf(task.Covers)}}}, nil
+	}
 	if err != nil {
 		return nil, fmt.Errorf("on %s: %w", task.Network, err)
 	}
@@ -238,15 +261,15 @@ func (s sweep) check(ctx context.Context, task sweepplan.Task, o invariants.Opti
 
 // resultOf makes a sweep of one network of its check.
 func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult {
-	one := &SweepResult{Coverage: slices.Clone(r.Coverage), Scope: r.Scope}
+	one := &SweepResult{Coverage: slices.Clone(r.Coverage), Scope: r.Scope, LeftOut: r.LeftOut}
 	size := SweepSize{
-		Nodes: task.Nodes, Searches: 1, Bounds: boundsOn(r, task.Index),
+		Nodes: task.Nodes, Searches: 1, Bounds: boundsOn(r, task.Index), Lemmas: lemmasOn(r, task.Index),
 		States: r.States, Transitions: r.Transitions, ExactStates: r.ExactStates, ExactTransitions: r.ExactTransitions,
 	}
 	if task.IsFirst {
 		size.RootedGraphs = 1
 	}
-	if r.Verdict == invariants.Holds {
+	if r.Verdict == invariants.Holds && !slices.Contains(r.LeftOut, "convergence") {
 		size.Steps = &Extreme{r.WorstSteps, r.Graph, task.Index}
 		if r.Expectation != nil {
 			size.ExpectedSteps = &ExpectedExtreme{*r.Expectation, r.Graph, task.Index}
@@ -258,6 +281,7 @@ func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult 
 	}
 	if r.Verdict == invariants.Violated {
 		size.Violated, one.Failure = 1, s.caseOf(task, *r)
+		one.Failures = failuresOf(one.Failure)
 	}
 	if r.Verdict != invariants.Holds && r.Reason != "" {
 		size.Inconclusive, one.Undecided = 1, s.caseOf(task, *r)
@@ -269,8 +293,12 @@ func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult 
 func (s sweep) caseOf(task sweepplan.Task, r invariants.Result) *Case {
 	o := s.asked
 	alone := Job{
-		Protocol: s.Protocol.Name, Graph: r.Graph, Set: retypeMap[Text](o.Set), Given: o.Given,
+		Protocol: builtIn.NameOf(s.Protocol.Name, s.Protocol.Hash), Graph: r.Graph, Set: retypeMap[Text](o.Set), Given: o.Given, Start: o.Start,
+		Only:   retypeList[Text](o.Only),
 		Daemon: string(o.Daemon), Fairness: string(o.Fairness), Atomicity: string(o.Atomicity), From: o.From, Abstract: o.Abstract,
+	}
+	if s.Protocol.Assumes.Atomicity != "" {
+		alone.Atomicity = string(s.Options.Atomicity)
 	}
 	r.Worst, r.WorstStart = nil, nil
 	return &Case{

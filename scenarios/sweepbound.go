@@ -144,16 +144,20 @@ func addBounds(sum, more []SweepBound) *SweepBounds {
 // concludeBounds says of each bound whether it is attained.
 func (r *SweepResult) concludeBounds() {
 	for _, size := range r.Sizes {
-		for i := range size.Bounds.All() {
-			b := &size.Bounds.All()[i]
-			switch {
-			case b.Closest != nil && b.Closest.Worst == b.Closest.AtMost && !r.Abstract:
-				b.Attained = new(true)
-			case b.Undecided.Sign() == 0 && r.isWhole() && r.Unfinished == "":
-				b.Attained = new(false)
-			default:
-				b.Attained = nil
-			}
+		r.concludeAttainment(size.Bounds.All())
+	}
+}
+
+func (r *SweepResult) concludeAttainment(bounds []SweepBound) {
+	for i := range bounds {
+		b := &bounds[i]
+		switch {
+		case b.Closest != nil && b.Closest.Worst == b.Closest.AtMost && !r.Abstract:
+			b.Attained = new(true)
+		case b.Undecided.Sign() == 0 && r.isWhole() && r.Unfinished == "":
+			b.Attained = new(false)
+		default:
+			b.Attained = nil
 		}
 	}
 }

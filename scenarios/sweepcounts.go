@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/exact"
 	"github.com/stabcheck/stabcheck/invariants"
@@ -74,6 +75,12 @@ func marshal[T any](value *T, counts tallies) ([]byte, error) {
 
 var errBadCount = errors.New("a count is null or negative")
 
+func (b SweepBound) lacksCount() bool { return b.Violated == nil || b.Undecided == nil }
+
+func (l SweepLemma) lacksCount() bool {
+	return l.Given == nil || l.Violated == nil || l.Undecided == nil || slices.ContainsFunc(l.Bounds, SweepBound.lacksCount)
+}
+
 // unmarshal reads the value that the tallies are part of.
 func unmarshal[T any](data []byte, value *T, counts tallies) error {
 	for _, t := range counts {
@@ -104,6 +111,12 @@ func (r SweepResult) MarshalJSON() ([]byte, error) { return marshal((*sweepField
 func (r *SweepResult) UnmarshalJSON(data []byte) error {
 	err := unmarshal(data, (*sweepFields)(r), r.tallies())
 	r.Searches = searchesFor(r.Searches, r.Networks)
+	if r.Failure != nil && r.Failures == nil {
+		r.Failures, r.FailuresIncomplete = failuresOf(r.Failure), true
+	}
+	if err == nil && slices.ContainsFunc(r.Lemmas, SweepLemma.lacksCount) {
+		return errBadCount
+	}
 	return err
 }
 
@@ -127,10 +140,8 @@ func (s *SweepSize) UnmarshalJSON(data []byte) error {
 		}
 		count.set(*count.full)
 	}
-	for _, b := range s.Bounds.All() {
-		if b.Violated == nil || b.Undecided == nil {
-			return errBadCount
-		}
+	if slices.ContainsFunc(s.Bounds.All(), SweepBound.lacksCount) || slices.ContainsFunc(s.Lemmas.All(), SweepLemma.lacksCount) {
+		return errBadCount
 	}
 	s.Searches = searchesFor(s.Searches, s.Networks)
 	return nil
@@ -152,9 +163,16 @@ func (r *SweepResult) times(n *big.Int) {
 	for _, count := range size.outcomes() {
 		count.set(product(count.value()))
 	}
-	for i := range size.Bounds.All() {
-		b := &size.Bounds.All()[i]
-		b.Violated, b.Undecided = product(b.Violated), product(b.Undecided)
+	multiply := func(bounds []SweepBound) {
+		for i, b := range bounds {
+			bounds[i].Violated, bounds[i].Undecided = product(b.Violated), product(b.Undecided)
+		}
+	}
+	multiply(size.Bounds.All())
+	for i := range size.Lemmas.All() {
+		l := &size.Lemmas.All()[i]
+		l.Given, l.Violated, l.Undecided = product(l.Given), product(l.Violated), product(l.Undecided)
+		multiply(l.Bounds)
 	}
 	for i := range r.Coverage {
 		count := firings(&r.Coverage[i])

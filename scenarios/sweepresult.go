@@ -57,6 +57,16 @@ type SweepResult struct {
 	// on which some property was not decided.
 	Failure   *Case `json:"failure,omitempty"`
 	Undecided *Case `json:"undecided,omitempty"`
+	// Failures has, for each property that fails, its own smallest network. They are by name.
+	Failures []PropertyFailure `json:"failures,omitempty"`
+	// FailuresIncomplete says that some networks were checked by a version that kept
+	// only the smallest failure of all. A property may then fail on a smaller network too.
+	FailuresIncomplete bool `json:"failures_incomplete,omitempty"`
+	// Lemmas sums up those of the Sizes.
+	Lemmas []SweepLemma `json:"lemmas,omitempty"`
+	// Only has the properties that were asked for, if not all were, and LeftOut those that were not decided.
+	Only    []string `json:"only,omitempty"`
+	LeftOut []string `json:"left_out,omitempty"`
 }
 
 // A SweepSize sums up the networks of one size.
@@ -85,6 +95,8 @@ type SweepSize struct {
 	Rounds *Extreme `json:"rounds"`
 	// Bounds is nil if the protocol claims none. A slice would make the struct incomparable.
 	Bounds *SweepBounds `json:"bounds,omitempty"`
+	// Lemmas is nil if the protocol states none.
+	Lemmas *SweepLemmas `json:"lemmas,omitempty"`
 	// ExpectedSteps is set for a protocol with coins.
 	ExpectedSteps *ExpectedExtreme `json:"expected_steps,omitempty"`
 }
@@ -132,12 +144,18 @@ func smaller(a, b *Case) *Case {
 	return a
 }
 
-// Traces lists the traces on the smallest network that fails.
+// Traces lists the traces on the smallest network that fails, and then those of the properties that fail only on others.
 func (r *SweepResult) Traces() []*invariants.Trace {
 	if r.Failure == nil {
 		return nil
 	}
-	return r.Failure.Result.Traces()
+	traces := r.Failure.Result.Traces()
+	for _, f := range r.Failures {
+		if f.Rank != r.Failure.Rank && f.Trace != nil {
+			traces = append(traces, f.Trace)
+		}
+	}
+	return traces
 }
 
 func (s *SweepSize) add(t SweepSize) {
@@ -152,6 +170,7 @@ func (s *SweepSize) add(t SweepSize) {
 		count.add(t.tallies()[i])
 	}
 	s.Bounds = addBounds(s.Bounds.All(), t.Bounds.All())
+	s.Lemmas = addLemmas(s.Lemmas.All(), t.Lemmas.All())
 	s.ExpectedSteps = slower(s.ExpectedSteps, t.ExpectedSteps)
 	s.Steps = worse(s.Steps, t.Steps)
 	s.Moves = worse(s.Moves, t.Moves)
@@ -169,6 +188,8 @@ func (r *SweepResult) add(other *SweepResult) {
 	}
 	r.Scope = max(r.Scope, other.Scope)
 	r.Warnings = union(r.Warnings, other.Warnings)
+	r.LeftOut = union(r.LeftOut, other.LeftOut)
+	r.addFailures(other)
 	r.Failure = smaller(r.Failure, other.Failure)
 	r.Undecided = smaller(r.Undecided, other.Undecided)
 }
@@ -193,7 +214,9 @@ func (r *SweepResult) conclude() {
 		count.set(all.tallies()[i].value())
 	}
 	r.account(r.done(), "networks")
+	r.Lemmas = all.Lemmas.All()
 	r.concludeBounds()
+	r.concludeLemmas()
 	verdict := invariants.Holds
 	if r.Failure != nil {
 		verdict = invariants.Violated
@@ -227,6 +250,11 @@ func (r *SweepResult) concludeWarnings() {
 			r.Warnings = append(r.Warnings, neverFires(f))
 		}
 	}
+	for _, l := range r.Lemmas {
+		if l.Given.Sign() == 0 && l.Undecided.Sign() == 0 && r.Unfinished == "" {
+			r.Warnings = append(r.Warnings, neverGiven(l))
+		}
+	}
 	if r.Verdict == invariants.Violated {
 		r.Warnings = append(r.Warnings, library.UnmetNeeds(r.Protocol, r.Daemon, r.Fairness)...)
 	}
@@ -239,6 +267,9 @@ func (r *SweepResult) protocolWarnings() (own []string) {
 	concluded := library.UnmetNeeds(r.Protocol, r.Daemon, r.Fairness)
 	for _, f := range r.Coverage {
 		concluded = append(concluded, neverFires(f))
+	}
+	for _, l := range r.Lemmas {
+		concluded = append(concluded, neverGiven(l))
 	}
 	for _, warning := range r.Warnings {
 		if !slices.Contains(concluded, warning) {

@@ -48,9 +48,17 @@ func givenFlag() cli.Flag {
 	}
 }
 
+func startFlag() cli.Flag {
+	return &cli.StringSliceFlag{
+		Category: what, Name: "start",
+		Usage: "start only where a variable has these values, in the order of the nodes, as `NAME=V1,V2,...`",
+	}
+}
+
 func atomicityFlag() cli.Flag {
 	return text(what, "atomicity",
-		"the atomicity `A`: composite, or read-write, in which nodes act on copies of their neighbours", "composite")
+		"the atomicity `A`: composite, or read-write, in which nodes act on copies of their neighbours",
+		"what the script assumes, else composite")
 }
 
 func networkFlags() []cli.Flag {
@@ -66,11 +74,12 @@ func networkFlags() []cli.Flag {
 
 func checkFlags() []cli.Flag {
 	return []cli.Flag{
-		setFlag(), givenFlag(),
-		text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Names()), "distributed"),
-		text(what, "fairness", "the fairness `F`: none, weak or strong", "none"),
+		setFlag(), givenFlag(), startFlag(),
+		text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Names()), "what the script assumes, else distributed"),
+		text(what, "fairness", "the fairness `F`: none, weak or strong", "what the script assumes, else none"),
 		atomicityFlag(),
 		text(what, "from", "the `STARTS`: all, faults:K or initial", "all"),
+		&cli.StringSliceFlag{Category: what, Name: "only", Usage: "decide only the properties `NAME,...`, and skip all other work"},
 		toggle(what, "abstract", "cover every configuration by forgetting the protocol's stale variables"),
 		toggle(what, "rounds", "also find the worst moves and rounds, and a trace for each worst case"),
 	}
@@ -119,28 +128,43 @@ func settings(c *cli.Context) (map[string]string, error) {
 	return set, nil
 }
 
-func givens(c *cli.Context) (map[string]scenarios.List, error) {
+// lists reads --given or --start.
+func lists(c *cli.Context, flag string) (map[string]scenarios.List, error) {
 	given := map[string]scenarios.List{}
-	for _, pair := range c.StringSlice("given") {
+	for _, pair := range c.StringSlice(flag) {
 		var list scenarios.List
 		name, values, _ := strings.Cut(pair, "=")
 		err := list.UnmarshalText([]byte(values))
 		if name == "" || values == "" || err != nil {
-			return nil, fmt.Errorf("--given takes NAME=V1,V2,..., not %q", pair)
+			return nil, fmt.Errorf("--%s takes NAME=V1,V2,..., not %q", flag, pair)
 		}
 		given[name] = list
 	}
 	return given, nil
 }
 
+func givens(c *cli.Context) (map[string]scenarios.List, error) { return lists(c, "given") }
+
+func starts(c *cli.Context) (map[string]scenarios.List, error) { return lists(c, "start") }
+
+// onlyOf joins the names of every --only.
+func onlyOf(c *cli.Context) (names scenarios.List, err error) {
+	if c.IsSet("only") {
+		err = names.UnmarshalText([]byte(strings.Join(c.StringSlice("only"), ",")))
+	}
+	return names, err
+}
+
 // jobOf reads the flags that say what to check. Those that a command lacks are empty.
 func jobOf(c *cli.Context) (scenarios.Job, error) {
 	set, err := settings(c)
 	given, badGiven := givens(c)
+	start, badStart := starts(c)
+	only, badOnly := onlyOf(c)
 	job := scenarios.Job{
 		Kind: c.Command.Name, Protocol: c.Args().First(), Set: map[string]scenarios.Text{},
 		Graph: c.String("graph"), Root: c.String("root"), Seed: c.Uint64("seed"),
-		GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given,
+		GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given, Start: start, Only: only,
 		Nodes: scenarios.Text(c.String("nodes")), Graphs: c.String("graphs"), Ports: c.String("ports"),
 		Daemon: c.String("daemon"), Fairness: c.String("fairness"), Atomicity: c.String("atomicity"), From: c.String("from"),
 		Abstract: c.Bool("abstract"), Rounds: c.Bool("rounds"), Verifier: c.String("verifier"), Order: c.String("order"),
@@ -148,7 +172,7 @@ func jobOf(c *cli.Context) (scenarios.Job, error) {
 	for name, value := range set {
 		job.Set[name] = scenarios.Text(value)
 	}
-	return job, errors.Join(err, badGiven)
+	return job, errors.Join(err, badGiven, badStart, badOnly)
 }
 
 func resourcesOf(c *cli.Context) (invariants.Resources, error) {

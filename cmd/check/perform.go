@@ -96,7 +96,8 @@ func isUnfinished(result scenarios.Result) bool {
 }
 
 func isCounterexample(t *invariants.Trace) bool {
-	return t.Kind != invariants.WorstCase && t.Kind != invariants.Start
+	breaksLemma := t.Measure != "" || t.Probability != nil
+	return breaksLemma || t.Kind != invariants.WorstCase && t.Kind != invariants.Start
 }
 
 func addWarnings(result scenarios.Result, warnings []string) {

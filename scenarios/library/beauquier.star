@@ -1,5 +1,6 @@
 # Beauquier, Gradinariu and Johnen: Memory space requirements for self-stabilizing leader election
 # protocols, PODC 1999, for an odd ring. The rules were read in PRISM's case study, not in the paper.
+assumes(daemon = "central")
 ring()
 var("d", bool)
 var("p", bool)

@@ -1,14 +1,16 @@
 # Bielak and Pańczyk: A self-stabilizing algorithm for finding weighted centroid in trees, 2012
 # (doi:10.2478/v10065-012-0035-x). The rules were read in an author's code, not in the paper.
-# The cap on the registers is ours. Capping the total too would make a false livelock.
 heaviest = param("heaviest", 2, min = 1, doc = "the greatest weight of a node")
-cap = heaviest * max(n - 1, 1)
+top = param("top", heaviest * max(n - 1, 1), min = 1, doc = "the greatest weight that a fault leaves in a register")
+# A register sums at most n - 1 terms, each a node's weight or what a fault left.
+room = max(top, heaviest) * max(n - 1, 1)
 
 tree()
 const("uid", range(n), distinct = True)
 const("weight", range(1, heaviest + 1))
-port_var("mine", range(1, cap + 1))  # the weight on the node's side of each edge
-var("toward", port())                # None at the centroid
+port_var("mine", range(1, room + 1))  # the weight on the node's side of each edge
+var("toward", port())                 # None at the centroid
+starts(all_nodes(lambda v: all([side <= top for side in v.mine])))
 
 def theirs(u):
     return u.mine[u.back]
@@ -17,7 +19,7 @@ def total(v):
     return v.weight + sum([theirs(u) for u in v.neighbors])
 
 def sides(v):
-    return [min(total(v) - theirs(u), cap) for u in v.neighbors]
+    return [total(v) - theirs(u) for u in v.neighbors]
 
 def heavier(v):
     for u in v.neighbors:

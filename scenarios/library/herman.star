@@ -1,6 +1,7 @@
 # Herman: Probabilistic self-stabilization, IPL, 1990, for an odd ring. The rules were read in
 # PRISM's case study, not in the paper. A fair coin takes at most 4n²/27 expected steps
 # (Bruna, Grigore, Kiefer, Ouaknine and Worrell, arXiv:1504.01130).
+assumes(daemon = "synchronous")
 heads = param("heads", 50, min = 1, doc = "the chance of heads, in percent")
 require(heads < 100, "the coin must have two sides")
 

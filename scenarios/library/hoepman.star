@@ -1,6 +1,7 @@
 # Hoepman: Uniform deterministic self-stabilizing ring-orientation on odd-length rings,
 # WDAG 1994. The rules were read in Protocon's examples, not in the paper.
 # The nodes share no sense of direction, so nothing here reads pred or succ.
+assumes(daemon = "central")
 ring()
 var("color", bool)
 var("phase", bool)

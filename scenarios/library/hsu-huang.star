@@ -1,6 +1,7 @@
 # Hsu and Huang's maximal matching (1992). The rules were read in Dolev's Self-Stabilization
 # (2000), Section 2.9, not in the paper. The bound is from the abstract of Hedetniemi, Jacobs
 # and Srimani: Maximal matching stabilizes in time O(m), 2001.
+assumes(daemon = "central")
 var("mate", port())
 
 def suitors(v):

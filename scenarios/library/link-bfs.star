@@ -15,6 +15,6 @@ def wanted(v):
 
 action("write", lambda v: wanted(v) != dict(parent = v.parent, dist = v.dist), wanted)
 
-legitimate(terminal(), whole(lambda nodes: all([v.dist == [v.distance] * v.degree for v in nodes])))
+legitimate(terminal(), all_nodes(lambda v: v.dist == [v.distance] * v.degree))
 silent()
 bound(rounds = max_degree * (4 * diameter + 1))

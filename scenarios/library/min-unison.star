@@ -1,6 +1,7 @@
 # Synchronous unison by the least clock, after Arora, Dolev and Gouda (1991). The rule was
 # read in Dolev's Self-Stabilization (2000), Section 6.1, not in the paper. The book shows
 # that m > 2D suffices, by an argument of three stages of D steps.
+assumes(daemon = "synchronous")
 m = param("m", 2 * diameter + 1, min = 2, doc = "values on the clock (default 2D+1)")
 
 var("clock", range(m))

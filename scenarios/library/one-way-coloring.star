@@ -1,6 +1,7 @@
 # Colouring a one-way ring, after Bernard, Devismes, Potop-Butucaru and Tixeuil: Bounds for
 # self-stabilization in unidirectional networks, arXiv:0805.0851. The bound, and the need for
 # n colours, are from its abstract. The rule is our reconstruction.
+assumes(daemon = "locally-central")
 k = param("k", n, min = 2, doc = "colours (default n)")
 
 ring()

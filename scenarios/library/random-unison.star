@@ -1,5 +1,6 @@
 # Synchronous unison with a constant number of values: a node follows its own clock or a
 # neighbour's, at random. The rule was read in Dolev's Self-Stabilization (2000), Section 6.1.
+assumes(daemon = "synchronous")
 m = param("m", 2, min = 2, doc = "values on the clock")
 
 var("clock", range(m))

@@ -1,6 +1,7 @@
 # Mutual exclusion on any network: Dijkstra's ring, run on the Euler tour of a BFS tree.
 # It was read in Dolev's Self-Stabilization (2000), Section 2.7. The book's version is for
 # read/write atomicity, with k = 4n - 5; here a node reads and writes in one move.
+assumes(fairness = "weak")
 k = param("k", max(2 * n - 2, 2), min = 1, doc = "values per register (default 2n-2)")
 
 on_top_of("bfs-tree")

@@ -1,6 +1,7 @@
 # Dubois and Guerraoui: Introducing speculation in self-stabilization, PODC 2013
 # (arXiv:1302.2217). The rules and the bound were read in the notes to a third party's
 # formalization in Lean, not in the paper. The bound is for the synchronous daemon.
+assumes(daemon = "synchronous")
 period = (2 * n - 1) * (diameter + 1) + 2
 
 const("uid", range(n), distinct = True)

@@ -17,7 +17,8 @@ import (
 
 // A Library is the built-in protocols.
 type Library struct {
-	// Scripts has library/NAME.star for each that is neither Go nor an example.
+	// Scripts has library/NAME.star for each that is neither Go nor an example, and
+	// library/v2/NAME.star for each whose rules or claims were worded otherwise in the second release.
 	Scripts fs.FS
 }
 
@@ -99,16 +100,21 @@ func (l Library) Protocol(name string) (model.Definition, error) {
 		if err != nil {
 			return model.Definition{}, fmt.Errorf("cannot read the script: %w", err)
 		}
-		return script.Load(f, l.Protocol)
+		return script.Load(f, l.Released)
 	}
+	return l.load(name, l.RunningScript(name))
+}
+
+// load returns a built-in protocol, given the text that it is to run if it is not Go.
+func (l Library) load(name, text string) (model.Definition, error) {
 	if d, ok := goProtocol(name); ok {
 		return d, nil
 	}
-	p, isBuiltIn := shelvedAs(name)
+	p, isBuiltIn := shelvedAs(withoutEdition(name))
 	if !isBuiltIn {
 		return model.Definition{}, unknown(name)
 	}
-	d, err := script.Load(&textfile.File{Name: name, Text: l.RunningScript(name)}, l.Protocol)
+	d, err := script.Load(&textfile.File{Name: p.name, Text: text}, l.Released)
 	d.Summary = p.summary
 	return d, err
 }
@@ -123,6 +129,9 @@ func unknown(name string) error {
 // Source returns a built-in protocol as a script. Some that run as Go have a
 // script with the same rules.
 func (l Library) Source(name string) (string, error) {
+	if withoutEdition(name) != name {
+		return l.ReleasedScript(name), nil
+	}
 	if _, ok := shelvedAs(name); !ok {
 		return "", words.Unknown("protocol", name, names()...)
 	}
@@ -133,27 +142,29 @@ func (l Library) Source(name string) (string, error) {
 	return text, nil
 }
 
-// RunningScript is the source of a built-in protocol that runs as a script, and otherwise empty.
-func (l Library) RunningScript(name string) string {
-	if _, isGo := goProtocol(name); isGo {
-		return ""
+// script returns today's text.
+func (l Library) script(name string) (text string, found bool) {
+	if text, ok := l.file("library/" + name); ok {
+		return text, true
 	}
-	text, _ := l.script(name)
-	return text
+	text, found = example(name)
+	return text + aroundExamples[name].assumes, found
 }
 
-func (l Library) script(name string) (text string, found bool) {
-	around, isExample := aroundExamples[name]
-	if !isExample {
-		data, err := fs.ReadFile(l.Scripts, "library/"+name+".star")
-		return string(data), err == nil
-	}
+func (l Library) file(stem string) (text string, found bool) {
+	data, err := fs.ReadFile(l.Scripts, stem+".star")
+	return string(data), err == nil
+}
+
+// example returns one of the example scripts, with its credit and its bound.
+func example(name string) (text string, found bool) {
+	around, isShelved := aroundExamples[name]
 	rules, err := examples.Scripts.ReadFile(name + ".star")
 	text = around.credit + "\n#\n" + string(rules)
 	if around.bound != "" {
 		text += around.bound + "\n"
 	}
-	return text, err == nil
+	return text, isShelved && err == nil
 }
 
 // UnmetNeeds says where a check asks more of a built-in protocol than it claims.

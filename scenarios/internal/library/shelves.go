@@ -87,24 +87,26 @@ var shelves = []struct {
 }
 
 // The example scripts cannot change, so the library sets each between a credit
-// and, where one is published, a bound.
-var aroundExamples = map[string]struct{ credit, bound string }{
-	"kstate": {`# Dijkstra: Self-stabilizing systems in spite of distributed control, CACM 17(11), 1974.
+// and, where one is published, a bound. A copy also gets the line that says what it assumes.
+var aroundExamples = map[string]struct{ credit, bound, assumes string }{
+	"kstate": {credit: `# Dijkstra: Self-stabilizing systems in spite of distributed control, CACM 17(11), 1974.
 # The rules were read in Protocon's examples, not in the paper. The bound is from the
 # abstract of Altisen, Corbineau and Devismes, doi:10.1016/j.tcs.2022.11.019.`,
-		"if k >= n:\n    bound(steps = 3 * n * (n - 1) // 2 - n - 1 if n > 3 else 3)"},
+		bound: "if k >= n:\n    bound(steps = 3 * n * (n - 1) // 2 - n - 1 if n > 3 else 3)"},
 	"leader": {credit: `# Huang: Leader election in uniform rings, TOPLAS, 1993.
-# The rule was read in Protocon's examples, not in the paper.`},
-	"unison": {`# The rules, and the bound of Devismes and Petit, were read in the notes to a third
+# The rule was read in Protocon's examples, not in the paper.`,
+		assumes: "assumes(daemon = \"central\")\n"},
+	"unison": {credit: `# The rules, and the bound of Devismes and Petit, were read in the notes to a third
 # party's formalization of arXiv:1302.2217, not in the papers.`,
-		"bound(steps = 2 * diameter * n * n * n + (tail + 1) * n * n + (tail - 2 * diameter) * n)"},
-	"matching": {"# This is hsu-huang with its choices fixed. See that script for the sources.",
-		"bound(moves = 2 * edges + n)"},
-	"independent-set": {`# After Hedetniemi, Hedetniemi, Jacobs and Srimani: Self-stabilizing algorithms for minimal
+		bound: "bound(steps = 2 * diameter * n * n * n + (tail + 1) * n * n + (tail - 2 * diameter) * n)"},
+	"matching": {credit: "# This is hsu-huang with its choices fixed. See that script for the sources.",
+		bound: "bound(moves = 2 * edges + n)", assumes: "assumes(daemon = \"central\")\n"},
+	"independent-set": {credit: `# After Hedetniemi, Hedetniemi, Jacobs and Srimani: Self-stabilizing algorithms for minimal
 # dominating sets and maximal independent sets, 2003. The bound is from a summary of the
 # paper. The rules are our reconstruction.`,
-		"bound(moves = 2 * n)"},
-	"bfs-tree":  {credit: "# This is our own version of link-bfs, with variables at the nodes."},
-	"coloring":  {credit: "# This is our reconstruction of a well-known rule, from no source."},
+		bound: "bound(moves = 2 * n)", assumes: "assumes(daemon = \"locally-central\")\n"},
+	"bfs-tree": {credit: "# This is our own version of link-bfs, with variables at the nodes."},
+	"coloring": {credit: "# This is our reconstruction of a well-known rule, from no source.",
+		assumes: "assumes(daemon = \"locally-central\")\n"},
 	"heartbeat": {credit: "# This is our own example, from no paper."},
 }

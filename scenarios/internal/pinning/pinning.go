@@ -1,5 +1,5 @@
 // Package pinning places a protocol on a network, and pins the constants that
-// --given or the network's file has values for.
+// --given or the network's file has values for, and the starts that --start has.
 package pinning
 
 import (
@@ -15,7 +15,7 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
 )
 
-// Given has the values that --given lists, by the names of their constants.
+// Given has the values that --given or --start lists, by the names of their constants or variables.
 type Given map[string][]string
 
 // A Binding is a protocol on a network. The notes say what was pinned, and by what.
@@ -189,9 +189,16 @@ func appendNew(list []string, text string) []string {
 // mostShown keeps the note on a large network to a line.
 const mostShown = 12
 
+func firstFew(items []string) string {
+	if len(items) > mostShown {
+		return strings.Join(items[:mostShown], ", ") + ", …"
+	}
+	return strings.Join(items, ", ")
+}
+
 func (b *Binding) note(c model.Constant, values []int, source string) {
 	var shown []string
-	for _, i := range b.listOrder(c)[:min(len(values), mostShown)] {
+	for _, i := range b.listOrder(c)[:min(len(values), mostShown+1)] {
 		ends := b.key(c.Places[i])
 		place := b.Network.Name(b.swap(ends[0]))
 		if ends[1] != ends[0] {
@@ -199,11 +206,8 @@ func (b *Binding) note(c model.Constant, values []int, source string) {
 		}
 		shown = append(shown, fmt.Sprintf("%s at %s", c.Format(values[i]), place))
 	}
-	if len(values) > mostShown {
-		shown = append(shown, "…")
-	}
 	// Protocols that are simulated together may share a constant.
-	b.Notes = appendNew(b.Notes, fmt.Sprintf("%s is pinned by %s: %s", c.Name, source, strings.Join(shown, ", ")))
+	b.Notes = appendNew(b.Notes, fmt.Sprintf("%s is pinned by %s: %s", c.Name, source, firstFew(shown)))
 }
 
 // parseValue undoes [model.Variable.Format], and also takes the ways in which
@@ -258,7 +262,7 @@ func (b Binding) Pins() (pins []networks.Pin) {
 			pins = append(pins, networks.Pin{OnEdges: c.Role == model.EdgeRole, Values: c.Given})
 		}
 	}
-	return pins
+	return append(pins, b.startPins()...)
 }
 
 // IsUniform reports whether each list repeats one value, so that it breaks no symmetry.

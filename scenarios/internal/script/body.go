@@ -31,12 +31,14 @@ type body struct {
 	initialValues  *starlark.Function
 	initialAt      syntax.Position
 	warnings       []string
+	assumed        *assumed
+	properties     map[string]syntax.Position // where each was declared, by name
 
 	hasDeclared, hasShape, hasLegitimacy, isMisspelt bool
 }
 
 func (b *body) run() error {
-	b.links = map[string]model.Var{}
+	b.links, b.properties = map[string]model.Var{}, map[string]syntax.Position{}
 	names := b.predeclared()
 	if b.program.Mentions("diameter") {
 		names["diameter"] = starlark.MakeInt(b.setting.Diameter())
@@ -60,12 +62,15 @@ func (b *body) warn(at syntax.Position, format string, args ...any) {
 
 // protocol returns what a finished body has declared.
 func (b *body) protocol() *model.Protocol {
-	b.proto.Randomized = b.program.Mentions("uniform") || b.program.Mentions("weighted")
+	b.proto.Randomized = b.tosses()
 	b.proto.Compiles = true
+	b.proto.Assumes = b.assumed.all()
 	b.warnOfUnsaidStarts()
 	b.proto.Warnings = withoutRepeats(b.warnings)
 	return b.composed()
 }
+
+func (b *body) tosses() bool { return b.program.Mentions("uniform") || b.program.Mentions("weighted") }
 
 // withoutRepeats drops the warnings that a loop has given again.
 func withoutRepeats(warnings []string) (kept []string) {
@@ -158,5 +163,10 @@ func (b *body) predeclared() starlark.StringDict {
 	declares("step_rule", b.stepRule)
 	declares("infinitely_often", b.infinitelyOften)
 	declares("bound", b.bound)
+	declares("starts", b.starts)
+	declares("lemma", b.lemma)
+	declares("closed", b.closed)
+	// It may come before on_top_of, and so does not count as a declaration.
+	atTopLevel("assumes", func(a arguments) (starlark.Value, error) { return starlark.None, b.assumes(a) })
 	return names
 }

@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -35,8 +36,11 @@ func (b *body) invariant(a arguments) (err error) {
 		return err
 	}
 	err = a.unpack("name", &claim.Name, "from_start?", &claim.FromStart)
+	if err != nil {
+		return err
+	}
 	b.proto.Invariants = append(b.proto.Invariants, claim)
-	return err
+	return b.nameProperty(claim.Name, a)
 }
 
 func (b *body) stepRule(a arguments) error {
@@ -48,7 +52,7 @@ func (b *body) stepRule(a arguments) error {
 	condition := b.ofConfigs(f)
 	claim.Holds = func(before, after *model.Config) bool { return condition(before, after) }
 	b.proto.StepRules = append(b.proto.StepRules, claim)
-	return b.keep(f, "a step rule", 2)
+	return cmp.Or(b.keep(f, "a step rule", 2), b.nameProperty(claim.Name, a))
 }
 
 func (b *body) infinitelyOften(a arguments) (err error) {
@@ -61,8 +65,11 @@ func (b *body) infinitelyOften(a arguments) (err error) {
 		return err
 	}
 	err = a.unpack("name", &claim.Name)
+	if err != nil {
+		return err
+	}
 	b.proto.Recurrences = append(b.proto.Recurrences, claim)
-	return err
+	return b.nameProperty(claim.Name, a)
 }
 
 func (b *body) infinitelyOftenAtEachNode(a arguments) error {
@@ -72,23 +79,38 @@ func (b *body) infinitelyOftenAtEachNode(a arguments) error {
 		return err
 	}
 	b.proto.Recurrences = append(b.proto.Recurrences, model.Recurrence{Name: name, EachNode: b.local(f)})
-	return b.keep(f, "a condition", 1)
+	return cmp.Or(b.keep(f, "a condition", 1), b.nameProperty(name, a))
+}
+
+// nameProperty refuses a name that is taken. The model would too, but it knows no places.
+func (b *body) nameProperty(name string, a arguments) error {
+	if first, isTaken := b.properties[name]; isTaken {
+		return fmt.Errorf("two properties are called %.200q; the first is at line %d", name, first.Line)
+	}
+	b.properties[name] = a.at
+	return nil
 }
 
 // maxBound is as far as a float counts exactly.
 const maxBound = 1 << 53
 
 func (b *body) bound(a arguments) error {
-	var steps, moves, rounds, expected starlark.Value
-	if err := a.unpack("steps??", &steps, "moves??", &moves, "rounds??", &rounds, "expected_steps??", &expected); err != nil {
+	var l limits
+	if err := a.unpack("steps??", &l.steps, "moves??", &l.moves, "rounds??", &l.rounds, "expected_steps??", &l.expected); err != nil {
 		return err
 	}
-	if len(a.positional) > 0 || steps == nil && moves == nil && rounds == nil && expected == nil {
+	if len(a.positional) > 0 || l.steps == nil && l.moves == nil && l.rounds == nil && l.expected == nil {
 		return errors.New("bound takes steps, moves, rounds or expected_steps by name, as in bound(rounds = 2 * diameter)")
 	}
-	bounds := &b.proto.Bounds
-	return errors.Join(setBound("steps", steps, &bounds.Steps), setBound("moves", moves, &bounds.Moves),
-		setBound("rounds", rounds, &bounds.Rounds), setBound("expected_steps", expected, &bounds.ExpectedSteps))
+	return l.addTo(&b.proto.Bounds)
+}
+
+// limits are the arguments that bound a worst case, each nil if it is left out.
+type limits struct{ steps, moves, rounds, expected starlark.Value }
+
+func (l limits) addTo(bounds *model.Bounds) error {
+	return errors.Join(setBound("steps", l.steps, &bounds.Steps), setBound("moves", l.moves, &bounds.Moves),
+		setBound("rounds", l.rounds, &bounds.Rounds), setBound("expected_steps", l.expected, &bounds.ExpectedSteps))
 }
 
 // setBound rounds a bound on a count down, since n * n / 2 is a float.

@@ -16,8 +16,8 @@ func (b *body) action(a arguments) error {
 	if err := a.unpack("name", &act.Name, "guard", &guard, "effect", &effect, "priority?", &act.Priority); err != nil {
 		return err
 	}
-	resultOf := b.ofView(effect)
-	act.Guard = b.local(guard)
+	resultOf := b.ofView(effect, inAction)
+	act.Guard = b.condition(guard, inAction)
 	act.Apply = func(v model.View, u *model.Update) {
 		result := resultOf(v)
 		defer blame(effect)

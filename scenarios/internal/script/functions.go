@@ -73,12 +73,20 @@ func (f *function) call(site lift.Site, args func(deferred bool) []starlark.Valu
 	return call(f.Function, args(false)...)
 }
 
+// A reader is what a function of one node is part of.
+type reader bool
+
+const (
+	inPredicate reader = false
+	inAction    reader = true
+)
+
 // ofView returns a script's function of one node.
-func (b *body) ofView(source *starlark.Function) func(model.View) starlark.Value {
+func (b *body) ofView(source *starlark.Function, in reader) func(model.View) starlark.Value {
 	f := &function{Function: source, body: b}
 	return func(v model.View) starlark.Value {
 		return f.call(v.Lifted(), func(deferred bool) []starlark.Value {
-			return []starlark.Value{&node{body: b, view: v, id: anonymous, deferred: deferred}}
+			return []starlark.Value{&node{body: b, view: v, id: anonymous, deferred: deferred, isActing: in == inAction}}
 		})
 	}
 }
@@ -96,7 +104,9 @@ func (b *body) ofConfigs(source *starlark.Function) func(...*model.Config) bool 
 	}
 }
 
-func (b *body) local(f *starlark.Function) func(model.View) bool {
-	resultOf := b.ofView(f)
+func (b *body) local(f *starlark.Function) func(model.View) bool { return b.condition(f, inPredicate) }
+
+func (b *body) condition(f *starlark.Function, in reader) func(model.View) bool {
+	resultOf := b.ofView(f, in)
 	return func(v model.View) bool { return truth(f, resultOf(v)) }
 }

@@ -30,8 +30,9 @@ type script struct {
 	spelling     *advice.Spelling
 	textWarnings []string
 
-	params []model.Param // its own
-	base   *base         // what it stands on, if anything
+	params     []model.Param // its own
+	base       *base         // what it stands on, if anything
+	assumption *assumed      // nil if it calls no assumes
 	// probeErr is the first run's. It can wait for a real network, since the
 	// script may not be meant for that size.
 	probeErr error
@@ -70,6 +71,8 @@ func (l loader) load(f *textfile.File) (loaded, error) {
 	}
 	probe := s.probe()
 	d := model.Definition{Name: f.Name, Summary: "a script", Params: s.params, Build: s.build}
+	s.assumption = s.findAssumption(probe)
+	d.Assumes = s.assumption.all()
 	reading := released.Script{Tree: s.program.Tree, Words: probe, Globals: probe.top.Globals, IsMisspelt: probe.isMisspelt}
 	if s.base != nil {
 		s.base.loaded, err = l.beneath(f, s.base.name)
@@ -79,6 +82,7 @@ func (l loader) load(f *textfile.File) (loaded, error) {
 		if err != nil {
 			return loaded{}, fmt.Errorf("%s: on_top_of: %w", s.base.at, err)
 		}
+		d.Assumes = d.Assumes.Or(s.base.Assumes)
 		reading.Beneath = &s.base.hashes
 	}
 	hashes := reading.Hashes()
@@ -158,6 +162,8 @@ func (s *script) build(setting model.Setting) (*model.Protocol, error) {
 	switch {
 	case s.base != nil && b.standsOn == nil:
 		return nil, fmt.Errorf("%s: %w", s.base.at, errSameBase)
+	case s.assumption.all() != b.assumed.all():
+		return nil, fmt.Errorf("%s: %w", cmp.Or(b.assumed, s.assumption).at, errSameAssumptions)
 	case !b.hasLegitimacy:
 		return nil, errors.New("the script never calls legitimate(...)")
 	}

@@ -24,7 +24,7 @@ type site struct {
 
 func (site) String() string      { return "node" }
 func (site) Type() string        { return "node" }
-func (site) AttrNames() []string { return []string{"degree", "is_root"} }
+func (site) AttrNames() []string { return []string{"degree", "distance", "is_root"} }
 
 func (s site) Attr(name string) (starlark.Value, error) {
 	switch name {
@@ -32,6 +32,8 @@ func (s site) Attr(name string) (starlark.Value, error) {
 		return starlark.MakeInt(s.Degree), nil
 	case "is_root":
 		return starlark.Bool(s.Root), nil
+	case "distance":
+		return starlark.MakeInt(s.Distance), nil
 	}
 	return nil, nil
 }
@@ -48,10 +50,11 @@ type node struct {
 	// configuration is 1 for a node after a step, and otherwise 0.
 	configuration int
 	network       *model.Network
-	distance      int
 	around        []*neighbor // by port
 	// deferred makes each variable read as an unknown, for the compiler.
 	deferred bool
+	// isActing says that it is seen by a guard or an effect.
+	isActing bool
 }
 
 func (*node) String() string { return "node" }
@@ -153,7 +156,7 @@ func (v *node) Attr(name string) (starlark.Value, error) {
 	case "id":
 		return v.inWhole(name, v.id)
 	case "distance":
-		return v.inWhole(name, v.distance)
+		return v.distance(v.view.Distance)
 	}
 	if x, ok := v.links[name]; ok {
 		return v.follow(x), nil
@@ -175,6 +178,17 @@ func (v *node) inWhole(name string, value int) (starlark.Value, error) {
 		return nil, onlyInWhole(name)
 	}
 	return starlark.MakeInt(value), nil
+}
+
+var errKnowsDistance = errors.New("a node does not know its .distance, so only a predicate or a domain may read it; " +
+	`to tell it, declare const("level", lambda node: [node.distance]) and read .level`)
+
+// distance returns the node's own, or a neighbour's.
+func (v *node) distance(hops func() int) (starlark.Value, error) {
+	if v.isActing {
+		return nil, errKnowsDistance
+	}
+	return starlark.MakeInt(hops()), nil
 }
 
 func (v *node) own(x *variable) (starlark.Value, error) {
@@ -256,6 +270,8 @@ func (u *neighbor) Attr(name string) (starlark.Value, error) {
 		return starlark.MakeInt(v.network.Neighbor(v.id, u.Port())), nil
 	case "degree":
 		return starlark.MakeInt(u.Degree()), nil
+	case "distance":
+		return v.distance(u.Distance)
 	case "follow":
 		return nil, errors.New("a node sees its neighbours' variables, but not their .follow; " +
 			`u.points_here("p") says whether u's p leads to this node`)
@@ -279,9 +295,9 @@ func (u *neighbor) pointsHere(x model.Var) starlark.Value {
 
 // nodesOf is a whole configuration as a script sees it: the nodes, root first.
 func (b *body) nodesOf(c *model.Config, configuration int, deferred bool) (nodes starlark.Tuple) {
-	for id, distance := range c.Network().Distances() {
+	for id := range c.Network().Nodes() {
 		nodes = append(nodes, &node{
-			body: b, view: c.View(id), id: id, configuration: configuration, network: c.Network(), distance: distance, deferred: deferred,
+			body: b, view: c.View(id), id: id, configuration: configuration, network: c.Network(), deferred: deferred,
 		})
 	}
 	return nodes

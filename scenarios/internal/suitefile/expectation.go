@@ -20,13 +20,16 @@ type Expectation struct {
 	// Counts and AtMost have figures by their keys in a result.
 	Counts map[string]Text `toml:"counts"`
 	AtMost map[string]Text `toml:"at_most"`
+	// Lemmas has what is expected of some of them, by name.
+	Lemmas map[string]LemmaExpectation `toml:"lemmas"`
 }
 
 const (
-	// expectedSteps is the one figure that is not a whole number.
-	expectedSteps = "worst_expected_steps"
-	// It matches if it is so near to the bounds, relatively.
-	expectedStepsPrecision = 1e-6
+	// These two figures are not whole numbers.
+	expectedSteps    = "worst_expected_steps"
+	leastProbability = "least_probability"
+	// Each matches if it is so near to its bounds, relatively.
+	precision = 1e-6
 )
 
 var figureNames = []string{
@@ -42,13 +45,15 @@ func (key unknownFigure) Error() string {
 
 // Resolve fills in the default verdict, and checks the figures. It must come before Judge.
 func (e *Expectation) Resolve(hasRounds bool) error {
+	if err := e.resolveLemmas(); err != nil {
+		return err
+	}
 	if e.Violates != "" {
 		e.Expect = cmp.Or(e.Expect, invariants.Violated)
 	}
 	e.Expect = cmp.Or(e.Expect, invariants.Holds)
-	verdicts := []string{"holds", "violated", "inconclusive"}
-	if !slices.Contains(verdicts, string(e.Expect)) {
-		return words.Unknown("verdict", string(e.Expect), verdicts...)
+	if err := checkVerdict(e.Expect); err != nil {
+		return err
 	}
 	for _, figures := range []map[string]Text{e.Counts, e.AtMost} {
 		for _, key := range slices.Sorted(maps.Keys(figures)) {
@@ -62,16 +67,31 @@ func (e *Expectation) Resolve(hasRounds bool) error {
 	return nil
 }
 
+func checkVerdict(v invariants.Verdict) error {
+	verdicts := []string{"holds", "violated", "inconclusive"}
+	if !slices.Contains(verdicts, string(v)) {
+		return words.Unknown("verdict", string(v), verdicts...)
+	}
+	return nil
+}
+
 // resolveFigure returns a figure without the underscores that group its digits.
 func resolveFigure(key string, written Text, hasRounds bool) (Text, error) {
-	digits := Text(strings.ReplaceAll(string(written), "_", ""))
 	switch {
 	case !slices.Contains(figureNames, key):
 		return "", unknownFigure(key)
 	case !hasRounds && (key == "worst_moves" || key == "worst_rounds"):
 		return "", fmt.Errorf("%s needs rounds = true", key)
-	case key == expectedSteps:
-		_, err := parseExpectedSteps(digits)
+	}
+	return digitsOf(key, written)
+}
+
+func isReal(key string) bool { return key == expectedSteps || key == leastProbability }
+
+func digitsOf(key string, written Text) (Text, error) {
+	digits := Text(strings.ReplaceAll(string(written), "_", ""))
+	if isReal(key) {
+		_, err := parseReal(key, digits)
 		return digits, err
 	}
 	n, ok := new(big.Int).SetString(string(digits), 10)
@@ -81,8 +101,8 @@ func resolveFigure(key string, written Text, hasRounds bool) (Text, error) {
 	return digits, nil
 }
 
-// parseExpectedSteps reads a decimal or a fraction.
-func parseExpectedSteps(text Text) (float64, error) {
+// parseReal reads a decimal or a fraction.
+func parseReal(key string, text Text) (float64, error) {
 	exact, ok := new(big.Rat).SetString(string(text))
 	if ok && exact.Sign() >= 0 {
 		value, _ := exact.Float64()
@@ -90,7 +110,7 @@ func parseExpectedSteps(text Text) (float64, error) {
 			return value, nil
 		}
 	}
-	return 0, fmt.Errorf("%s must be a number such as 37.8 or \"100/3\", not %q", expectedSteps, text)
+	return 0, fmt.Errorf("%s must be a number such as 37.8 or \"100/3\", not %q", key, text)
 }
 
 // Findings are what an expectation can ask of a result.
@@ -103,13 +123,15 @@ type Findings struct {
 	Figures map[string]*big.Int
 	// Coins is nil unless the protocol tosses some.
 	Coins *invariants.Expectation
+	// Lemmas has those that were checked, by name.
+	Lemmas map[string]LemmaFindings
 }
 
 // Judge returns the verdict on the expectation, and how it was missed.
 func (e Expectation) Judge(f Findings) (met invariants.Verdict, problems []string) {
-	problems = slices.Concat(e.missedVerdict(f), e.missedCounts(f), e.missedExpectedSteps(f.Coins))
+	problems = slices.Concat(e.missedVerdict(f), e.missedCounts(f), e.missedExpectedSteps(f.Coins), e.missedLemmas(f))
 	// The figures of a check that fell short show nothing, but a violation that was not expected stands.
-	needsTheRest := len(problems)+len(e.Counts)+len(e.AtMost) > 0
+	needsTheRest := len(problems)+len(e.Counts)+len(e.AtMost)+len(e.Lemmas) > 0
 	isUnsettled := f.Verdict == invariants.Inconclusive || e.Expect == invariants.Violated
 	switch {
 	case f.Shortfall != "" && e.Expect != invariants.Inconclusive && needsTheRest && isUnsettled:
@@ -117,7 +139,7 @@ func (e Expectation) Judge(f Findings) (met invariants.Verdict, problems []strin
 	case len(problems) > 0:
 		return invariants.Violated, problems
 	case f.lacksTransitions() && e.Counts["transitions"]+e.AtMost["transitions"] != "":
-		return invariants.Inconclusive, []string{"the transitions were too many to count"}
+		return invariants.Inconclusive, []string{"the transitions were not counted: they were too many, or only some properties were asked for"}
 	}
 	return invariants.Holds, nil
 }
@@ -141,7 +163,7 @@ func (e Expectation) missedVerdict(f Findings) []string {
 func (e Expectation) missedCounts(f Findings) (problems []string) {
 	compare := func(figures map[string]Text, phrase string, ok func(order int) bool) {
 		for _, key := range slices.Sorted(maps.Keys(figures)) {
-			if key == expectedSteps || key == "transitions" && f.lacksTransitions() {
+			if isReal(key) || key == "transitions" && f.lacksTransitions() {
 				continue
 			}
 			want, _ := new(big.Int).SetString(string(figures[key]), 10)
@@ -159,26 +181,39 @@ func (e Expectation) missedCounts(f Findings) (problems []string) {
 	return problems
 }
 
-func (e Expectation) missedExpectedSteps(coins *invariants.Expectation) (problems []string) {
-	got, lower, upper := "none", math.Inf(1), math.Inf(1)
+func (e Expectation) missedExpectedSteps(coins *invariants.Expectation) []string {
 	switch {
 	case coins == nil:
+		return e.missedReal(expectedSteps, "none", nil)
 	case coins.ExpectedStepsInfinite:
-		got = "infinity"
-	case coins.WorstExpectedSteps != nil:
-		got = words.Real(*coins.WorstExpectedSteps)
-		lower, upper = coins.ExpectedStepsBounds[0], coins.ExpectedStepsBounds[1]
+		return e.missedReal(expectedSteps, "infinity", nil)
 	}
-	if text, ok := e.Counts[expectedSteps]; ok {
-		want, _ := parseExpectedSteps(text)
-		if want < lower*(1-expectedStepsPrecision) || want > upper*(1+expectedStepsPrecision) {
-			problems = append(problems, fmt.Sprintf("expected %s to be %s, got %s", expectedSteps, text, got))
+	return e.missedReal(expectedSteps, realOrNone(coins.WorstExpectedSteps), coins.ExpectedStepsBounds)
+}
+
+func realOrNone(value *float64) string {
+	if value == nil {
+		return "none"
+	}
+	return words.Real(*value)
+}
+
+// missedReal holds a figure's proved bounds, which are nil if it has none, against what was expected.
+func (e Expectation) missedReal(key, got string, bounds *[2]float64) (problems []string) {
+	lower, upper := math.Inf(1), math.Inf(1)
+	if bounds != nil {
+		lower, upper = bounds[0], bounds[1]
+	}
+	if text, ok := e.Counts[key]; ok {
+		want, _ := parseReal(key, text)
+		if want < lower*(1-precision) || want > upper*(1+precision) {
+			problems = append(problems, fmt.Sprintf("expected %s to be %s, got %s", key, text, got))
 		}
 	}
-	if text, ok := e.AtMost[expectedSteps]; ok {
-		want, _ := parseExpectedSteps(text)
+	if text, ok := e.AtMost[key]; ok {
+		want, _ := parseReal(key, text)
 		if want < lower {
-			problems = append(problems, fmt.Sprintf("expected %s to be at most %s, got %s", expectedSteps, text, got))
+			problems = append(problems, fmt.Sprintf("expected %s to be at most %s, got %s", key, text, got))
 		}
 	}
 	return problems

@@ -105,6 +105,7 @@ func (p *Plan) survey(ctx context.Context) error {
 			p.densest, most = m, n
 		}
 		p.Warnings = append(p.Warnings, sys.Protocol().Warnings...)
+		p.Warnings = append(p.Warnings, sys.Protocol().Assumes.Overridden(p.sweep.Conditions())...)
 		slices.Sort(p.Warnings)
 		p.Warnings = slices.Compact(p.Warnings)
 		return nil

@@ -18,6 +18,7 @@ type Sweep struct {
 	Protocol model.Definition
 	Params   map[string]string
 	Given    pinning.Given
+	Start    pinning.Given
 	Options  invariants.Options
 	// Networks is set by Open.
 	Networks *networks.Set
@@ -35,11 +36,27 @@ func (s *Sweep) Open(sizes, file, ports string, seed uint64) (err error) {
 // TellsApartByValues reports whether the pinned values can break a symmetry by
 // which networks are left out.
 func (s Sweep) TellsApartByValues() bool {
-	return s.Networks.Ports != networks.GivenPorts && !s.Given.IsUniform()
+	return s.Networks.Ports != networks.GivenPorts && !(s.Given.IsUniform() && s.Start.IsUniform())
+}
+
+// Conditions returns what every network is checked under.
+func (s Sweep) Conditions() model.Assumptions {
+	return model.Assumptions{Daemon: s.Options.Daemon, Fairness: s.Options.Fairness, Atomicity: s.Options.Atomicity}
 }
 
 func (s Sweep) pin(g *model.Network) (pinning.Binding, error) {
-	return pinning.Bind(s.Protocol, networks.Loaded{Network: g}, s.Params, s.Given)
+	b, err := pinning.Bind(s.Protocol, networks.Loaded{Network: g}, s.Params, s.Given)
+	if err != nil && b.Declared != nil {
+		return b, fmt.Errorf("--given must fit every network of a sweep, and does not fit %s: %w", g, err)
+	}
+	if err != nil {
+		return b, err
+	}
+	b, err = b.Starting(s.Start)
+	if err != nil {
+		return b, fmt.Errorf("%w; it must fit every network of a sweep, and does not fit %s", err, g)
+	}
+	return b, nil
 }
 
 func (s Sweep) pinsOn(g *model.Network) []networks.Pin {
@@ -53,9 +70,6 @@ func (s Sweep) pinsOn(g *model.Network) []networks.Pin {
 // Bind places the protocol on one of the networks.
 func (s Sweep) Bind(g *model.Network) (*model.System, error) {
 	b, err := s.pin(g)
-	if err != nil && b.Declared != nil {
-		return nil, fmt.Errorf("--given must fit every network of a sweep, and does not fit %s: %w", g, err)
-	}
 	if err != nil {
 		return nil, err
 	}

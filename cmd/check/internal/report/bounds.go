@@ -26,26 +26,33 @@ func withBounds(properties []invariants.Property, bounds []invariants.Bound) []i
 	return properties
 }
 
+var boundColumns = []string{"measure", "bound", "attained", "closest", "on"}
+
 // sweptBounds has a row for each size and each bound that the protocol claims.
 func sweptBounds(r *scenarios.SweepResult) table {
-	t := table{Header: []string{"nodes", "measure", "bound", "attained", "closest", "on"}}
+	t := table{Header: append([]string{"nodes"}, boundColumns...)}
 	for _, s := range r.Sizes {
 		for _, b := range s.Bounds.All() {
-			claim, closest, graph := words.Real(b.Least), "", ""
-			if b.Greatest > b.Least {
-				claim += ".." + words.Real(b.Greatest)
-			}
-			if c := b.Closest; c != nil {
-				graph = c.Graph
-				closest = fmt.Sprintf("%s of %s", words.Real(c.Worst), words.Real(c.AtMost))
-				if r.Abstract {
-					closest = "≤ " + closest
-				}
-			}
-			t.add(strconv.Itoa(s.Nodes), b.Measure, claim, attainment(b), closest, graph)
+			t.add(append([]string{strconv.Itoa(s.Nodes)}, boundCells(b, r.Abstract)...)...)
 		}
 	}
 	return t
+}
+
+// boundCells has one for each of the boundColumns.
+func boundCells(b scenarios.SweepBound, isAbstract bool) []string {
+	claim, closest, graph := words.Real(b.Least), "", ""
+	if b.Greatest > b.Least {
+		claim += ".." + words.Real(b.Greatest)
+	}
+	if c := b.Closest; c != nil {
+		graph = c.Graph
+		closest = fmt.Sprintf("%s of %s", words.Real(c.Worst), words.Real(c.AtMost))
+		if isAbstract {
+			closest = "≤ " + closest
+		}
+	}
+	return []string{b.Measure, claim, attainment(b), closest, graph}
 }
 
 func attainment(b scenarios.SweepBound) string {

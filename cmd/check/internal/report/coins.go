@@ -32,11 +32,9 @@ func (d *document) expectation(r *invariants.Result, figures *table) {
 		line := figures.add(name, words.Real(*r.WorstExpectedSteps))
 		if t := r.WorstStart; t != nil {
 			line.Traces = append(line.Traces, t)
-			if !slices.ContainsFunc(d.Shown, func(u *invariants.Trace) bool { return sameExecution(t, u) }) {
-				d.Shown = append(d.Shown, t)
-			}
+			d.show(t)
 		}
-		figures.add("proved to lie in", outward(*r.ExpectedStepsBounds, 9))
+		figures.add("proved to lie in", outward(*r.ExpectedStepsBounds, provedDigits))
 	}
 }
 

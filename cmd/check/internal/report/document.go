@@ -30,6 +30,8 @@ type document struct {
 	Conclusion string
 	Command    string
 	Shard      scenarios.Shard
+	// LeftOut names the properties that were not decided, and were not meant to be.
+	LeftOut []string
 }
 
 type table struct {
@@ -94,11 +96,8 @@ func (d *document) properties(properties []invariants.Property) {
 			t.add(p.Name, string(p.Verdict), p.Detail)
 			continue
 		}
-		// One loop often breaks convergence and silence alike.
-		if slices.ContainsFunc(d.Shown, func(t *invariants.Trace) bool { return sameExecution(t, p.Trace) }) {
+		if !d.show(p.Trace) {
 			p.Detail += " The execution is the same."
-		} else {
-			d.Shown = append(d.Shown, p.Trace)
 		}
 		r := t.add(p.Name, string(p.Verdict), p.Detail)
 		r.Traces = append(r.Traces, p.Trace)
@@ -106,8 +105,25 @@ func (d *document) properties(properties []invariants.Property) {
 	d.Tables = append(d.Tables, t)
 }
 
+// show adds a trace to those that are printed, and reports whether it is new. One
+// loop often breaks convergence and silence alike.
+func (d *document) show(trace *invariants.Trace) (isNew bool) {
+	if slices.ContainsFunc(d.Shown, func(t *invariants.Trace) bool { return sameExecution(t, trace) }) {
+		return false
+	}
+	d.Shown = append(d.Shown, trace)
+	return true
+}
+
+func (d *document) leftOut(names []string) {
+	d.LeftOut = names
+	if len(names) > 0 {
+		d.Remarks = append(d.Remarks, "Left out, and no part of the verdict: "+strings.Join(names, ", ")+".")
+	}
+}
+
 func sameExecution(a, b *invariants.Trace) bool {
-	return slices.EqualFunc(a.States, b.States, func(s, t invariants.State) bool {
+	return a.Graph == b.Graph && a.GivenAt == b.GivenAt && slices.EqualFunc(a.States, b.States, func(s, t invariants.State) bool {
 		return slices.EqualFunc(s.Values, t.Values, slices.Equal)
 	})
 }

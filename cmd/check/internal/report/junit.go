@@ -11,13 +11,14 @@ import (
 )
 
 // In JUnit's terms a violation is a failure. What was not decided is an error,
-// since a dashboard would show a skipped test as green.
+// since a dashboard would show a skipped test as green. Only what was left out on purpose is skipped.
 type junitSuite struct {
 	XMLName  xml.Name    `xml:"testsuite"`
 	Name     string      `xml:"name,attr"`
 	Tests    int         `xml:"tests,attr"`
 	Failures int         `xml:"failures,attr"`
 	Errors   int         `xml:"errors,attr"`
+	Skipped  int         `xml:"skipped,attr,omitempty"`
 	Cases    []junitCase `xml:"testcase"`
 	// uses counts how often each name was asked for.
 	uses map[string]int
@@ -29,6 +30,7 @@ type junitCase struct {
 	Seconds float64       `xml:"time,attr"`
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
+	Skipped *junitProblem `xml:"skipped"`
 }
 
 type junitProblem struct {
@@ -74,6 +76,33 @@ func (s *junitSuite) addProperties(properties []invariants.Property, reason stri
 	}
 }
 
+func (s *junitSuite) skip(name string) {
+	s.Cases = append(s.Cases, junitCase{Class: s.Name, Name: s.distinct(name), Skipped: &junitProblem{Message: "it was left out"}})
+	s.Skipped++
+	s.Tests++
+}
+
+// addSweep has the whole sweep as one test, and then, if that is more to tell, each lemma and each property that fails.
+func (s *junitSuite) addSweep(r *scenarios.SweepResult, d *document) {
+	s.addWhole(r, d)
+	if len(r.Lemmas) == 0 && len(r.Failures) <= 1 {
+		return
+	}
+	for _, f := range r.Failures {
+		f.Detail = "On " + f.Graph + ": " + f.Detail
+		s.addProperties([]invariants.Property{f.Property}, "")
+	}
+	for _, l := range r.Lemmas {
+		if l.Verdict != invariants.Violated {
+			s.add(l.Name, 0, l.Verdict, junitProblem{Message: r.Reason})
+		}
+	}
+}
+
+func (s *junitSuite) addWhole(result scenarios.Result, d *document) {
+	s.add(cmp.Or(d.Command, d.Title), 0, d.Verdict, junitProblem{d.verdictLine(), Text(result)})
+}
+
 func junit(result scenarios.Result, d *document) junitSuite {
 	s := junitSuite{Name: d.Title}
 	if d.Shard.Count > 0 {
@@ -82,6 +111,8 @@ func junit(result scenarios.Result, d *document) junitSuite {
 	switch r := result.(type) {
 	case *scenarios.RunResult:
 		s.addProperties(r.Properties, r.Reason)
+	case *scenarios.SweepResult:
+		s.addSweep(r, d)
 	case *scenarios.VerifyResult:
 		s.addProperties(r.Properties[:], r.Reason)
 	case *scenarios.SuiteResult:
@@ -95,7 +126,10 @@ func junit(result scenarios.Result, d *document) junitSuite {
 	}
 	// The file must never look better than the verdict.
 	if s.Tests == 0 || d.Verdict != invariants.Holds && s.Failures+s.Errors == 0 {
-		s.add(cmp.Or(d.Command, d.Title), 0, d.Verdict, junitProblem{d.verdictLine(), Text(result)})
+		s.addWhole(result, d)
+	}
+	for _, name := range d.LeftOut {
+		s.skip(name)
 	}
 	return s
 }

@@ -24,6 +24,8 @@ func (d *document) run(r *scenarios.RunResult) {
 		d.Lines = append(d.Lines, r.Scope)
 	}
 	d.properties(withBounds(r.Properties, r.Bounds))
+	d.lemmas(&r.Result)
+	d.leftOut(r.LeftOut)
 	d.Warnings, d.Conclusion, d.Command = r.Warnings, r.Reason, r.Command
 	if a := r.Abstraction; a != nil {
 		var steps table
@@ -54,16 +56,19 @@ func (d *document) figures(r *invariants.Result) (figures table) {
 	if r.Assignments != nil {
 		figures.add("assignments", words.Exact(r.Assignments))
 	}
+	hasAllCounts := isCounted && r.ExactLegitimate != nil
 	if isCounted {
 		figures.add(kind+"states", full(r.States, r.ExactStates))
-		figures.add(kind+"transitions", full(r.Transitions, r.ExactTransitions))
-		figures.add("legitimate", full(r.Legitimate, r.ExactLegitimate))
 	} else {
 		statesSoFar(&figures, kind, r)
 	}
+	if hasAllCounts {
+		figures.add(kind+"transitions", full(r.Transitions, r.ExactTransitions))
+		figures.add("legitimate", full(r.Legitimate, r.ExactLegitimate))
+	}
 	worstCases(&figures, r)
 	d.expectation(r, &figures)
-	if isCounted {
+	if hasAllCounts {
 		figures.add("firings", firings(r.Coverage))
 	}
 	if r.Store != "" {

@@ -37,6 +37,11 @@ func describeTrace(trace *invariants.Trace) *document {
 		return d
 	}
 	d.Tables = append(d.Tables, configuration(t, 0), copies(t, 0))
+	if len(t.States) == 1 {
+		for _, text := range t.Marks[0] {
+			d.Lines = append(d.Lines, "Step 0: "+text+".")
+		}
+	}
 	if last := len(t.States) - 1; last > 0 {
 		d.Tables = append(d.Tables, moves(t))
 		if t.Loop == nil {
@@ -157,6 +162,9 @@ func moves(t viewer.Trace) table {
 		}
 		if t.Loop != nil && *t.Loop == i {
 			mark("the loop starts here")
+		}
+		for _, text := range t.Marks[i] {
+			mark(text)
 		}
 	}
 	if t.Loop != nil {

@@ -61,11 +61,34 @@ func (d *document) sweep(r *scenarios.SweepResult) {
 			extremes.add(nodes, "expected steps", sweptExpectation(e), e.Graph)
 		}
 	}
-	d.Tables = append(d.Tables, sizes, extremes, sweptBounds(r))
+	d.Tables = append(d.Tables, sizes, extremes, sweptBounds(r), sweptLemmas(r), sweptLemmaBounds(r))
+	d.leftOut(r.LeftOut)
 	if r.Failure != nil {
 		d.properties(withBounds(r.Failure.Result.Properties, r.Failure.Result.Bounds))
 		d.Conclusion = strings.TrimSuffix("the smallest network that fails is "+r.Failure.Result.Graph+"; "+r.Reason, "; ")
 		d.Remarks = append(d.Remarks, "To check that network alone: "+r.Failure.Result.Command)
+		d.otherFailures(r)
+	}
+}
+
+// otherFailures adds the properties that hold on the smallest network that fails, and fail on another.
+func (d *document) otherFailures(r *scenarios.SweepResult) {
+	t := table{Header: []string{"also violated", "smallest network", ""}}
+	for _, f := range r.Failures {
+		if f.Rank == r.Failure.Rank {
+			continue
+		}
+		line := t.add(f.Name, f.Graph, f.Detail)
+		if f.Trace != nil {
+			line.Traces = append(line.Traces, f.Trace)
+			d.show(f.Trace)
+		}
+		d.Remarks = append(d.Remarks, fmt.Sprintf("To check the network that breaks %s: %s", f.Name, f.Command))
+	}
+	d.Tables = append(d.Tables, t)
+	if r.FailuresIncomplete {
+		d.Remarks = append(d.Remarks, "An earlier version checked some networks, and kept only its smallest failure. "+
+			"Other properties may fail on those networks too.")
 	}
 }
 

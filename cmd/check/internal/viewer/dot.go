@@ -24,8 +24,12 @@ func label(lines ...string) string {
 // DOT returns a drawing for Graphviz: of the network if the trace is one
 // configuration, and otherwise of the chain of configurations.
 func (t Trace) DOT() ([]byte, error) {
+	title := []string{t.Heading() + " on " + t.Graph, t.Summary}
+	if len(t.States) == 1 {
+		title = append(title, t.Marks[0]...)
+	}
 	var out strings.Builder
-	fmt.Fprintf(&out, "digraph trace {\n  label=%s; labelloc=t; fontname=Helvetica\n", label(t.Heading()+" on "+t.Graph, t.Summary))
+	fmt.Fprintf(&out, "digraph trace {\n  label=%s; labelloc=t; fontname=Helvetica\n", label(title...))
 	out.WriteString("  node [shape=box, style=rounded, fontname=Courier]\n  edge [fontname=Helvetica, fontsize=10]\n")
 	switch {
 	case t.Flaw != nil:
@@ -147,6 +151,7 @@ func (t Trace) dotChain(out *strings.Builder) {
 		} else if t.Loop != nil && i >= *t.Loop {
 			colour = "red"
 		}
+		lines = append(lines, t.Marks[i]...)
 		for node, row := range state.Values {
 			lines = append(lines, t.Name(node)+": "+strings.Join(t.assignments(node, t.Variables(node, node), row), " "))
 			lines = append(lines, t.copies(node, state.Values)...)
@@ -154,6 +159,9 @@ func (t Trace) dotChain(out *strings.Builder) {
 		fmt.Fprintf(out, "  s%d [label=%s, color=%s]\n", i, label(lines...), colour)
 		if i > 0 {
 			fmt.Fprintf(out, "  s%d -> s%d [label=%s]\n", i-1, i, label(moves...))
+		}
+		if r := t.Repeats; r != nil && r[1] == i {
+			fmt.Fprintf(out, "  s%d -> s%d [label=%s, color=red, style=dashed, constraint=false]\n", i, r[0], label(" the same"))
 		}
 	}
 }

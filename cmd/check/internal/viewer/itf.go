@@ -150,7 +150,11 @@ func (t Trace) ITF() ([]byte, error) {
 	types, names, params := map[string]string{}, []string{}, []string{}
 	states := make([]map[string]itfValue, len(t.States))
 	for i := range states {
-		states[i] = map[string]itfValue{"#meta": itfTagged("index", itf(i))}
+		meta := map[string]itfValue{"index": itf(i)}
+		if len(t.Marks[i]) > 0 {
+			meta["marks"] = itf(t.Marks[i])
+		}
+		states[i] = map[string]itfValue{"#meta": itf(meta)}
 	}
 	for _, v := range t.itfVariables() {
 		for types[v.name] != "" {

@@ -17,6 +17,8 @@ type Trace struct {
 	Ports [][]int `json:"ports"`
 	// Slots says what each node's values mean.
 	Slots [][]Slot `json:"slots"`
+	// Marks says, step by step, what a lemma's counterexample shows there.
+	Marks [][]string `json:"marks"`
 }
 
 // New takes a trace that has passed [invariants.Trace.Validate].
@@ -32,7 +34,7 @@ func New(t *invariants.Trace) Trace {
 			ports[node][port] = g.Neighbor(node, port)
 		}
 	}
-	shown := Trace{t, ports, make([][]Slot, len(ports))}
+	shown := Trace{t, ports, make([][]Slot, len(ports)), marksOf(t)}
 	for node := range ports {
 		shown.Slots[node] = shown.slotsOf(node)
 	}
@@ -41,7 +43,7 @@ func New(t *invariants.Trace) Trace {
 
 // Heading says what the trace is for.
 func (t Trace) Heading() string {
-	if t.Kind == invariants.WorstCase {
+	if t.Kind == invariants.WorstCase && t.Measure == "" {
 		return fmt.Sprintf("The worst case of %s in %s", t.Protocol, strings.TrimSuffix(t.Property, "-bound"))
 	}
 	if t.Property == "expected_steps" && t.Kind == invariants.Start {

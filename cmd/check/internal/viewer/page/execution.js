@@ -1,5 +1,6 @@
 const lastStep = trace.states.length - 1;
 const isInLoop = (step) => step >= trace.loop;
+const isRepeatable = (step) => trace.repeats !== undefined && trace.repeats[0] < step && step <= trace.repeats[1];
 const movesOf = (moves, node) => (moves ?? []).filter((m) => m.node === node);
 const actionOf = (m) => m.action + (m.port === undefined ? "" : " @" + nameOf(trace.ports[m.node][m.port]));
 const actionsOf = (moves, node) => [...new Set(movesOf(moves, node).map(actionOf))];
@@ -43,7 +44,7 @@ function cardAt(step, node) {
 
 function listSteps(go) {
   return trace.states.map((state, step) => {
-    const item = html(byId("steps"), "li", { class: step > trace.loop ? "loop" : "" });
+    const item = html(byId("steps"), "li", { class: step > trace.loop || isRepeatable(step) ? "loop" : "" });
     item.onclick = () => go(step);
     html(item, "b", {}, step);
     const body = html(item, "div"), mark = (style, text) => html(body, "div", { class: "mark " + style }, text);
@@ -60,6 +61,7 @@ function listSteps(go) {
     if (state.legitimate !== (trace.states[step - 1]?.legitimate ?? false)) {
       mark(state.legitimate ? "good" : "bad", state.legitimate ? "legitimate" : "no longer legitimate");
     }
+    for (const text of trace.marks[step] ?? []) mark("lemma", text);
     if (step === trace.loop) mark("bad", "the loop starts here");
     if (step === lastStep && isInLoop(step)) mark("bad", `the same as step ${trace.loop}, and so on for ever`);
     if (!state.enabled) mark(state.legitimate ? "good" : "bad", "no node is enabled");

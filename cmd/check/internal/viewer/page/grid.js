@@ -58,6 +58,12 @@ function drawGrid(rows, go) {
     const loopWidth = (states.length - trace.loop) * width;
     svg(canvas, "rect", { id: "loop", x: columnAt(trace.loop), y: 13, width: loopWidth, height: 3, fill: "var(--bad)" });
     caption(trace.loop, "var(--bad)", `the loop: step ${states.length - 1} is step ${trace.loop} again`);
+  } else if (trace.repeats) {
+    const [from, to] = trace.repeats;
+    svg(canvas, "rect", { id: "loop", x: columnAt(from), y: 13, width: (to + 1 - from) * width, height: 3, fill: "var(--bad)" });
+    caption(from, "var(--bad)", `a loop: step ${to} is step ${from} again`);
+  } else if (trace.given_at) {
+    caption(trace.given_at, "var(--toss)", "the lemma's given holds");
   } else if (states.some((s) => s.legitimate)) {
     caption(states.findIndex((s) => s.legitimate), "var(--good)", "legitimate");
   }
