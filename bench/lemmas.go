@@ -32,7 +32,9 @@ func (b *bench) lemmas() error {
 		return err
 	}
 	for _, size := range []string{"--graph ring:8 --daemon central --store dense", "--graph ring:12 --daemon central --store symbolic"} {
-		only := func(names string) contender { return b.command(fmt.Sprintf("run %s %s --only %s", script, size, names)) }
+		only := func(names string) contender {
+			return b.command(fmt.Sprintf("run %s %s --only %s", script, size, names))
+		}
 		s, err := race(b.runs, only("convergence"), only("arrives"), only(fiveLemmas), only("none-too-low"))
 		if err := cmp.Or(err, sameStates("stairs", s...)); err != nil {
 			return err

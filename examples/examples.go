@@ -1,6 +1,6 @@
-// Package examples embeds the example scripts, which the library of protocols
+// Package examples embeds the example scripts, most of which the library of protocols
 // takes in. Stored results and state directories record each script's hash, so
-// the files must not change by a byte.
+// a file that was released must not change by a byte.
 package examples
 
 import "embed"

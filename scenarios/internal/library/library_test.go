@@ -28,13 +28,16 @@ func TestEveryScriptAndProtocolIsListedOnce(t *testing.T) {
 	for _, d := range scenarios.Protocols() {
 		want = append(want, d.Name)
 	}
-	for _, pattern := range []string{"../../library/*.star", "../../../examples/*.star"} {
+	paths := map[string]string{} // a file of the library takes the place of a released example
+	for _, pattern := range []string{"../../../testdata/v1/examples/*.star", "../../library/*.star"} {
 		for _, path := range checktest.Must(filepath.Glob(pattern)) {
-			name := strings.TrimSuffix(filepath.Base(path), ".star")
-			want = append(want, name)
-			if text, _ := scenarios.Source(name); !strings.Contains(text, string(checktest.Must(os.ReadFile(path)))) {
-				t.Errorf("the source of %s is not that of %s", name, path)
-			}
+			paths[strings.TrimSuffix(filepath.Base(path), ".star")] = path
+		}
+	}
+	for name, path := range paths {
+		want = append(want, name)
+		if text, _ := scenarios.Source(name); !strings.Contains(text, string(checktest.Must(os.ReadFile(path)))) {
+			t.Errorf("the source of %s is not that of %s", name, path)
 		}
 	}
 	slices.Sort(listed)

@@ -12,7 +12,7 @@ import (
 func goProtocols() []model.Definition {
 	return []model.Definition{
 		dfs.Silent(), dfs.Marker(), count.Definition(), dfs.Counted(), dfs.Resync(),
-		token.OnTree(), token.OnNetwork(), collindolev.Definition(), dijkstra.KState(), dijkstra.ThreeState(),
+		token.OnTree(), token.OnNetwork(), collindolev.Definition(), dijkstra.KState(), dijkstra.ThreeState(), dfs.WithLemmas(),
 	}
 }
 
@@ -62,6 +62,7 @@ var shelves = []struct {
 		{"heartbeat", model.Distributed, model.Weak, "distances beside a root that is always busy"},
 		{"count", model.Distributed, model.Unfair, ""},
 		{"dfs", model.Distributed, model.Unfair, ""},
+		{"dfs-lemmas", model.Distributed, model.Unfair, ""},
 		{"dfs-count", model.Distributed, model.Weak, ""},
 		{"dfs-resync", model.Distributed, model.Unfair, ""},
 		{"marker", model.Distributed, model.Unfair, ""},
