@@ -55,6 +55,7 @@ func tasks() map[string]task {
 		"a failing sweep":   scenarios.Job{Kind: "sweep", Protocol: "../examples/coloring.star", Nodes: "3..4", Ports: "sample:2"}.Run,
 		"a bounded sweep":   scenarios.Job{Kind: "sweep", Protocol: flood, Nodes: "1..3", Daemon: "locally-central"}.Run,
 		"a sweep of copies": scenarios.Job{Kind: "sweep", Protocol: flood, Nodes: "1..3", Ports: "given", Atomicity: "read-write"}.Run,
+		"a sweep of lemmas": scenarios.Job{Kind: "sweep", Protocol: stairs, Nodes: "2..3", Only: scenarios.List{"root", "too-hopeful"}}.Run,
 		"a verification":    scenarios.Job{Kind: "verify", Nodes: "2..5", Verifier: "published"}.Run,
 		"a suite":           suiteTask("testdata/v1/suite.toml"),
 	}

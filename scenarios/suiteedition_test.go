@@ -35,3 +35,24 @@ func TestABuiltInSuiteResumesInTheEditionThatBegan(t *testing.T) {
 		}
 	}
 }
+
+func TestABuiltInSuiteResumesWhatTheSecondReleaseBegan(t *testing.T) {
+	const key = "contents of the suite and its files"
+	stopped, cancel := context.WithCancel(t.Context())
+	cancel()
+	for name, second := range map[string]struct {
+		hash   string
+		checks int
+	}{
+		"paper":     {"sha256:dc383b3506fbb8c6d9d7cb96db7c2c2dc2491fa1c2408f17153dd65fb6585e4e", 30},
+		"published": {"sha256:71e427818ed257eedf9e36f1098301e803334a37cf6772dff7ff2f50b77a815f", 95},
+	} {
+		res := invariants.Resources{StateDir: t.TempDir(), Resume: true}
+		job := statedir.Job{"kind": "suite", key: second.hash, "shard": scenarios.Shard{}.String()}
+		checktest.Must(statedir.Open(res.StateDir, job, false)).Close()
+		r := checktest.Must(checktest.Must(scenarios.LoadSuite(name)).Run(stopped, res, scenarios.Shard{}))
+		if r.Total != second.checks || r.Job[key] != second.hash {
+			t.Errorf("%s: resumed with %d checks, as %s", name, r.Total, r.Job[key])
+		}
+	}
+}

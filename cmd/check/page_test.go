@@ -117,6 +117,25 @@ func browser(t *testing.T) context.Context {
 	return ctx
 }
 
+func TestALemmasPageShowsWhereItsGivenIsMet(t *testing.T) {
+	checktest.Slow(t)
+	ctx, out := browser(t), t.TempDir()
+	check(t, 1, "run", checktest.File(t, "p.star", `
+var("x", range(4))
+starts(all_nodes(lambda v: v.x == 0))
+action("turn", lambda v: v.is_root, lambda v: dict(x = v.x % 3 + 1))
+legitimate(all_nodes(lambda v: True))
+lemma("rests", given = exactly(1, lambda v: v.x == 2), then = exactly(0, lambda v: v.x == 1), stays = True, steps = 0)`),
+		"--graph", "path:2", "--out", out)
+	if err := chromedp.Do(ctx, chromedp.Navigate("file://"+out+"/trace-1.html")); err != nil {
+		t.Fatal(err)
+	}
+	steps := checktest.Must(chromedp.Run(ctx, chromedp.TextContent(chromedp.CSS("#steps"))))
+	if !strings.Contains(steps, "given holds here") || !strings.Contains(steps, "then fails here") {
+		t.Errorf("the steps are %q", steps)
+	}
+}
+
 func TestThePagesInABrowser(t *testing.T) {
 	checktest.Slow(t)
 	ctx := browser(t)

@@ -47,7 +47,10 @@ func probesOf(sys *model.System) (probes []probe) {
 		}
 	}
 	asItIs := func(c *model.Config) *model.Config { return c }
-	predicates := []model.Predicate{p.Legitimate}
+	predicates := []model.Predicate{p.Legitimate, p.Starts}
+	for _, l := range p.Lemmas {
+		predicates = append(predicates, l.Given, l.Then)
+	}
 	for i, a := range p.Actions {
 		local("the guard of "+a.Name, a.Guard, (*model.Config).AsActionsSee)
 		for node := range sys.Network().Nodes() {
