@@ -42,7 +42,8 @@ func (b *bench) lemmas() error {
 		convergence, one, five, bounded := s[0].seconds, s[1].seconds, s[2].seconds, s[3].seconds
 		b.atMost("stairs, "+size+": a lemma's time over convergence's", one/convergence, noise)
 		b.atMost("stairs, "+size+": five lemmas' time over five times convergence's", five/(5*convergence), 1)
-		fmt.Printf("\nstairs, %s: convergence takes %.2f s, and a lemma that stays and bounds the rounds %.2f s\n", size, convergence, bounded)
+		fmt.Printf("\nstairs, %s: convergence takes %.2f s, and a lemma that stays and bounds the rounds %.2f s\n",
+			size, convergence, bounded)
 	}
 	return nil
 }

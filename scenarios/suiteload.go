@@ -101,7 +101,8 @@ func (s *Suite) editionFor(res invariants.Resources) (*Suite, error) {
 		case err != nil:
 			return nil, err
 		case stored == earlier.secondHash:
-			earlier.notes = append(earlier.notes, "the state directory holds an earlier edition of this suite, so that edition's checks were run")
+			earlier.notes = append(earlier.notes,
+				"the state directory holds an earlier edition of this suite, so that edition's checks were run")
 			return earlier.withSecondLibrary(), nil
 		}
 	}

@@ -70,7 +70,8 @@ func TestACopyAssumesWhatTheListSays(t *testing.T) {
 func TestACopyThatIsWordedOtherwiseIsTheSameProtocol(t *testing.T) {
 	for _, name := range []string{"bfs-tree", "heartbeat", "link-bfs"} {
 		o := invariants.Options{Fairness: model.Weak}
-		got, want := checktest.Check(t, checktest.System(copyOf(t, name), "path:3"), o), checktest.Check(t, checktest.System(name, "path:3"), o)
+		got := checktest.Check(t, checktest.System(copyOf(t, name), "path:3"), o)
+		want := checktest.Check(t, checktest.System(name, "path:3"), o)
 		if got.Verdict != invariants.Holds || got.Transitions != want.Transitions || got.Legitimate != want.Legitimate {
 			t.Errorf("%s: the copy gives %+v, and the name %+v", name, got, want)
 		}

@@ -139,7 +139,7 @@ func (e Expectation) Judge(f Findings) (met invariants.Verdict, problems []strin
 	case len(problems) > 0:
 		return invariants.Violated, problems
 	case f.lacksTransitions() && e.Counts["transitions"]+e.AtMost["transitions"] != "":
-		return invariants.Inconclusive, []string{"the transitions were not counted: they were too many, or only some properties were asked for"}
+		return invariants.Inconclusive, []string{"the transitions were too many to count, or not asked for"}
 	}
 	return invariants.Holds, nil
 }

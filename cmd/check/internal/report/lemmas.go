@@ -62,7 +62,8 @@ func besideProbability(l invariants.Lemma) string {
 	if l.Probability == nil || l.Within == nil {
 		return figure
 	}
-	return fmt.Sprintf("%s (claimed %s, within %s)", cmp.Or(figure, "none found"), words.Real(*l.Probability), words.Plural(*l.Within, "step"))
+	within := words.Plural(*l.Within, "step")
+	return fmt.Sprintf("%s (claimed %s, within %s)", cmp.Or(figure, "none found"), words.Real(*l.Probability), within)
 }
 
 func (t table) withoutBlankColumns() table {
