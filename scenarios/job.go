@@ -300,7 +300,10 @@ func (j Job) run(ctx context.Context, res invariants.Resources) (*RunResult, err
 	}
 	j = j.repeatable(b.Network)
 	j.Protocol = builtIn.NameOf(j.Protocol, result.Hash)
-	return &RunResult{"run", *result, j.Graph, b.Network.Name(0), j.Command(), b.Notes, inputOf(b.Loaded)}, nil
+	return &RunResult{
+		Kind: "run", Result: *result, Network: j.Graph, Root: b.Network.Name(0), Command: j.Command(),
+		Notes: b.Notes, HasStarts: !b.Pinned.Starts().IsEmpty(), Input: inputOf(b.Loaded),
+	}, nil
 }
 
 // repeatable spells out a network that came from the standard input.

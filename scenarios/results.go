@@ -32,6 +32,8 @@ type RunResult struct {
 	Command string `json:"command"`
 	// Notes say what had to be assumed about the input.
 	Notes []string `json:"notes,omitempty"`
+	// HasStarts says that the protocol or the job restricts where executions begin.
+	HasStarts bool `json:"has_starts,omitempty"`
 	// Input is set if the network came from a file.
 	Input *Input `json:"input,omitempty"`
 }

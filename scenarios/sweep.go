@@ -242,7 +242,7 @@ func (s sweep) check(ctx context.Context, task sweepplan.Task, o invariants.Opti
 	}
 	r, err := invariants.Check(ctx, sys, o)
 	if errors.Is(err, invariants.ErrNoStart) {
-		return &SweepResult{Sizes: []SweepSize{{Nodes: task.Nodes, Skipped: countOf(task.Covers)}}}, nil
+		return &SweepResult{HasStarts: true, Sizes: []SweepSize{{Nodes: task.Nodes, Skipped: countOf(task.Covers)}}}, nil
 	}
 	if err != nil {
 		return nil, fmt.Errorf("on %s: %w", task.Network, err)
@@ -255,6 +255,7 @@ func (s sweep) check(ctx context.Context, task sweepplan.Task, o invariants.Opti
 		return nil, cutShort
 	}
 	one := s.resultOf(task, r)
+	one.HasStarts = !sys.Starts().IsEmpty()
 	one.times(task.Covers)
 	return one, cutShort
 }

@@ -25,6 +25,8 @@ type SweepResult struct {
 	// Atomicity is empty for [model.Composite].
 	Atomicity model.Atomicity `json:"atomicity,omitempty"`
 	From      string          `json:"from"`
+	// HasStarts says that the protocol or the job restricts where executions begin, on some network.
+	HasStarts bool `json:"has_starts,omitempty"`
 	// Abstract says that the worst cases are upper bounds.
 	Abstract bool `json:"abstract"`
 	// Scope is that of the runs; see [invariants.Result].
@@ -188,6 +190,7 @@ func (r *SweepResult) add(other *SweepResult) {
 	}
 	r.Scope = max(r.Scope, other.Scope)
 	r.Warnings = union(r.Warnings, other.Warnings)
+	r.HasStarts = r.HasStarts || other.HasStarts
 	r.LeftOut = union(r.LeftOut, other.LeftOut)
 	r.addFailures(other)
 	r.Failure = smaller(r.Failure, other.Failure)

@@ -147,6 +147,17 @@ func under(atomicity model.Atomicity) string {
 	return ", " + string(atomicity) + " atomicity"
 }
 
+// fromStarts words --from for a check in which not every configuration is a start.
+func fromStarts(from string, hasStarts bool) string {
+	switch {
+	case !hasStarts || from == "initial":
+		return from
+	case from == "all":
+		return "all starts; the counts and verdicts are of what those reach"
+	}
+	return "the starts among " + from
+}
+
 func schedule(daemon model.Daemon, fairness model.Fairness, atomicity model.Atomicity, from string, abstract bool) string {
 	text := fmt.Sprintf("%s daemon, %s fairness%s, from ", daemon, strings.Replace(string(fairness), "none", "no", 1), under(atomicity))
 	switch {

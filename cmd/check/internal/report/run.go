@@ -19,7 +19,7 @@ func (d *document) run(r *scenarios.RunResult) {
 		d.Lines = append(d.Lines, "nodes, from the root: "+strings.Join(r.Names, ", "))
 	}
 	d.Lines = append(d.Lines, r.Notes...)
-	d.Lines = append(d.Lines, schedule(r.Daemon, r.Fairness, r.Atomicity, r.From, r.Abstraction != nil))
+	d.Lines = append(d.Lines, schedule(r.Daemon, r.Fairness, r.Atomicity, fromStarts(r.From, r.HasStarts), r.Abstraction != nil))
 	if r.Scope != "" {
 		d.Lines = append(d.Lines, r.Scope)
 	}

@@ -32,7 +32,10 @@ func searchesMade(r *scenarios.SweepResult) string {
 
 func (d *document) sweep(r *scenarios.SweepResult) {
 	d.Title = fmt.Sprintf("%s on %s", protocolName(r.Origin), networks(r.Networks))
-	d.Lines = []string{schedule(r.Daemon, r.Fairness, r.Atomicity, r.From, r.Abstract), portsCovered(r.Ports) + searchesMade(r)}
+	d.Lines = []string{
+		schedule(r.Daemon, r.Fairness, r.Atomicity, fromStarts(r.From, r.HasStarts), r.Abstract),
+		portsCovered(r.Ports) + searchesMade(r),
+	}
 	if r.Scope != "" {
 		d.Lines = append(d.Lines, r.Scope)
 	}
