@@ -295,7 +295,7 @@ func (s sweep) caseOf(task sweepplan.Task, r invariants.Result) *Case {
 	o := s.asked
 	alone := Job{
 		Protocol: builtIn.NameOf(s.Protocol.Name, s.Protocol.Hash), Graph: r.Graph,
-		Set: retypeMap[Text](o.Set), Given: o.Given, Start: o.Start, Only:   retypeList[Text](o.Only),
+		Set: retypeMap[Text](o.Set), Given: o.Given, Start: o.Start, Only: retypeList[Text](o.Only),
 		Daemon: string(o.Daemon), Fairness: string(o.Fairness), Atomicity: string(o.Atomicity), From: o.From, Abstract: o.Abstract,
 	}
 	if s.Protocol.Assumes.Atomicity != "" {
