@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"errors"
 	"time"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
@@ -10,13 +11,16 @@ import (
 // Options say which executions a [Search] covers.
 type Options struct {
 	Daemon model.Daemon
-	// From is "all" (the default), "faults:K" or "initial".
+	// From is "all" (the default), "faults:K" or "initial". Of those configurations,
+	// the starts are the ones in [model.System.Starts].
 	From string
 	// Abstract searches [model.System.Abstract], from every configuration in
 	// which all nodes are unknown.
 	Abstract bool
 	// Cut ends each execution at its first legitimate configuration.
 	Cut bool
+	// Omit says what [Search.Cover] need not find.
+	Omit Omission
 	// Rounds says that [Search.Worst] will be asked for [Rounds], so that a system
 	// for which they cannot be counted is refused at once.
 	Rounds bool
@@ -25,6 +29,18 @@ type Options struct {
 	Work uint64
 	Resources
 }
+
+// An Omission is a part of a [Survey] that is not wanted, and may then be wrong.
+type Omission int
+
+// The omissions, each of which includes those before it.
+const (
+	OmitNothing Omission = iota
+	// OmitCounts is for Transitions and Fired.
+	OmitCounts
+	// OmitSurvey is for all but States and Unstruck. No one may then ask about convergence.
+	OmitSurvey
+)
 
 // Resources say how a search may use the machine. They never change a verdict
 // or a count, except that too little leaves the search unfinished. Nor do they change
@@ -91,8 +107,12 @@ func (o Options) resolved(sys *model.System) (engine.Options, error) {
 	if err != nil {
 		return engine.Options{}, err
 	}
+	if o.Abstract && !sys.Starts().IsEmpty() {
+		return engine.Options{}, errors.New("--abstract covers every configuration, so it does not go with starts")
+	}
 	return engine.Resolve(engine.Options{
-		Daemon: daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Work: o.Work, Resources: o.Resources.forEngine(),
+		Daemon: daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Omit: engine.Omission(o.Omit),
+		Work: o.Work, Resources: o.Resources.forEngine(),
 	})
 }
 

@@ -13,6 +13,9 @@ type Path struct {
 	// Trap, if not 0, is the size of a set of configurations that holds the loop, and
 	// in which the daemon can keep the execution whatever the coins do.
 	Trap int
+	// GivenAt is the position of a configuration that is given, in the answer to a
+	// [Question]. The steps before only lead there from a start.
+	GivenAt int
 }
 
 // NoLoop is the Loop of a path that is not a lasso.
@@ -50,7 +53,7 @@ func pathOf(found *engine.Path, err error) (*Path, error) {
 	if found == nil {
 		return nil, err
 	}
-	path := &Path{Loop: found.Loop, Trap: found.Trap}
+	path := &Path{Loop: found.Loop, Trap: found.Trap, GivenAt: found.GivenAt}
 	for _, s := range found.Steps {
 		step := Step{Config: s.Config, Legitimate: s.Legitimate}
 		for _, m := range s.Movers {

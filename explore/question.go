@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 	"fmt"
+	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/model"
@@ -10,14 +11,17 @@ import (
 
 // A Question asks: from these configurations, does every execution reach those, and
 // how late? The zero value asks about convergence: from the starts, to the legitimate
-// configurations. Any other is about the executions from each one that is covered.
+// configurations. Any other has a Then.
 type Question struct {
 	// Name is that of the claim, for progress and errors. With Part, it tells the
 	// questions of one search apart in a checkpoint.
 	Name string
 	Part int
-	// Then is the goal.
-	Then *model.Predicate
+	// The executions begin in the covered configurations that meet Given or, if that
+	// is nil, in any of them. Their goal is Then.
+	Given, Then *model.Predicate
+	// Stays narrows the goal to the largest closed set within Then.
+	Stays bool
 }
 
 // An Answer does the work for a question as it is consulted, and must be closed.
@@ -32,6 +36,15 @@ func (s *Search) Ask(q Question) *Answer { return &Answer{s.engine.Ask(engine.Qu
 
 // Close frees what the answer has worked out.
 func (a *Answer) Close() { a.answer.Close() }
+
+// Count returns the number of configurations that are given. The question must have a Then.
+func (a *Answer) Count(ctx context.Context) (*big.Int, error) { return a.answer.Count(ctx) }
+
+// Relapse returns a shortest execution to where Then fails, or nil if there is none. It is
+// from a covered configuration, and then has no stem, or if that is nil from one that is given.
+func (a *Answer) Relapse(ctx context.Context, from *model.Config) (*Path, error) {
+	return pathOf(a.answer.Relapse(ctx, from))
+}
 
 // End returns an execution that ends short of the goal, or nil if there is none.
 func (a *Answer) End(ctx context.Context) (*Path, error) { return pathOf(a.answer.End(ctx)) }
@@ -72,10 +85,10 @@ func (a *Answer) Trap(ctx context.Context, fairness model.Fairness) (lasso *Path
 }
 
 // An Expectation has proved bounds on the greatest expected number of steps up to
-// the goal, over all beginnings and daemons.
+// the goal or, from [Answer.Within], on the least probability: over all beginnings and daemons.
 type Expectation struct {
 	Lower, Upper float64
-	// Start ends in a configuration whose own worst expectation is within the bounds.
+	// Start ends in a configuration whose own worst value is within the bounds.
 	Start *Path
 }
 
@@ -86,7 +99,20 @@ func (a *Answer) Expect(ctx context.Context, precision float64) (Expectation, er
 	if err != nil {
 		return Expectation{}, err
 	}
-	found, err := t.Expect(ctx, precision)
+	return expectationOf(t.Expect(ctx, precision))
+}
+
+// Within bounds the least probability of reaching the goal in at most so many steps.
+// There must be a beginning.
+func (a *Answer) Within(ctx context.Context, steps int) (Expectation, error) {
+	t, err := a.tossing()
+	if err != nil {
+		return Expectation{}, err
+	}
+	return expectationOf(t.Within(ctx, steps))
+}
+
+func expectationOf(found engine.Expectation, err error) (Expectation, error) {
 	start, err := pathOf(found.Start, err)
 	return Expectation{found.Lower, found.Upper, start}, err
 }

@@ -66,7 +66,7 @@ func choose(sys *model.System, options Options) (resumable, statedir.Job, error)
 		return nil, nil, err
 	}
 	job := func() statedir.Job {
-		return Job(sys, Options{Daemon: model.Daemon(o.Daemon.Name), From: o.From, Abstract: o.Abstract})
+		return Job(sys, Options{Daemon: model.Daemon(o.Daemon.Name), From: o.From, Abstract: o.Abstract, Omit: options.Omit})
 	}
 	if o.Store == "symbolic" {
 		e, err := symbolic.New(sys, o)
@@ -105,6 +105,12 @@ func Job(sys *model.System, o Options) map[string]string {
 		if c.Given != nil {
 			job["given "+c.Name] = fmt.Sprint(c.Given)
 		}
+	}
+	for name, values := range sys.Started() {
+		job["start "+name] = fmt.Sprint(values)
+	}
+	if o.Omit != OmitNothing {
+		job["omission"] = fmt.Sprint(o.Omit)
 	}
 	if len(origin.Params) == 0 && origin.Hash == "" {
 		// Nothing else tells one edit of a Go protocol from the next.

@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // A Survey is what one visit to each reachable configuration finds.
@@ -32,6 +33,10 @@ type Survey struct {
 	// Exact is nil if the counts above are exact. Otherwise it has them in full,
 	// and each above is the lesser of its own and the greatest uint64.
 	Exact *Counts `json:"exact,omitempty"`
+
+	// Unstruck is set if, with some assignment of the constants, faults have no legitimate
+	// configuration to strike. Its constants are such an assignment.
+	Unstruck *model.Config `json:"-"`
 
 	// Slow is set if the search spent most of its time interpreting a function of a
 	// script that did not compile. It names the line and the construct.
@@ -74,6 +79,6 @@ func surveyOf(s engine.Survey) Survey {
 		States: s.States, Transitions: s.Transitions, Legitimate: s.Legitimate, Restless: s.Restless, Fired: s.Fired,
 		Deadlock: (*Witness)(s.Deadlock), Closure: (*Witness)(s.Closure),
 		Invariants: witnesses(s.Invariants), StepRules: witnesses(s.StepRules),
-		Exact: (*Counts)(s.Exact), Slow: s.Slow, Counted: s.Counted, Decided: s.Decided,
+		Exact: (*Counts)(s.Exact), Unstruck: s.Unstruck, Slow: s.Slow, Counted: s.Counted, Decided: s.Decided,
 	}
 }

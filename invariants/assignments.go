@@ -1,10 +1,14 @@
 package invariants
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 
+	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/version"
 	"github.com/stabcheck/stabcheck/invariants/internal/assignments"
+	"github.com/stabcheck/stabcheck/invariants/internal/stores"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -18,22 +22,66 @@ func (c *checker) checkAssignments() error {
 		done.Sum.Assignments, done.Sum.Version = c.result.Assignments, version.String()
 		c.result = done.Sum
 	}
+	if err == nil && done.Sum == nil {
+		return c.noStart()
+	}
 	c.result.concludeSum(c.sys, err == nil)
 	return err
+}
+
+// addUnstruck follows a search of all assignments at once, which ended with an error or with nil.
+// It adds the check of one that the search could not speak for, since it has no configuration.
+func (c *checker) addUnstruck(searching error) error {
+	if searching != nil && !explore.Unfinished(searching) {
+		return searching
+	}
+	values := map[string][]int{}
+	for _, k := range c.sys.Constants() {
+		values[k.Name] = []int{}
+		for _, at := range k.Places {
+			values[k.Name] = append(values[k.Name], c.unstruck.Get(at.Node, at.Var))
+		}
+	}
+	pinned, err := c.sys.Given(values)
+	if err != nil {
+		return err
+	}
+	resources := c.options.Resources
+	resources.Store, resources.StateDir, resources.Resume = stores.Symbolic, "", false
+	if err := errors.Join(c.suspend(), c.closeSearch()); err != nil {
+		return err
+	}
+	part, stopped, err := parts{c}.Check(pinned, resources)
+	if err != nil {
+		return err
+	}
+	c.result = add(c.result, part)
+	c.result.concludeSum(c.sys, cmp.Or(searching, stopped) == nil)
+	return cmp.Or(searching, stopped)
 }
 
 // parts is an [assignments.Checker].
 type parts struct{ whole *checker }
 
 func (p parts) Add(sum, later *Result) *Result { return add(sum, later) }
-func (p parts) States(r *Result) uint64        { return r.States }
 func (p parts) IsCurrent(r *Result) bool       { return p.whole.isCurrent(r) }
+
+func (p parts) States(r *Result) uint64 {
+	if r == nil {
+		return 0
+	}
+	return r.States
+}
 
 func (p parts) Check(pinned *model.System, r Resources) (result *Result, stopped, err error) {
 	whole := p.whole
 	one := &checker{ctx: whole.ctx, sys: pinned, options: whole.options, subject: whole.subject, clock: whole.clock, isPart: true}
-	one.options.Resources = r
-	if result, err = one.check(); err != nil {
+	one.options.Resources, one.leftOut = r, whole.leftOut
+	result, err = one.check()
+	if errors.Is(err, ErrNoStart) {
+		return nil, nil, nil
+	}
+	if err != nil {
 		return nil, nil, fmt.Errorf("%w\n  with %s", err, assignments.Describe(whole.sys, pinned))
 	}
 	for i := range result.Properties {

@@ -14,11 +14,20 @@ func (b Bound) claim() claims.Bound { return claims.Bound{Measure: b.Measure, At
 
 func (b Bound) measure() explore.Measure { return explore.Measure(b.Measure) }
 
+func undecidedBounds(claimed []claims.Bound) (bounds []Bound) {
+	for _, b := range claimed {
+		bounds = append(bounds, Bound{Measure: b.Measure, AtMost: b.AtMost})
+	}
+	return bounds
+}
+
 // bound returns the result's bound on a measure, or nil.
-func (r *Result) bound(measure string) *Bound {
-	for i := range r.Bounds {
-		if r.Bounds[i].Measure == measure {
-			return &r.Bounds[i]
+func (r *Result) bound(measure string) *Bound { return boundOn(r.Bounds, measure) }
+
+func boundOn(bounds []Bound, measure string) *Bound {
+	for i := range bounds {
+		if bounds[i].Measure == measure {
+			return &bounds[i]
 		}
 	}
 	return nil
@@ -53,7 +62,7 @@ func (c *checker) decideBound(b *Bound) (err error) {
 	}
 	switch {
 	case worst == explore.Unbounded:
-		return c.showEndless(claim, claim.Property(), c.converging, "no legitimate configuration")
+		return c.showEndless(claim, c.convergenceFor(claim))
 	case float64(worst) > b.AtMost:
 		summary := claim.Broken(describeWorst(b.measure(), worst))
 		_, t, err := c.measure(b.measure(), true)
@@ -69,19 +78,33 @@ func (c *checker) decideBound(b *Bound) (err error) {
 	return nil
 }
 
-// showEndless refutes a bound on a measure that some loop adds to. Lacking says what that loop has not.
-func (c *checker) showEndless(b claims.Bound, property string, a *explore.Answer, lacking string) error {
-	loop, err := a.Loop(c.ctx, b.Endless(), false)
+// A pursuit is the answer that decides a property, with the words for its goal.
+type pursuit struct {
+	*explore.Answer
+	property string
+	// These follow "to reach", "a loop with" and "a set of configurations, and".
+	goal, without, noneOfThem string
+	// show refutes the property by a path.
+	show func(finding, *explore.Path) error
+}
+
+func (c *checker) convergenceFor(b claims.Bound) pursuit {
+	return pursuit{c.converging, b.Property(), "a legitimate configuration", "no legitimate configuration", "none of them is legitimate", c.show}
+}
+
+// showEndless refutes a bound on a measure that some loop adds to.
+func (c *checker) showEndless(b claims.Bound, p pursuit) error {
+	loop, err := p.Loop(c.ctx, b.Endless(), false)
 	if err != nil {
 		err = fmt.Errorf("the %s have no bound, but finding the loop fell short: %w", b.Measure, err)
-		return c.untraced(property, b.Broken(fmt.Sprintf("A loop adds %s each time that it repeats.", b.Measure)), err)
+		return c.untraced(p.property, b.Broken(fmt.Sprintf("A loop adds %s each time that it repeats.", b.Measure)), err)
 	}
 	if loop == nil {
 		return errLost
 	}
 	length := words.Plural(len(loop.Steps)-1-loop.Loop, "step")
-	why := fmt.Sprintf("A loop of %s, with %s, adds %s each time that it repeats.", length, lacking, b.Measure)
-	return c.show(finding{property, Lasso, b.Broken(why)}, loop)
+	why := fmt.Sprintf("A loop of %s, with %s, adds %s each time that it repeats.", length, p.without, b.Measure)
+	return p.show(finding{p.property, Lasso, b.Broken(why)}, loop)
 }
 
 // borrowAll gives the counterexample to convergence, if there is one, to each bound that it breaks too.

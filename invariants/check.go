@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"os"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore"
@@ -39,7 +38,7 @@ func Check(ctx context.Context, sys *model.System, o Options) (result *Result, e
 	if result.CutShort != nil {
 		result.CutShort.Phases = c.clock.phases()
 	}
-	result.Warnings = slices.Concat(c.sys.Protocol().Warnings, result.Warnings)
+	result.Warnings = slices.Concat(c.sys.Protocol().Warnings, c.warnings, result.Warnings)
 	return result, nil
 }
 
@@ -74,10 +73,15 @@ type checker struct {
 	clock   *clock
 	isPart  bool // of the check of all assignments
 
+	leftOut  []string // the properties that are not to be decided
+	warnings []string // about the options
+
 	plan    stores.Plan
 	result  *Result
 	tried   *Result // what a try of the symbolic store had found when its work ran out
 	stopped error   // why the check did not finish, if it did not
+	// unstruck has an assignment for which faults strike nothing, if the search covered others too.
+	unstruck *model.Config
 
 	lastMoment    context.Context // see grace
 	endLastMoment func()
@@ -87,6 +91,10 @@ type checker struct {
 
 // newChecker fills in the defaults, and refuses what makes no sense.
 func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, err error) {
+	assumed, chosen := sys.Protocol().Assumes, model.Assumptions{Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity}
+	warnings := assumed.Overridden(chosen)
+	chosen = chosen.Or(assumed)
+	o.Daemon, o.Fairness, o.Atomicity = chosen.Daemon, chosen.Fairness, chosen.Atomicity
 	if o.Daemon, err = sys.DaemonNamed(o.Daemon); err != nil {
 		return nil, err
 	}
@@ -97,14 +105,21 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 		return nil, err
 	}
 	o.From = cmp.Or(o.From, "all")
+	if o.Store == "dense" && o.From == "all" && !sys.Starts().IsEmpty() {
+		o.Store = "memory"
+		warnings = append(warnings, "the dense store needs every configuration as a start, so the memory store took its place")
+	}
 	c := &checker{ctx: ctx, sys: sys, options: o, subject: subjectOf(sys, o.Daemon, o.Fairness), clock: newClock(o.Progress)}
-	c.options.Progress = c.clock.note
+	c.options.Progress, c.warnings = c.clock.note, warnings
+	if err := cmp.Or(claims.Refusal(sys.Protocol()), c.narrow()); err != nil {
+		return nil, err
+	}
 	if o.Abstract {
 		if err := c.admitsAbstraction(); err != nil {
 			return nil, err
 		}
 	}
-	return c, claims.Refusal(sys.Protocol())
+	return c, nil
 }
 
 func (c *checker) check() (*Result, error) {
@@ -146,7 +161,7 @@ func (c *checker) checkOnBestStore() error {
 		}
 		return c.checkAsPlanned(stores.Plan{})
 	}
-	plan, err := c.forStores().Plan()
+	plan, err := c.forStores().Plan(c.ctx)
 	if err != nil {
 		return err
 	}
@@ -156,21 +171,25 @@ func (c *checker) checkOnBestStore() error {
 		return err
 	}
 	c.tried = c.result
-	if err := errors.Join(c.closeSearch(), fault.Machine(os.RemoveAll(c.dir.Path(stores.Symbolic)))); err != nil {
+	if err := errors.Join(c.closeSearch(), c.removeSearches(symbolicSearches())); err != nil {
 		return err
 	}
 	return c.checkAsPlanned(stores.Plan{})
 }
 
 func (c *checker) checkAsPlanned(plan stores.Plan) error {
-	c.plan, c.result = plan, c.undecided()
+	c.plan, c.result, c.unstruck = plan, c.undecided(), nil
 	switch {
 	case !plan.IsSymbolic && assignments.AreFree(c.sys):
 		return c.checkAssignments()
 	case c.options.Abstract:
 		return c.checkAbstractly()
 	}
-	return c.checkConcretely()
+	err := c.checkConcretely()
+	if c.unstruck != nil {
+		return c.addUnstruck(err)
+	}
+	return err
 }
 
 // undecided returns a result that lists the properties, and has decided none.
@@ -187,8 +206,9 @@ func (c *checker) undecided() *Result {
 	if c.strikesWhatInitialReaches() {
 		r.Scope = "faults strike the legitimate configurations that the initial one reaches"
 	}
-	for _, b := range claims.Bounds(p) {
-		r.Bounds = append(r.Bounds, Bound{Measure: b.Measure, AtMost: b.AtMost})
+	r.Bounds = undecidedBounds(claims.Bounds(p))
+	for _, l := range p.Lemmas {
+		r.Lemmas = append(r.Lemmas, unmeasured(l))
 	}
 	for _, name := range claims.Names(p) {
 		r.Properties = append(r.Properties, Property{Name: name, Verdict: Inconclusive})
@@ -215,6 +235,9 @@ func (c *checker) conclude() {
 	}
 	if c.tosses() {
 		c.qualify()
+	}
+	if !c.isPart {
+		c.leaveOut()
 	}
 	for _, p := range r.Properties {
 		r.Verdict = r.Verdict.And(p.Verdict)

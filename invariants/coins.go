@@ -50,7 +50,7 @@ func (c *checker) lookForTrap() error {
 	}
 	c.holds(claims.Convergence)
 	if unfair {
-		c.property(claims.Convergence).Detail = "With probability 1, and only with fairness: an unfair daemon has a trap."
+		c.property(claims.Convergence).Detail = onlyWithFairCoins
 		c.result.ExpectedStepsInfinite = true
 	}
 	return nil
@@ -65,6 +65,11 @@ func (c *checker) qualify() {
 	for _, claim := range c.sys.Protocol().Recurrences {
 		names = append(names, claim.Name)
 	}
+	for _, l := range c.sys.Protocol().Lemmas {
+		if l.Probability == nil && l.Bounds.Steps == nil && l.Bounds.Moves == nil { // which hold whatever the luck
+			names = append(names, l.Name)
+		}
+	}
 	for _, name := range names {
 		if p := c.property(name); p.Verdict == Holds && p.Detail == "" {
 			p.Detail = almostSurely
@@ -78,16 +83,22 @@ func (c *checker) qualify() {
 // expectation follows the verdict on convergence. Where it is finite, fairness
 // plays no part: a daemon can put off being fair until that changes next to nothing.
 func (c *checker) expectation() error {
-	if !c.tosses() {
+	if !c.tosses() || c.inquiry == nil {
 		return nil
 	}
 	r, b := c.result, c.result.bound(claims.ExpectedSteps)
 	isFinite := c.property(claims.Convergence).Verdict == Holds && !r.ExpectedStepsInfinite
-	if isFinite {
-		t, err := c.expect(c.converging, c.sys.Protocol().Bounds.ExpectedSteps, "a legitimate configuration")
+	p := c.convergenceFor(claims.Bound{Measure: claims.ExpectedSteps})
+	if isFinite && (b != nil || !c.isSelective()) {
+		e, summary, err := c.expect(p, c.sys.Protocol().Bounds.ExpectedSteps)
 		if err != nil {
 			return err
 		}
+		t, err := c.trace(finding{claims.ExpectedSteps, Start, summary}, e.Start, c.from, nil)
+		if err != nil {
+			return err
+		}
+		t.ExpectedSteps = &[2]float64{e.Lower, e.Upper}
 		r.Expectation, r.WorstStart = enclosed(t.ExpectedSteps[0], t.ExpectedSteps[1]), t
 		if r.isWide() {
 			r.Warnings = append(r.Warnings, wideBounds)
@@ -97,59 +108,55 @@ func (c *checker) expectation() error {
 	case b == nil || !c.isOpen(b):
 		return nil
 	case !isFinite:
-		return c.showUnfairTrap(b.claim(), b.claim().Property(), c.converging, "none of them is legitimate")
+		return c.showUnfairTrap(b.claim(), p)
 	}
-	b.Attained = c.compareExpectation(b.claim(), b.claim().Property(), r.WorstStart)
+	verdict, isAttained := compareExpectation(b.claim(), *r.ExpectedStepsBounds)
+	*c.property(p.property), b.Attained = Property{p.property, verdict.Verdict, verdict.Detail, nil}, isAttained
+	if verdict.Verdict == Violated {
+		t := new(*r.WorstStart)
+		t.Property, t.Summary = p.property, b.claim().Broken(t.Summary)
+		c.refute(t)
+	}
 	return nil
 }
 
-// expect returns a trace with the worst expected steps to a goal. They are narrowed further if the claim lies within.
-func (c *checker) expect(a *explore.Answer, claim *float64, goal string) (*Trace, error) {
-	e, err := a.Expect(c.ctx, claims.Usual)
+// expect returns the worst expected steps to a goal, and a summary. They are narrowed further if the claim lies within.
+func (c *checker) expect(p pursuit, claim *float64) (_ explore.Expectation, summary string, _ error) {
+	e, err := p.Expect(c.ctx, claims.Usual)
 	if err == nil && claim != nil && e.Lower <= *claim && *claim <= e.Upper {
-		e, err = a.Expect(c.ctx, claims.Finest)
+		e, err = p.Expect(c.ctx, claims.Finest)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("measuring expected steps: %w", err)
+		return e, "", fmt.Errorf("measuring expected steps: %w", err)
 	}
 	steps := words.Real(claims.Between(e.Lower, e.Upper))
-	summary := fmt.Sprintf("From this start, the worst daemon needs %s steps on average to reach %s.", steps, goal)
-	t, err := c.trace(finding{claims.ExpectedSteps, Start, summary}, e.Start, c.from, nil)
-	if err != nil {
-		return nil, err
-	}
-	t.ExpectedSteps = &[2]float64{e.Lower, e.Upper}
-	return t, nil
+	return e, fmt.Sprintf("From this start, the worst daemon needs %s steps on average to reach %s.", steps, p.goal), nil
 }
 
 // showUnfairTrap refutes a bound on an expectation that is not finite.
-func (c *checker) showUnfairTrap(b claims.Bound, property string, a *explore.Answer, lacking string) error {
-	trap, _, err := a.Trap(c.ctx, model.Unfair)
+func (c *checker) showUnfairTrap(b claims.Bound, p pursuit) error {
+	trap, _, err := p.Trap(c.ctx, model.Unfair)
 	if err != nil {
-		return c.untraced(property, b.Broken("The expectation is not finite."), fmt.Errorf("looking for a trap: %w", err))
+		return c.untraced(p.property, b.Broken("The expectation is not finite."), fmt.Errorf("looking for a trap: %w", err))
 	}
 	if trap == nil {
 		return errLost
 	}
-	return c.show(finding{property, Lasso, b.Broken("Trap: " + describeLoop(trap, model.Unfair) + ", and " + lacking + ".")}, trap)
+	return p.show(finding{p.property, Lasso, b.Broken("Trap: " + describeLoop(trap, model.Unfair) + ", and " + p.noneOfThem + ".")}, trap)
 }
 
-// compareExpectation decides a bound by the worst start, and reports whether that attains it.
-func (c *checker) compareExpectation(b claims.Bound, property string, worst *Trace) (attained bool) {
-	p := c.property(property)
-	switch lower, upper := worst.ExpectedSteps[0], worst.ExpectedSteps[1]; {
+// compareExpectation returns the verdict and the detail for a bound, and whether the worst expectation attains it.
+func compareExpectation(b claims.Bound, worst [2]float64) (_ Property, isAttained bool) {
+	switch lower, upper := worst[0], worst[1]; {
 	case upper < b.AtMost:
-		p.Verdict = Holds
+		return Property{Verdict: Holds}, false
 	case lower > b.AtMost:
-		t := new(*worst)
-		t.Property, t.Summary = property, b.Broken(t.Summary)
-		c.refute(t)
+		return Property{Verdict: Violated}, false
 	case upper-lower <= claims.Tie*lower:
-		p.Verdict = Holds
-		p.Detail = fmt.Sprintf("At most %s. The worst expectation is just that, to within a relative 10⁻⁹.", words.Real(b.AtMost))
-		return true
+		detail := fmt.Sprintf("At most %s. The worst expectation is just that, to within a relative 10⁻⁹.", words.Real(b.AtMost))
+		return Property{Verdict: Holds, Detail: detail}, true
 	default:
-		p.Detail = fmt.Sprintf("Rounding leaves the expected steps between %v and %v, and the claim is %v.", lower, upper, b.AtMost)
+		detail := fmt.Sprintf("Rounding leaves the expected steps between %v and %v, and the claim is %v.", lower, upper, b.AtMost)
+		return Property{Verdict: Inconclusive, Detail: detail}, false
 	}
-	return false
 }

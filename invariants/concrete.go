@@ -3,6 +3,7 @@ package invariants
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/invariants/internal/claims"
@@ -14,6 +15,12 @@ func (c *checker) checkConcretely() error {
 	surveying := c.exploreAndCount()
 	if c.inquiry == nil || surveying != nil && !explore.Unfinished(surveying) {
 		return surveying
+	}
+	if surveying == nil && c.survey.States == 0 && c.survey.Unstruck == nil {
+		return c.noStart()
+	}
+	if c.survey.States > 0 {
+		c.unstruck = c.survey.Unstruck
 	}
 	// Even a survey that was cut short may have witnesses. Each gets its turn.
 	var shown error
@@ -30,12 +37,39 @@ func (c *checker) checkConcretely() error {
 	case shown != nil && c.ctx.Err() != nil:
 		return shown
 	}
-	parts := []func() error{c.convergence, c.stepsAndTheirBound, c.silence, c.recurrences}
-	if c.needsCut() {
-		parts = []func() error{c.silence, c.recurrences, c.convergenceWhenCut, c.stepsAndTheirBound}
+	return cmp.Or(c.eachInTurn(c.aboutExecutions()...), shown)
+}
+
+// aboutExecutions returns the decisions that take more than the survey. Those that replace the search come after those that need it.
+func (c *checker) aboutExecutions() []func() error {
+	others := []func() error{c.silence, c.recurrences, c.lemmas}
+	costly := []func() error{c.initialNeverConverges, c.movesAndTheirBound, c.roundsAndTheirBound, c.expectation}
+	switch {
+	case !c.needsConvergence():
+		return others
+	case c.needsCut():
+		return slices.Concat(others, []func() error{c.convergenceWhenCut, c.stepsAndTheirBound}, costly)
 	}
-	err := c.eachInTurn(append(parts, c.initialNeverConverges, c.movesAndTheirBound, c.roundsAndTheirBound, c.expectation)...)
-	return cmp.Or(err, shown)
+	return slices.Concat([]func() error{c.convergence, c.stepsAndTheirBound}, others, costly)
+}
+
+func (c *checker) noStart() error {
+	why := "no configuration"
+	switch c.options.From {
+	case "all":
+	case "initial":
+		why = "no initial configuration"
+	default:
+		why = "no configuration that the faults can make"
+	}
+	what := "the protocol's starts"
+	switch isPinned, isDeclared := c.sys.Started() != nil, !c.sys.Protocol().Starts.IsEmpty(); {
+	case isPinned && isDeclared:
+		what += " and --start"
+	case isPinned:
+		what = "--start"
+	}
+	return fmt.Errorf("protocol %s: %w: %s meets %s", c.sys.Protocol().Name, ErrNoStart, why, what)
 }
 
 // safety returns a decision for each property that the survey sees for itself.
@@ -53,7 +87,7 @@ func (c *checker) safety() (decisions []func() error) {
 			return nil
 		})
 	}
-	if claims.HasClosure(p) {
+	if claims.HasClosure(p) && c.asks(claims.Closure) {
 		add(c.survey.Closure, finding{claims.Closure, BadStep, closureSummary(p)})
 	}
 	for i, claim := range p.Invariants {

@@ -13,6 +13,9 @@ import (
 const (
 	noLegitimate = "There is no legitimate configuration."
 	noneReached  = "The initial configuration reaches no legitimate one, so faults have none to strike."
+
+	onlyWithFairness  = "Only with fairness: an unfair daemon can loop for ever."
+	onlyWithFairCoins = "With probability 1, and only with fairness: an unfair daemon has a trap."
 )
 
 var deadlocked = finding{claims.Convergence, Deadlock, "Deadlock: no node is enabled, and the configuration is not legitimate."}
@@ -21,13 +24,13 @@ var deadlocked = finding{claims.Convergence, Deadlock, "Deadlock: no node is ena
 // configuration that is not closed lie some that no execution meets before it has
 // converged, and they must not count against it.
 func (c *checker) needsCut() bool {
-	return c.survey.Closure != nil && !c.sys.Protocol().Eventually && c.from != "all"
+	return c.survey.Closure != nil && !c.sys.Protocol().Eventually && (c.from != "all" || !c.sys.Starts().IsEmpty())
 }
 
 // deadlock refutes convergence, if the survey has seen one.
 func (c *checker) deadlock() error {
 	w := c.survey.Deadlock
-	if w == nil {
+	if w == nil || !c.needsConvergence() {
 		return nil
 	}
 	// One that is no farther from the starts than the first step out of legitimacy does not lie past it.
@@ -127,7 +130,7 @@ func (c *checker) lookForLivelock() error {
 		return errLost
 	}
 	c.holds(claims.Convergence)
-	c.property(claims.Convergence).Detail = "Only with fairness: an unfair daemon can loop for ever."
+	c.property(claims.Convergence).Detail = onlyWithFairness
 	return nil
 }
 

@@ -26,6 +26,13 @@ func (r *Result) count(s explore.Survey, actions []model.Action) {
 	}
 }
 
+// forgetCounts keeps only that of the states.
+func (r *Result) forgetCounts() {
+	r.Transitions, r.ExactTransitions = exact.Both(nil)
+	r.Legitimate, r.ExactLegitimate = exact.Both(nil)
+	r.Coverage = []Firing{}
+}
+
 // takeCounts takes those of another result.
 func (r *Result) takeCounts(other *Result) {
 	r.States, r.ExactStates = other.States, other.ExactStates
@@ -57,7 +64,8 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 	r.States, r.ExactStates = exact.Both(r.ExactStates)
 	r.Transitions, r.ExactTransitions = exact.Both(r.ExactTransitions)
 	r.Legitimate, r.ExactLegitimate = exact.Both(r.ExactLegitimate)
-	return errors.Join(isCount(r.ExactStates), isCount(cmp.Or(r.ExactTransitions, new(big.Int))), isCount(r.ExactLegitimate))
+	none := new(big.Int)
+	return errors.Join(isCount(r.ExactStates), isCount(cmp.Or(r.ExactTransitions, none)), isCount(cmp.Or(r.ExactLegitimate, none)))
 }
 
 // MarshalJSON writes the count in full.

@@ -28,7 +28,7 @@ type Phase struct {
 func (c *checker) describeCut() {
 	r := c.result
 	r.CutShort = cmp.Or(r.CutShort, new(CutShort))
-	if c.options.From == "all" && !c.options.Abstract {
+	if c.options.From == "all" && !c.options.Abstract && c.sys.Starts().IsEmpty() {
 		r.CutShort.States = c.sys.Size()
 	}
 	if c.tried == nil {
@@ -44,6 +44,11 @@ func (c *checker) describeCut() {
 		r.CutShort.Counted = true
 	}
 	r.WorstSteps = cmp.Or(r.WorstSteps, c.tried.WorstSteps)
+	for i, l := range c.tried.Lemmas {
+		if r.Lemmas[i].Given == nil {
+			r.Lemmas[i] = l
+		}
+	}
 }
 
 // eachInTurn runs some parts of a check. One that runs out of memory leaves the later

@@ -234,18 +234,42 @@ func newNaive(s *spec, daemon string) *naive {
 	for _, c := range n.all() {
 		n.visit(c)
 	}
-	for changed := s.forever || s.readWrite; changed; {
-		changed = false
-		for c, out := range n.arcs {
-			if n.legitimate[c] && slices.ContainsFunc(out, func(a arc[config]) bool { return !n.legitimate[a.to] }) {
-				n.legitimate[c], changed = false, true
-			}
-		}
+	if s.forever || s.readWrite {
+		n.close(n.legitimate)
 	}
 	return n
 }
 
-func (n *naive) starts(from string) (starts []config) {
+// close narrows a set to the largest one within it that no step leaves.
+func (n *naive) close(set map[config]bool) {
+	for changed := true; changed; {
+		changed = false
+		for c, out := range n.arcs {
+			if set[c] && slices.ContainsFunc(out, func(a arc[config]) bool { return !set[a.to] }) {
+				set[c], changed = false, true
+			}
+		}
+	}
+}
+
+func (n *naive) starts(from string) []config {
+	return slices.DeleteFunc(n.offered(from), func(c config) bool { return !n.satisfies(n.starting, c) })
+}
+
+// isUnstruck reports whether some assignment has no legitimate configuration for faults to strike.
+func (n *naive) isUnstruck(from string) bool {
+	assigned := map[config]bool{}
+	for _, c := range n.offered(from) {
+		for node := range c {
+			c[node] = local{id: c[node][id], weights: c[node][weights]}
+		}
+		assigned[c] = true
+	}
+	return len(assigned) < len(n.assignments)
+}
+
+// offered returns the starts, before the protocol narrows them.
+func (n *naive) offered(from string) (starts []config) {
 	if from == "initial" {
 		for _, c := range n.assignments {
 			for node := range n.ports {

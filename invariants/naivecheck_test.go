@@ -105,6 +105,10 @@ func (n *naive) hasFairCycle(reached map[config]int, inside func(config) bool) b
 
 // worst measures the executions up to their first legitimate configuration.
 func (n *naive) worst(starts []config, measure string) int {
+	return n.worstTo(n.legitimate, starts, measure)
+}
+
+func (n *naive) worstTo(goal map[config]bool, starts []config, measure string) int {
 	type vertex struct {
 		config
 		awaited int
@@ -112,7 +116,7 @@ func (n *naive) worst(starts []config, measure string) int {
 	g := graph[vertex]{}
 	var build func(vertex)
 	build = func(v vertex) {
-		if _, seen := g[v]; seen || n.legitimate[v.config] {
+		if _, seen := g[v]; seen || goal[v.config] {
 			return
 		}
 		g[v] = nil
@@ -161,14 +165,7 @@ func (n *naive) check(from, fairness string, rounds bool) answer {
 	starts := n.starts(from)
 	reached, before := n.reach(starts, always), n.reach(starts, outside)
 	a := answer{States: len(reached), Holds: map[string]bool{}, Nearest: map[string]int{}, Steps: -1, Moves: -1, Rounds: -1, Fired: map[string]int{}, Bounds: map[string]int{}}
-	assigned := map[config]bool{}
-	for _, c := range starts {
-		for node := range c {
-			c[node] = local{id: c[node][id], weights: c[node][weights]}
-		}
-		assigned[c] = true
-	}
-	stuck := len(assigned) < len(n.assignments) // some assignment has no legitimate configuration
+	stuck := n.isUnstruck(from)
 	a.Holds["convergence"] = !stuck && !n.hasFairCycle(before, outside)
 	if !n.forever && !n.readWrite {
 		a.Holds["closure"] = true

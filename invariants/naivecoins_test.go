@@ -247,14 +247,7 @@ func (n *naive) checkWithCoins(from, fairness string, rounds bool) (a answer, ex
 	ends := func(g game) bool {
 		return slices.ContainsFunc(slices.Collect(maps.Values(g)), func(choices []lottery) bool { return len(choices) == 0 })
 	}
-	assigned := map[config]bool{}
-	for _, c := range starts {
-		for node := range c {
-			c[node] = local{id: c[node][id], weights: c[node][weights]}
-		}
-		assigned[c] = true
-	}
-	a.Holds["convergence"] = len(assigned) == len(n.assignments) && !ends(before) && len(n.traps(before, fairness)) == 0
+	a.Holds["convergence"] = !n.isUnstruck(from) && !ends(before) && len(n.traps(before, fairness)) == 0
 	if n.silent {
 		a.Holds["silence"] = len(n.traps(n.game(reached, always), fairness)) == 0
 	}

@@ -28,6 +28,8 @@ type spec struct {
 	forever bool // legitimacy is "eventually, always"
 	initial bool // it declares its start
 	features
+	starting *condition // where executions begin, if not anywhere
+	lemmas   []lemmaSpec
 }
 
 // Features are what a protocol may use beyond plain variables.
@@ -348,6 +350,7 @@ func (s *spec) bind(t testing.TB) *model.System {
 		}}}
 		p.Recurrences = []model.Recurrence{{Name: "recurrence", EachNode: local(s.wanted)}}
 	}
+	s.addStartsAndLemmas(p, at)
 	g, err := model.NewNetwork(s.ports, nil)
 	if err != nil {
 		t.Fatal(err)

@@ -36,6 +36,7 @@ func (t *Trace) execution() replay.Execution {
 	e := replay.Execution{
 		Daemon: t.Daemon, Fairness: t.Fairness, From: t.From, Property: t.Property, Kind: replay.Kind(t.Kind),
 		Length: t.Length, Loop: t.Loop, Trap: t.Trap, ExpectedSteps: t.ExpectedSteps,
+		GivenAt: t.GivenAt, Measure: t.Measure, Repeats: t.Repeats, Probability: t.Probability,
 	}
 	twins := func(moves []Move) (twins []replay.Move) {
 		for _, m := range moves {
@@ -66,6 +67,9 @@ func (t *Trace) system(sys *model.System) (*model.System, error) {
 	}
 	if !slices.EqualFunc(t.Vars, variablesOf(sys), same) {
 		return nil, errors.New("step 0: the protocol's variables are no longer those of the trace")
+	}
+	if sys, err = sys.StartingAt(t.Start); err != nil {
+		return nil, fmt.Errorf("step 0: %w", err)
 	}
 	if sys, err = t.assignment(sys); err != nil {
 		return nil, fmt.Errorf("step 0: %w", err)

@@ -4,7 +4,9 @@ import (
 	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/invariants/internal/stores"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // An inquiry is the search that a check is putting its questions to.
@@ -21,7 +23,8 @@ type inquiry struct {
 
 func (c *checker) searchOptions() explore.Options {
 	o := explore.Options{Daemon: c.options.Daemon, From: c.options.From, Abstract: c.options.Abstract, Resources: c.options.Resources}
-	o.Rounds = c.options.Rounds || c.sys.Protocol().Bounds.Rounds != nil
+	o.Rounds = c.options.Rounds || claims.AnyBound(c.sys.Protocol(), func(b model.Bounds) bool { return b.Rounds != nil })
+	o.Omit = c.omission()
 	if c.plan.IsSymbolic {
 		o.Store, o.Work = stores.Symbolic, c.plan.Work
 	}
@@ -34,7 +37,7 @@ func (c *checker) explore(name string, o explore.Options) error {
 		return err
 	}
 	if c.plan.IsSymbolic {
-		name = stores.Symbolic
+		name = symbolicSearch(name)
 	}
 	o.StateDir, o.Resume = "", false
 	if c.dir != nil && c.plan.KeepsCheckpoints() {
@@ -62,7 +65,7 @@ func (c *checker) exploreAndCount() error {
 		r.Warnings = append(r.Warnings, "most of the time went to a function that could not be compiled: "+c.survey.Slow)
 	}
 	for _, f := range r.Coverage {
-		if f.Count == 0 && c.survey.Counted {
+		if f.Count == 0 && c.survey.Counted && !c.isSelective() {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("action %s never fires", f.Action))
 		}
 	}

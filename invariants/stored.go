@@ -9,7 +9,6 @@ import (
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/invariants/internal/assignments"
-	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/invariants/internal/stores"
 )
 
@@ -30,6 +29,9 @@ func (c *checker) openDir() (err error) {
 	job := explore.Job(c.sys, c.searchOptions())
 	job["fairness"], job["rounds"] = string(c.options.Fairness), fmt.Sprint(c.options.Rounds)
 	job["node names"] = fmt.Sprint(c.sys.Network().Names())
+	if c.isSelective() {
+		job["left out"] = fmt.Sprintf("%q", c.leftOut)
+	}
 	c.dir, err = statedir.Open(c.options.StateDir, job, c.options.Resume)
 	return err
 }
@@ -46,7 +48,7 @@ func (c *checker) storedResult() (*Result, error) {
 // isCurrent reports whether a stored result has a verdict on each property. The build
 // that made it may have overlooked one.
 func (c *checker) isCurrent(r *Result) bool {
-	return slices.EqualFunc(r.Properties, claims.Names(c.sys.Protocol()), func(p Property, name string) bool { return p.Name == name })
+	return slices.EqualFunc(c.asked(r.Properties), c.asked(c.undecided().Properties), func(a, b Property) bool { return a.Name == b.Name })
 }
 
 // hasExplicitCheckpoint reports whether an explicit search has begun in the state directory.
@@ -64,7 +66,23 @@ func (c *checker) retire() error {
 	if err := statedir.Save(c.dir, resultRecord, c.result); err != nil {
 		return err
 	}
-	for _, name := range []string{mainSearch, cutSearch, legitimateSearch, initialSearch, assignments.Dir, stores.Symbolic} {
+	return c.removeSearches(append(symbolicSearches(), mainSearch, cutSearch, legitimateSearch, initialSearch, assignments.Dir))
+}
+
+// symbolicSearch returns the directory that a search has on the symbolic store.
+func symbolicSearch(name string) string {
+	if name == mainSearch {
+		return stores.Symbolic
+	}
+	return stores.Symbolic + "-" + name
+}
+
+func symbolicSearches() []string {
+	return []string{symbolicSearch(mainSearch), symbolicSearch(cutSearch), symbolicSearch(initialSearch)}
+}
+
+func (c *checker) removeSearches(names []string) error {
+	for _, name := range names {
 		if err := os.RemoveAll(c.dir.Path(name)); err != nil {
 			return fault.Machine(err)
 		}

@@ -1,6 +1,7 @@
 package invariants
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,16 +10,17 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// add adds to r, which may be nil, the result for a later assignment of the constants.
+// add adds to r the result for a later assignment of the constants. Either may be nil.
 func add(r, later *Result) *Result {
-	if r == nil {
-		return later
+	if r == nil || later == nil {
+		return cmp.Or(r, later)
 	}
 	r.addCounts(later)
 	r.addWorstCases(later)
 	r.addExpectation(later)
-	for i, b := range later.Bounds {
-		r.Bounds[i].Attained = r.Bounds[i].Attained || b.Attained
+	addAttained(r.Bounds, later.Bounds)
+	for i, l := range later.Lemmas {
+		r.Lemmas[i].add(l)
 	}
 	keepGravest(r.Properties, later.Properties)
 	if r.Abstraction != nil && later.Abstraction != nil {
@@ -45,10 +47,7 @@ func (r *Result) addCounts(later *Result) {
 
 func (r *Result) addWorstCases(later *Result) {
 	for _, m := range measures {
-		into, worst := r.worst(m), *later.worst(m)
-		if worst == nil || *into != nil && *worst > **into {
-			*into = worst
-		}
+		*r.worst(m) = greater(*r.worst(m), *later.worst(m))
 	}
 	for _, t := range later.Worst {
 		i := slices.IndexFunc(r.Worst, func(u *Trace) bool { return u.Property == t.Property })
@@ -56,6 +55,37 @@ func (r *Result) addWorstCases(later *Result) {
 			r.Worst[i] = t
 		}
 	}
+}
+
+// greater takes nil for a worst case that is unbounded, or not known.
+func greater(a, b *int) *int {
+	if a == nil || b == nil {
+		return nil
+	}
+	return new(max(*a, *b))
+}
+
+func addAttained(bounds, later []Bound) {
+	for i, b := range later {
+		bounds[i].Attained = bounds[i].Attained || b.Attained
+	}
+}
+
+func (l *Lemma) add(later Lemma) {
+	l.Given = exact.Sum(l.Given, later.Given)
+	for _, m := range measures {
+		*l.worst(m) = greater(*l.worst(m), *later.worst(m))
+	}
+	addAttained(l.Bounds, later.Bounds)
+	var expected, probability *[2]float64
+	if a, b := l.ExpectedStepsBounds, later.ExpectedStepsBounds; a != nil && b != nil {
+		expected = &[2]float64{max(a[0], b[0]), max(a[1], b[1])}
+	}
+	if a, b := l.ProbabilityBounds, later.ProbabilityBounds; a != nil && b != nil {
+		probability = &[2]float64{min(a[0], b[0]), min(a[1], b[1])}
+	}
+	l.expects(expected)
+	l.hasProbability(probability)
 }
 
 // addExpectation keeps the start with the greatest lower bound, which lies within the bounds of the whole.
@@ -94,9 +124,11 @@ func gravity(p Property) []int {
 		return []int{verdict, noTrace, min(len(p.Detail), 1)}
 	case t.Kind == WorstCase:
 		return []int{verdict, measured, *t.Length}
+	case t.Probability != nil:
+		return []int{verdict, measured, -int(math.Float64bits(t.Probability[1]))}
 	case t.Kind == Start:
 		return []int{verdict, measured, int(math.Float64bits(t.ExpectedSteps[0]))} // which keeps the order
-	case t.Kind == Lasso:
+	case t.Kind == Lasso || t.Repeats != nil:
 		return []int{verdict, endless, -len(t.States)}
 	default:
 		return []int{verdict, finite, -len(t.States)}
@@ -121,6 +153,13 @@ func (r *Result) concludeSum(sys *model.System, finished bool) {
 	}
 	for i, b := range r.Bounds {
 		r.Bounds[i].Attained = b.Attained && r.property(b.claim().Property()).Verdict == Holds
+	}
+	for i := range r.Lemmas {
+		l := &r.Lemmas[i]
+		if !finished {
+			*l = Lemma{Name: l.Name, Bounds: l.Bounds, Probability: l.Probability, Within: l.Within}
+		}
+		l.concludeBounds(r.property(l.Name).Verdict)
 	}
 	if r.Expectation != nil && !converges {
 		r.Expectation, r.WorstStart = &Expectation{ExpectedStepsInfinite: r.ExpectedStepsInfinite}, nil

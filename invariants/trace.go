@@ -20,6 +20,8 @@ const (
 	Start     TraceKind = "start"     // one configuration, from which the expected time is greatest, or a lemma's probability least
 	// Relapse ends where a lemma's goal fails, after its bound has run out or its loop has been made.
 	Relapse TraceKind = "relapse"
+	// Played is a schedule that a user named. It claims only that it is an execution.
+	Played TraceKind = "played"
 )
 
 // A Trace is an execution, with all that is needed to draw it and to replay it.

@@ -29,12 +29,21 @@ func (t *Trace) Validate() error {
 		return errors.New("the trace has no states")
 	case (t.Kind == Lasso) != hasLoop || hasLoop && !isBelow(*t.Loop, len(t.States)-1):
 		return errors.New("the trace's loop does not start at one of its earlier states")
+	case !isBelow(t.GivenAt, len(t.States)) || hasLoop && *t.Loop < t.GivenAt:
+		return errors.New("the trace's given_at is not one of its states, before any loop")
+	case t.Repeats != nil && !t.repeatsFit():
+		return errors.New("the trace's repeats are not two of a relapse's states, in order and from given_at on")
 	case (t.Kind == Labelling) != (t.Flaw != nil):
 		return errors.New("only a labelling, and every labelling, has a flaw")
 	case t.Flaw != nil && !t.flawFits(g):
 		return errors.New("the trace's flaw does not fit its network and variables")
 	}
 	return nil
+}
+
+func (t *Trace) repeatsFit() bool {
+	from, to := t.Repeats[0], t.Repeats[1]
+	return t.Kind == Relapse && t.GivenAt <= from && from < to && to < len(t.States)
 }
 
 // isBelow reports whether i is a position among n.

@@ -25,11 +25,16 @@ func (c *checker) trace(f finding, path *explore.Path, from string, length *int)
 		return nil, err
 	}
 	t.Property, t.Kind, t.Summary, t.From, t.Length = f.property, f.kind, f.summary, from, length
+	return c.confirmed(t)
+}
+
+// confirmed returns a trace once it has replayed.
+func (c *checker) confirmed(t *Trace) (*Trace, error) {
 	switch err := c.replayInHand(t); {
 	case explore.Unfinished(err):
 		return nil, err
 	case err != nil:
-		return nil, fault.Internal(fmt.Errorf("a trace for %s does not replay; is the protocol pure? %w", f.property, err))
+		return nil, fault.Internal(fmt.Errorf("a trace for %s does not replay; is the protocol pure? %w", t.Property, err))
 	}
 	return t, nil
 }
@@ -56,7 +61,9 @@ func (c *checker) holds(property string) { c.property(property).Verdict = Holds 
 // refute gives a property the counterexample that is in hand.
 func (c *checker) refute(t *Trace) {
 	*c.property(t.Property) = Property{t.Property, Violated, t.Summary, t}
-	c.clock.found(t.Property)
+	if c.asks(t.Property) {
+		c.clock.found(t.Property)
+	}
 }
 
 // show refutes a property by a path.

@@ -104,3 +104,10 @@ func (s *System) Starts() Predicate {
 	}
 	return pinned.And(s.proto.Starts)
 }
+
+// FromAnywhere returns the system without its [System.Starts].
+func (s *System) FromAnywhere() *System {
+	t := *s
+	t.proto.Starts, t.proto.started = Predicate{}, nil
+	return &t
+}

@@ -41,6 +41,8 @@ const (
 	// their next levels. It may have them at the present ones too, and those mean
 	// the values before the step. That is how several relations make one step.
 	BackwardFromNext
+	// Forward turns the relation round, so that an image is what a set leads to.
+	Forward
 )
 
 // NewRelation copies a set of pairs that has the next level only of the listed
@@ -75,14 +77,18 @@ func (m *Manager) NewRelation(pairs Node, variables []int, direction Direction) 
 			height := m.heightOf(2 * variables[k])
 			size := m.sizes[height]
 			code = append([]Node{height, writes}, make([]Node, size)...)
-			for now := range size {
-				for next := range size {
+			for result := range size {
+				for operand := range size {
+					now, next := result, operand
+					if direction == Forward {
+						now, next = operand, result
+					}
 					if c := m.child(m.child(n, height, now), height-1, next); c != False {
-						code = append(code, Node(next), copyOf(c, k+1))
+						code = append(code, Node(operand), copyOf(c, k+1))
 					}
 				}
 				m.Spend(size)
-				code[header+now] = Node(len(code))
+				code[header+result] = Node(len(code))
 			}
 		}
 		m.Spend(len(code) + 16)
@@ -119,7 +125,7 @@ func (m *Manager) Shift(a Node) Node {
 	if result, ok := m.cached(opShift, a, 0); ok {
 		return result
 	}
-	height := (m.cells[a]-1)^1 + 1 // the other one of its pair: 1 and 2, 3 and 4, and so on
+	height := (m.cells[a] - 1) ^ 1 + 1 // the other one of its pair: 1 and 2, 3 and 4, and so on
 	out := m.push(height)
 	for i, c := range m.Children(a) {
 		out[i] = m.Shift(c)
@@ -193,7 +199,7 @@ type Union struct {
 	op    operation
 }
 
-// NewUnion returns the union of relations that are all Backward.
+// NewUnion returns the union of relations that are all Backward, or all Forward.
 func (m *Manager) NewUnion(parts []*Relation) *Union {
 	u := &Union{slices.DeleteFunc(slices.Clone(parts), func(r *Relation) bool { return r.root == never }), m.newOp()}
 	slices.SortStableFunc(u.parts, func(a, b *Relation) int { return cmp.Compare(b.height(), a.height()) })

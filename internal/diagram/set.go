@@ -57,7 +57,9 @@ func (x Set) Not() Set { return x.h.m.Make(func() Node { return x.h.m.Not(x.Node
 func (x Set) Shift() Set { return x.h.m.Make(func() Node { return x.h.m.Shift(x.Node()) }) }
 
 // Image is as [Manager.Image] says.
-func (x Set) Image(r *Relation) Set { return x.h.m.Make(func() Node { return x.h.m.Image(x.Node(), r) }) }
+func (x Set) Image(r *Relation) Set {
+	return x.h.m.Make(func() Node { return x.h.m.Image(x.Node(), r) })
+}
 
 // ImageOfAny is as [Manager.ImageOfAny] says.
 func (x Set) ImageOfAny(u *Union) Set {
@@ -72,4 +74,9 @@ func (x Set) Restrict(level, digit int) Set {
 // Rotate is as [Manager.Rotate] says.
 func (x Set) Rotate(turned []bool) Set {
 	return x.h.m.Make(func() Node { return x.h.m.Rotate(x.Node(), turned) })
+}
+
+// Project is as [Manager.Project] says.
+func (x Set) Project(keep func(level int) bool) Set {
+	return x.h.m.Make(func() Node { return x.h.m.Project(x.Node(), keep) })
 }

@@ -40,7 +40,7 @@ func Start(pool *survey.Pool, reduce bool) Checkpoint {
 	p, daemon := pool.Sys.Protocol(), pool.Daemon
 	hasJointSteps := daemon.AllowsParts() && !daemon.MovesOne()
 	// Otherwise depths matter only for the survey's own witnesses.
-	needsDepths := pool.Options.Cut || p.Eventually || len(p.Recurrences) > 0
+	needsDepths := pool.Options.Cut || p.Eventually || len(p.Recurrences)+len(p.Lemmas) > 0
 	// No coin may fall between two moves that the daemon could have made together.
 	return Checkpoint{Phase: seeding, Reduced: reduce && hasJointSteps && !needsDepths && !p.Randomized}
 }

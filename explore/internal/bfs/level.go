@@ -129,6 +129,7 @@ func (w *shift) expand(v *survey.Worker, b *buffers) (done int, err error) {
 	if level.Peeling {
 		visits = 0
 	}
+	onlyCovers := w.pool.Options.Omit == engine.OmitSurvey
 	for batch := range slices.Chunk(b.states, trees.Batch*words) {
 		v.Preload(batch)
 		for i := range len(batch) / words {
@@ -138,8 +139,10 @@ func (w *shift) expand(v *survey.Worker, b *buffers) (done int, err error) {
 			done++
 			state := batch[i*words:][:words]
 			v.LoadAt(i, state, visits)
-			legitimate := v.Legitimacy.Holds(state, len(v.Active))
-			if !level.Peeling {
+			legitimate := onlyCovers || v.Legitimacy.Holds(state, len(v.Active)) // so that no edge is counted
+			if onlyCovers {
+				v.States++
+			} else if !level.Peeling {
 				v.Record(state, level.Depth, legitimate)
 			}
 			if legitimate && (level.Peeling || w.pool.Options.Cut) {

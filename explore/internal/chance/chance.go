@@ -65,17 +65,18 @@ type Region struct {
 	values []float64
 }
 
-// Split finds the components of the region. It must be freed.
-func Split(g Graph, budget *mem.Budget, resources engine.Resources) (*Region, error) {
+// Split finds the components of the region, as far as its roots reach. With a nil
+// isRoot, every vertex is one. The region must be freed.
+func Split(g Graph, budget *mem.Budget, resources engine.Resources, isRoot func(uint32) bool) (*Region, error) {
 	r := &Region{graph: g, budget: budget, workers: resources.Workers, progress: resources.Progress}
-	if err := r.split(); err != nil {
+	if err := r.split(isRoot); err != nil {
 		r.Free()
 		return nil, err
 	}
 	return r, nil
 }
 
-func (r *Region) split() (err error) {
+func (r *Region) split(isRoot func(uint32) bool) (err error) {
 	vertices := r.graph.Len()
 	r.widths, err = mem.Make[uint8](r.budget, int(vertices))
 	if err != nil {
@@ -90,7 +91,11 @@ func (r *Region) split() (err error) {
 	}
 	defer t.Free()
 	for i := range vertices {
-		if err := t.From(r.graph.Sorted(i), r.addComponent); err != nil {
+		id := r.graph.Sorted(i)
+		if isRoot != nil && !isRoot(id) {
+			continue
+		}
+		if err := t.From(id, r.addComponent); err != nil {
 			return err
 		}
 	}
@@ -126,6 +131,18 @@ func (r *Region) cyclicComponents() iter.Seq2[int, int] {
 			}
 		}
 	}
+}
+
+// findPlaces returns each vertex's place: its position in order, from 1, or 0 outside. They must be freed.
+func (r *Region) findPlaces() ([]uint32, error) {
+	places, err := mem.Make[uint32](r.budget, int(r.graph.Len()))
+	if err != nil {
+		return nil, err
+	}
+	for i, id := range r.order {
+		places[id] = uint32(i + 1)
+	}
+	return places, nil
 }
 
 // mostOutcomes exceeds a vertex's number of outcomes, by a factor of at most two.

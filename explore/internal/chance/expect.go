@@ -34,12 +34,11 @@ const epsilon = 0x1p-52
 type solver struct {
 	*Region
 	ctx       context.Context
-	tolerance float64 // for a residual
-	// A vertex's place is its position in order, from 1. Place 0 is the outside.
-	places  []uint32
-	changes []float64 // by place in the component
-	batches []batch
-	cache   []uint32 // room for equations that sweeps need not work out again
+	tolerance float64   // for a residual
+	places    []uint32  // see findPlaces
+	changes   []float64 // by place in the component
+	batches   []batch
+	cache     []uint32 // room for equations that sweeps need not work out again
 	// These bound the residuals of the solved places.
 	below, above float64
 }
@@ -78,12 +77,9 @@ func (r *Region) Expect(ctx context.Context, isStart func(uint32) bool, precisio
 }
 
 func (s *solver) allocate() (err error) {
-	s.places, err = mem.Make[uint32](s.budget, int(s.graph.Len()))
+	s.places, err = s.findPlaces()
 	if err != nil {
 		return err
-	}
-	for i, id := range s.order {
-		s.places[id] = uint32(i + 1)
 	}
 	if s.values == nil {
 		s.values, err = mem.Make[float64](s.budget, len(s.order)+1)

@@ -71,7 +71,7 @@ func randomGraph(random *rand.Rand, inside int) *listed {
 // split returns the region, which must have left nothing in use when the test ends.
 func split(t *testing.T, g *listed, memory int64) *Region {
 	budget := mem.NewBudget(memory)
-	r, err := Split(g, budget, engine.Resources{Workers: g.workers, Progress: func(engine.Progress) {}})
+	r, err := Split(g, budget, engine.Resources{Workers: g.workers, Progress: func(engine.Progress) {}}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -32,6 +32,8 @@ type Search struct {
 	Index Index
 	// Goal is not 0 at the numbers of the goal. If it is nil, that is the legitimate states.
 	Goal []uint8
+	// From is not 0 at the numbers from which the ways count. If it is nil, all do.
+	From []uint8
 	// Found is how far the search has come, and Saver, if set, keeps that.
 	Found *Findings
 	Saver survey.Saver

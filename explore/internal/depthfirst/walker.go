@@ -56,9 +56,12 @@ func (w *walker) sweep(from, to uint64) (err error) {
 	if w.search.Index == nil {
 		state[0], fields = w.Layout.Unrank(from), w.Layout.Fields
 	}
+	counted := w.search.From
 	for rank := from; rank < to; rank++ {
 		value := w.cells.Get(rank)
-		if value == 0 {
+		if counted != nil && counted[rank] == 0 {
+			value = 0
+		} else if value == 0 {
 			if w.search.cyclic.Load() {
 				return nil
 			}

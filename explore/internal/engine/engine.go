@@ -6,6 +6,7 @@ package engine
 
 import (
 	"context"
+	"math/big"
 
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -35,9 +36,10 @@ type Engine interface {
 
 // Question is the twin of explore.Question, which says what the fields mean.
 type Question struct {
-	Name string
-	Part int
-	Then *model.Predicate
+	Name        string
+	Part        int
+	Given, Then *model.Predicate
+	Stays       bool
 }
 
 // IsConvergence reports whether the goal is the legitimate configurations.
@@ -46,6 +48,8 @@ func (q Question) IsConvergence() bool { return q.Then == nil }
 // An Answer has the methods of explore.Answer, which says what they mean. Each
 // counts every outcome of a coin as possible.
 type Answer interface {
+	Count(ctx context.Context) (*big.Int, error)
+	Relapse(ctx context.Context, from *model.Config) (*Path, error)
 	End(ctx context.Context) (*Path, error)
 	Loop(ctx context.Context, fairness model.Fairness, onlySure bool) (*Path, error)
 	Worst(ctx context.Context, measure Measure, withPath bool) (int, *Path, error)
@@ -57,6 +61,7 @@ type Answer interface {
 type Tossing interface {
 	Trap(ctx context.Context, fairness model.Fairness) (lasso *Path, unfair bool, err error)
 	Expect(ctx context.Context, precision float64) (Expectation, error)
+	Within(ctx context.Context, steps int) (Expectation, error)
 }
 
 // An Abstracting engine can search an abstraction.

@@ -24,9 +24,20 @@ type Options struct {
 	Abstract bool
 	Rounds   bool
 	Cut      bool
+	Omit     Omission
 	Work     uint64
 	Resources
 }
+
+// Omission is the twin of explore.Omission.
+type Omission int
+
+// The omissions, each of which includes those before it.
+const (
+	OmitNothing Omission = iota
+	OmitCounts
+	OmitSurvey
+)
 
 // Resources is the twin of explore.Resources, which says what the fields mean.
 type Resources struct {

@@ -1,22 +1,27 @@
 package engine
 
-import "math/big"
+import (
+	"math/big"
+
+	"github.com/stabcheck/stabcheck/model"
+)
 
 // Survey is the twin of explore.Survey, which says what the fields mean.
 type Survey struct {
-	States      uint64     `json:"states"`
-	Transitions uint64     `json:"transitions"`
-	Legitimate  uint64     `json:"legitimate"`
-	Restless    uint64     `json:"restless"`
-	Fired       []uint64   `json:"fired"`
-	Deadlock    *Witness   `json:"deadlock"`
-	Closure     *Witness   `json:"closure"`
-	Invariants  []*Witness `json:"invariants"`
-	StepRules   []*Witness `json:"step_rules"`
-	Exact       *Counts    `json:"exact,omitempty"`
-	Slow        string     `json:"-"`
-	Counted     bool       `json:"-"`
-	Decided     int        `json:"-"`
+	States      uint64        `json:"states"`
+	Transitions uint64        `json:"transitions"`
+	Legitimate  uint64        `json:"legitimate"`
+	Restless    uint64        `json:"restless"`
+	Fired       []uint64      `json:"fired"`
+	Deadlock    *Witness      `json:"deadlock"`
+	Closure     *Witness      `json:"closure"`
+	Invariants  []*Witness    `json:"invariants"`
+	StepRules   []*Witness    `json:"step_rules"`
+	Exact       *Counts       `json:"exact,omitempty"`
+	Unstruck    *model.Config `json:"-"`
+	Slow        string        `json:"-"`
+	Counted     bool          `json:"-"`
+	Decided     int           `json:"-"`
 }
 
 // Finish notes that the counts are whole, and that every witness is the nearest.

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/bfs"
 	"github.com/stabcheck/stabcheck/explore/internal/cycles"
 	"github.com/stabcheck/stabcheck/explore/internal/depthfirst"
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
-	"github.com/stabcheck/stabcheck/explore/internal/moves"
 	"github.com/stabcheck/stabcheck/explore/internal/survey"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -24,6 +24,8 @@ type answer struct {
 	// These hold for one graph, and are made again for another.
 	numbered *graph
 	goal     marks    // nil where the survey's own predicate is the goal
+	given    marks    // nil where the question has no Given
+	flooded  *flood   // from those, as far as the goal, once a counterexample has needed that
 	region   *tossing // what lies short of the goal, once a question about coins has split it
 }
 
@@ -38,7 +40,11 @@ func (a *answer) Close() {
 	if !a.IsConvergence() {
 		a.free(a.goal)
 	}
-	a.numbered, a.goal, a.region = nil, nil, nil
+	if a.flooded != nil {
+		a.flooded.free()
+	}
+	a.free(a.given)
+	a.numbered, a.goal, a.given, a.flooded, a.region = nil, nil, nil, nil, nil
 }
 
 // isSurveyed reports whether the survey's predicate is the goal. The stores measure
@@ -56,17 +62,51 @@ func (a *answer) phase(purpose string) string {
 // begin starts a phase on the graph, with the goal marked. OnlyLoops is as for [Search.analyse].
 func (a *answer) begin(ctx context.Context, purpose string, onlyLoops bool) (*graph, error) {
 	g, err := a.analyse(ctx, a.phase(purpose), onlyLoops)
-	if err != nil || g == a.numbered {
-		return g, err
-	}
-	a.Close()
-	if a.IsConvergence() {
-		a.goal = a.closed
-	} else if a.goal, err = g.mark(a.Name, *a.Then, nil); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	a.numbered = g
+	if g != a.numbered {
+		a.Close()
+		if err := a.markOn(g); err != nil {
+			a.Close()
+			return nil, err
+		}
+		a.numbered = g
+	}
+	if a.flooded != nil {
+		g.levels = a.flooded.levels
+	}
 	return g, nil
+}
+
+func (a *answer) markOn(g *graph) (err error) {
+	if a.IsConvergence() {
+		a.goal = a.closed
+		return nil
+	}
+	if a.Given != nil {
+		a.given, err = g.mark(a.Name, *a.Given, nil)
+		if err != nil {
+			return err
+		}
+	}
+	a.goal, err = g.mark(a.Name, *a.Then, nil)
+	if err != nil || !a.Stays {
+		return err
+	}
+	return g.close(a.goal)
+}
+
+// Count is as [engine.Answer] says.
+func (a *answer) Count(ctx context.Context) (*big.Int, error) {
+	g, err := a.begin(ctx, "", false)
+	if err != nil {
+		return nil, err
+	}
+	if a.given == nil {
+		return big.NewInt(int64(g.Len())), nil
+	}
+	return big.NewInt(int64(a.given.count())), nil
 }
 
 // isShort reports whether the graph's loaded state is short of the goal.
@@ -91,7 +131,9 @@ func (a *answer) worstSteps(ctx context.Context) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	search := depthfirst.Search{Pool: a.Pool, Phase: g.progress.Phase, Size: uint64(g.Len()), Goal: a.goal, Found: new(depthfirst.Findings)}
+	search := depthfirst.Search{
+		Pool: a.Pool, Phase: g.progress.Phase, Size: uint64(g.Len()), Goal: a.goal, From: a.given, Found: new(depthfirst.Findings),
+	}
 	if !a.saved.Dense {
 		search.Index = g.numbering
 	}
@@ -105,18 +147,15 @@ func (a *answer) worstSteps(ctx context.Context) (int, error) {
 
 // End is as [engine.Answer] says.
 func (a *answer) End(ctx context.Context) (*engine.Path, error) {
-	return a.withEveryStep(ctx, func() (*engine.Path, error) {
-		end, err := a.nearestEnd(ctx)
-		if end == nil || err != nil {
-			return nil, err
-		}
-		return a.PathTo(ctx, end)
-	})
+	return a.withEveryStep(ctx, func() (*engine.Path, error) { return a.end(ctx) })
 }
 
-func (a *answer) nearestEnd(ctx context.Context) (*engine.Witness, error) {
+func (a *answer) end(ctx context.Context) (*engine.Path, error) {
 	if a.IsConvergence() {
-		return a.saved.Tally.Deadlock, a.broken
+		if a.saved.Tally.Deadlock == nil || a.broken != nil {
+			return nil, a.broken
+		}
+		return a.PathTo(ctx, a.saved.Tally.Deadlock)
 	}
 	if worst, err := a.worstSteps(ctx); err != nil || worst != engine.Unbounded && !a.steps.Stuck {
 		return nil, err
@@ -125,12 +164,23 @@ func (a *answer) nearestEnd(ctx context.Context) (*engine.Witness, error) {
 	if err != nil {
 		return nil, err
 	}
-	return g.nearest(a.isShort, func(v *survey.Worker, state []uint64) *engine.Witness {
+	end, err := g.nearest(a.isShort, func(v *survey.Worker, state []uint64) *engine.Witness {
 		v.Load(state, 0)
 		if v.Sure != 0 {
 			return nil
 		}
 		return new(engine.Witness)
+	})
+	switch {
+	case end == nil || err != nil:
+		return nil, err
+	case a.given == nil:
+		id, _ := g.Find(end.State)
+		return a.pathFrom(id, nil, nil)
+	}
+	return a.pathToNearest(a.isShort, func(id uint32) (bool, error) {
+		enabled, err := g.Enabled(id)
+		return enabled == 0 && a.isShort(id), err
 	})
 }
 
@@ -148,20 +198,27 @@ func (a *answer) loop(ctx context.Context, fairness model.Fairness, onlySure boo
 		return nil, err
 	}
 	g.detail.OnlySure = onlySure
-	isRoot, inside := (func(uint32) bool)(nil), a.isShort
+	isRoot, inside := a.roots(), a.isShort
 	if a.isSurveyed() {
 		isRoot = g.mayLoop
 		inside = func(id uint32) bool { return g.mayLoop(id) && a.isShort(id) }
+	}
+	if fairness == model.Unfair { // so that there is a loop
+		if err := a.flood(); err != nil {
+			return nil, err
+		}
 	}
 	entry, loop, err := cycles.FairLoop(ctx, a.Budget, g.within(inside), fairness, isRoot)
 	if err != nil || len(loop) == 0 {
 		return nil, err
 	}
-	stem, err := a.stem(ctx, g.witness(entry))
-	if err != nil {
-		return nil, err
+	if a.lacksFlood() { // another loop may be nearer
+		if err := a.flood(); err != nil {
+			return nil, err
+		}
+		return a.loop(ctx, fairness, onlySure)
 	}
-	return a.path(g.follow(stem, loop), len(stem)-1)
+	return a.lasso(entry, loop)
 }
 
 // withEveryStep finds a path. A reduced search overstates depths, so if the path needs
@@ -187,17 +244,33 @@ func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath boo
 	if err := admitsRounds(a.Sys); err != nil && measure == engine.Rounds {
 		return 0, nil, fmt.Errorf("%w: %w", engine.ErrLimit, err)
 	}
-	g, err := a.begin(ctx, "measuring "+string(measure), false)
-	if err != nil {
-		return 0, nil, err
-	}
-	walk, err := cycles.Longest(ctx, a.Budget, g.within(a.isShort), measure, a.begins, withPath)
-	if err != nil || walk.Start == cycles.None {
-		return walk.Length, nil, err
-	}
-	path, err := a.path(g.follow([]moves.Hop{{State: g.State(walk.Start, nil)}}, walk.Edges), engine.NoLoop)
+	var walk cycles.Walk
+	path, err := a.withEveryStep(ctx, func() (*engine.Path, error) {
+		g, err := a.begin(ctx, "measuring "+string(measure), false)
+		if err != nil {
+			return nil, err
+		}
+		walk, err = cycles.Longest(ctx, a.Budget, g.within(a.isShort), measure, a.begins, withPath)
+		if err != nil || walk.Start == cycles.None {
+			return nil, err
+		}
+		return a.pathFrom(walk.Start, nil, walk.Edges)
+	})
 	return walk.Length, path, err
 }
 
 // begins reports whether the question is about the executions from a state.
-func (a *answer) begins(id uint32) bool { return !a.IsConvergence() || a.graph.Depth(id) == 0 }
+func (a *answer) begins(id uint32) bool {
+	if a.IsConvergence() {
+		return a.graph.Depth(id) == 0
+	}
+	return a.given == nil || a.given.has(id)
+}
+
+// roots returns the test for the states from which an analysis must start, or nil if it may take all.
+func (a *answer) roots() func(id uint32) bool {
+	if a.given == nil {
+		return nil
+	}
+	return a.given.has
+}

@@ -16,7 +16,6 @@ func (s *Search) resurvey(ctx context.Context) (engine.Survey, error) {
 		s.broken = err
 		return s.soFarWith(final), err
 	}
-	final.Finish()
 	return final.Survey, nil
 }
 
@@ -28,22 +27,28 @@ func (s *Search) soFarWith(second survey.Tally) engine.Survey {
 	return found
 }
 
-func (s *Search) tallyClosedSet(ctx context.Context) (final survey.Tally, err error) {
-	final = survey.NewTally(s.Sys.Protocol())
+func (s *Search) findClosedSet(ctx context.Context) (*graph, error) {
 	g, err := s.analyse(ctx, "finding the closed set", false)
 	if err != nil {
-		return final, err
+		return nil, err
 	}
 	closed, err := g.markWhere(func(_ int, v *survey.Worker, _ uint32, state []uint64) bool { return v.Legitimacy.HoldsAt(state) })
 	if err != nil {
-		return final, err
+		return nil, err
 	}
 	if err := g.close(closed); err != nil {
-		return final, err
+		s.free(closed)
+		return nil, err
 	}
 	s.closed = closed
-	if s.inner {
-		return final, nil
+	return g, nil
+}
+
+func (s *Search) tallyClosedSet(ctx context.Context) (final survey.Tally, err error) {
+	final = survey.NewTally(s.Sys.Protocol())
+	g, err := s.findClosedSet(ctx)
+	if err != nil || s.inner {
+		return final, err
 	}
 	for _, claim := range s.Sys.Protocol().LayerClosures() {
 		step, err := g.stepOutOfLayer(claim)
@@ -56,7 +61,7 @@ func (s *Search) tallyClosedSet(ctx context.Context) (final survey.Tally, err er
 	s.Forget()
 	err = g.scan(func(_ int, v *survey.Worker, id uint32, state []uint64) {
 		v.Load(state, 1)
-		v.Record(state, g.Depth(id), closed.has(id))
+		v.Record(state, g.Depth(id), s.closed.has(id))
 	})
 	s.Collect(&final)
 	return final, err

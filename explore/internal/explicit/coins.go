@@ -11,7 +11,6 @@ import (
 	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/explore/internal/survey"
 	"github.com/stabcheck/stabcheck/internal/mem"
-	"github.com/stabcheck/stabcheck/model"
 )
 
 // A tossing graph is a [chance.Graph].
@@ -33,7 +32,7 @@ type cursor struct {
 }
 
 // split finds the components of a region of a graph that is not partial. The result must be freed.
-func (g *graph) split(inside func(uint32) bool) (t *tossing, err error) {
+func (g *graph) split(inside, isRoot func(uint32) bool) (t *tossing, err error) {
 	t = &tossing{graph: g, inside: inside}
 	for range g.search.Options.Workers {
 		t.cursors = append(t.cursors, new(cursor))
@@ -44,7 +43,7 @@ func (g *graph) split(inside func(uint32) bool) (t *tossing, err error) {
 			return nil, err
 		}
 	}
-	if t.region, err = chance.Split(t, g.Budget, g.search.Options.Resources); err != nil {
+	if t.region, err = chance.Split(t, g.Budget, g.search.Options.Resources, isRoot); err != nil {
 		t.free()
 		return nil, err
 	}
@@ -131,18 +130,9 @@ func (t *tossing) distribute(c *cursor, state []uint64, id uint32, weighted bool
 func (a *answer) splitRegion(ctx context.Context, purpose string) (*tossing, error) {
 	g, err := a.begin(ctx, purpose, false)
 	if err == nil && a.region == nil {
-		a.region, err = g.split(a.isShort)
+		a.region, err = g.split(a.isShort, a.roots())
 	}
 	return a.region, err
-}
-
-// Trap is as [engine.Tossing] says.
-func (a *answer) Trap(ctx context.Context, fairness model.Fairness) (path *engine.Path, unfair bool, err error) {
-	t, err := a.splitRegion(ctx, "looking for a trap")
-	if err != nil {
-		return nil, false, err
-	}
-	return t.lassoInTrap(fairness)
 }
 
 // Expect is as [engine.Tossing] says.
@@ -151,10 +141,22 @@ func (a *answer) Expect(ctx context.Context, precision float64) (engine.Expectat
 	if err != nil {
 		return engine.Expectation{}, err
 	}
-	e, err := t.region.Expect(ctx, a.begins, precision)
+	return a.withStart(t.region.Expect(ctx, a.begins, precision))
+}
+
+// Within is as [engine.Tossing] says.
+func (a *answer) Within(ctx context.Context, steps int) (engine.Expectation, error) {
+	t, err := a.splitRegion(ctx, "measuring probabilities")
 	if err != nil {
 		return engine.Expectation{}, err
 	}
-	start, err := a.path([]moves.Hop{{State: t.State(e.Start, nil)}}, engine.NoLoop)
+	return a.withStart(t.region.Within(ctx, a.begins, steps))
+}
+
+func (a *answer) withStart(e chance.Expectation, err error) (engine.Expectation, error) {
+	if err != nil {
+		return engine.Expectation{}, err
+	}
+	start, err := a.pathFrom(e.Start, nil, nil)
 	return engine.Expectation{Lower: e.Lower, Upper: e.Upper, Start: start}, err
 }

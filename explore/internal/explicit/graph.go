@@ -42,6 +42,8 @@ type graph struct {
 	steps    moves.Steps
 	out      mem.Scratch[cycles.Edge]
 
+	// levels, unless nil, are those of a flood. Nearer then goes by them first.
+	levels []uint32
 	// Nearer is mostly asked about the best vertex so far.
 	rival   *engine.Witness
 	rivalID uint32
@@ -64,7 +66,7 @@ func (s *Search) analyse(ctx context.Context, phase string, onlyLoops bool) (g *
 	}
 	g = s.graph
 	g.Table, g.detail = s.Worker(0).Table, moves.Detail{Movers: true}
-	g.ctx, g.progress = ctx, engine.Progress{Phase: phase, Unit: "states"}
+	g.ctx, g.progress, g.levels = ctx, engine.Progress{Phase: phase, Unit: "states"}, nil
 	return g, nil
 }
 
@@ -163,6 +165,9 @@ func (g *graph) EnabledAfter(i int) (uint64, error) {
 }
 
 func (g *graph) Nearer(a, b uint32) bool {
+	if g.levels != nil && g.levels[a] != g.levels[b] {
+		return g.levels[a] < g.levels[b]
+	}
 	if g.rival == nil || g.rivalID != b {
 		g.rival, g.rivalID = g.witness(b), b
 	}

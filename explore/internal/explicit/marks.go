@@ -1,6 +1,8 @@
 package explicit
 
 import (
+	"bytes"
+
 	"github.com/stabcheck/stabcheck/explore/internal/cycles"
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
@@ -14,6 +16,8 @@ import (
 type marks []uint8
 
 func (m marks) has(id uint32) bool { return m[id] != 0 }
+
+func (m marks) count() int { return bytes.Count(m, []byte{1}) }
 
 func (s *Search) free(m marks) { mem.Free(s.Budget, m) }
 

@@ -17,7 +17,7 @@ func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (*engine.Path, e
 	if w.Next != nil {
 		hops = append(hops, moves.Hop{State: w.Next, Movers: w.Movers})
 	}
-	return s.path(hops, engine.NoLoop)
+	return s.path(ctx, hops)
 }
 
 // stem returns a shortest way to a witness's state.
@@ -32,8 +32,13 @@ func (s *Search) stem(ctx context.Context, w *engine.Witness) ([]moves.Hop, erro
 }
 
 // path unpacks hops, and works out which action each mover fired.
-func (s *Search) path(hops []moves.Hop, loop int) (*engine.Path, error) {
-	path := &engine.Path{Loop: loop}
+func (s *Search) path(ctx context.Context, hops []moves.Hop) (*engine.Path, error) {
+	if s.Sys.Protocol().Eventually && s.Options.Omit == engine.OmitSurvey && s.closed == nil {
+		if _, err := s.findClosedSet(ctx); err != nil {
+			return nil, err
+		}
+	}
+	path := &engine.Path{Loop: engine.NoLoop}
 	table := s.Worker(0).Table
 	for i, h := range hops {
 		step := engine.Step{Config: s.Layout.Unpack(h.State, s.Sys.NewConfig())}

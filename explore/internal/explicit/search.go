@@ -79,16 +79,25 @@ func (s *Search) Survey(ctx context.Context) (found engine.Survey, err error) {
 		s.broken = err
 		return s.soFar(), err
 	}
-	if s.Sys.Protocol().Eventually {
-		return s.resurvey(ctx)
-	}
 	found = s.saved.Tally.Survey
-	found.Finish()
-	return found, nil
+	if s.Sys.Protocol().Eventually && s.Options.Omit != engine.OmitSurvey {
+		found, err = s.resurvey(ctx)
+	}
+	if err == nil && found.States == 0 && s.faults >= 0 && !s.inner {
+		found.Unstruck, err = s.unstruck(ctx)
+	}
+	if err == nil {
+		found.Finish()
+	}
+	return found, err
 }
 
 func (s *Search) cover(ctx context.Context) (err error) {
 	s.Reset(s.saved.Dense)
+	if s.saved.Dense && s.Options.Omit == engine.OmitSurvey {
+		s.saved.Tally.States = s.Sys.Size().Uint64()
+		return ctx.Err()
+	}
 	if s.saved.Dense {
 		return dense.Survey(ctx, s.Pool, s, &s.saved.Surveyed, &s.saved.Tally)
 	}

@@ -1,6 +1,7 @@
 package explicit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -12,46 +13,76 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 )
 
+// A sink takes states, each valid during the call.
+type sink = func(state []uint64) error
+
 // eachStart calls put with every start, some of them more than once.
-func (s *Search) eachStart(ctx context.Context, put func(state []uint64) error) error {
-	every := func(state []uint64, fields []packed.Field) error {
-		for _, f := range fields {
-			f.Set(state, 0)
-		}
-		for more := true; more; more = packed.Increment(state, fields) {
-			if err := put(state); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
+func (s *Search) eachStart(ctx context.Context, put sink) error {
 	state := make([]uint64, s.Layout.Words)
 	switch {
 	case s.Options.Abstract:
 		for node := range s.Layout.At {
 			s.Layout.At[node][s.unknown].Set(state, 1)
 		}
-		return every(state, controlFields(s.Sys, s.Layout, s.unknown))
+		return vary(state, controlFields(s.Sys, s.Layout, s.unknown), put)
+	case s.Options.From == "all" && s.Sys.Starts().IsEmpty():
+		return vary(state, s.Layout.Fields, put)
 	case s.Options.From == "all":
-		return every(state, s.Layout.Fields)
+		return labelling.Starts(ctx, s.Sys, func(c *model.Config) error { return put(s.Layout.Pack(c)) })
 	case s.Options.From == "initial":
 		c, err := s.Sys.Initial()
 		if err != nil {
 			return err
 		}
-		return put(s.Layout.Pack(c))
+		return s.onlyStarts(ctx, put)(s.Layout.Pack(c))
 	}
+	return s.eachStruck(ctx, s.onlyStarts(ctx, put))
+}
 
+// vary gives some fields of a state all their values.
+func vary(state []uint64, fields []packed.Field, put sink) error {
+	for _, f := range fields {
+		f.Set(state, 0)
+	}
+	for more := true; more; more = packed.Increment(state, fields) {
+		if err := put(state); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// onlyStarts passes on the states that are among the system's starts.
+func (s *Search) onlyStarts(ctx context.Context, put sink) sink {
+	if s.Sys.Starts().IsEmpty() {
+		return put
+	}
+	v := s.Worker(0)
+	starts := v.Compile("starts", s.Sys.Starts())
+	return func(state []uint64) error {
+		isStart := starts.HoldsAt(state)
+		if err := cmp.Or(v.Err(), ctx.Err()); err != nil || !isStart {
+			return err
+		}
+		return put(state)
+	}
+}
+
+func (s *Search) fieldsByNode() [][]packed.Field {
 	byNode := make([][]packed.Field, len(s.Layout.At))
 	for _, f := range s.Layout.Fields {
 		byNode[f.Node] = append(byNode[f.Node], f)
 	}
-	// Exactly k faults cover fewer too, since a fault may leave a node as it was.
-	k := min(s.faults, len(byNode))
+	return byNode
+}
+
+// eachStruck lists what the faults make of the legitimate configurations.
+func (s *Search) eachStruck(ctx context.Context, put sink) error {
+	byNode := s.fieldsByNode()
 	var strike func(state []uint64, from, left int, struck []packed.Field) error
 	strike = func(state []uint64, from, left int, struck []packed.Field) error {
 		if left == 0 {
-			return every(slices.Clone(state), struck)
+			return vary(slices.Clone(state), struck, put)
 		}
 		for node := from; node+left <= len(byNode); node++ {
 			if err := strike(state, node+1, left-1, slices.Concat(struck, byNode[node])); err != nil {
@@ -60,10 +91,25 @@ func (s *Search) eachStart(ctx context.Context, put func(state []uint64) error) 
 		}
 		return nil
 	}
-	if err := s.fits(min(faultyVersions(byNode, k), product(s.Layout.Fields))); err != nil {
-		return err
-	}
+	// Exactly k faults cover fewer too, since a fault may leave a node as it was.
+	k := min(s.faults, len(byNode))
 	return s.eachLegitimate(ctx, func(state []uint64) error { return strike(state, 0, k, nil) })
+}
+
+// unstruck returns [engine.Survey.Unstruck] for a search from faults that has no state.
+func (s *Search) unstruck(ctx context.Context) (*model.Config, error) {
+	if s.Sys.Starts().IsEmpty() {
+		return s.Sys.NewConfig(), nil
+	}
+	errFound := errors.New("found")
+	switch err := s.eachLegitimate(ctx, func([]uint64) error { return errFound }); err {
+	case nil:
+		return s.Sys.NewConfig(), nil
+	case errFound:
+		return nil, nil
+	default:
+		return nil, err
+	}
 }
 
 // faultyVersions counts the configurations within k faults of any one.
@@ -84,7 +130,7 @@ func faultyVersions(byNode [][]packed.Field, k int) (total float64) {
 // eachLegitimate lists the configurations that faults strike. For an Eventually
 // protocol that takes a search of its own: from the initial configuration if
 // there is one, since the whole closed set is then seldom small.
-func (s *Search) eachLegitimate(ctx context.Context, yield func(state []uint64) error) error {
+func (s *Search) eachLegitimate(ctx context.Context, yield sink) error {
 	p := s.Sys.Protocol()
 	if !p.Eventually || s.inner {
 		return labelling.Solve(ctx, s.Sys, p.Legitimate, nil, func(c *model.Config) error { return yield(s.Layout.Pack(c)) })
@@ -95,7 +141,7 @@ func (s *Search) eachLegitimate(ctx context.Context, yield func(state []uint64) 
 	if p.Initial != nil {
 		options.From = "initial"
 	}
-	inner, err := New(s.Sys, 0, options)
+	inner, err := New(s.Sys.FromAnywhere(), 0, options)
 	if err != nil {
 		return err
 	}

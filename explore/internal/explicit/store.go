@@ -45,20 +45,28 @@ func admitsRounds(sys *model.System) error {
 // chooseStore reports whether the search is dense, or refuses it.
 func (s *Search) chooseStore(memory int64) (dense bool, err error) {
 	o := s.Options
-	if o.From != "all" || o.Abstract {
-		if o.Store == "dense" {
-			return false, errors.New("the dense store needs every configuration as a start; try --store auto")
-		}
-		if o.Abstract {
-			return false, s.fits(product(controlFields(s.Sys, s.Layout, s.unknown)))
-		}
-		return false, nil
+	if o.From != "all" || o.Abstract || !s.Sys.Starts().IsEmpty() {
+		return false, s.admitsSomeStarts()
 	}
 	size := product(s.Layout.Fields)
 	if (o.Store == "auto" || o.Store == "dense") && s.Layout.Words == 1 && size < float64(memory) {
 		return true, nil
 	}
 	return false, s.fits(size)
+}
+
+// admitsSomeStarts is for a search that does not start from every configuration.
+func (s *Search) admitsSomeStarts() error {
+	switch {
+	case s.Options.Store == "dense":
+		return errors.New("the dense store needs every configuration as a start; try --store auto")
+	case s.Options.Abstract:
+		return s.fits(product(controlFields(s.Sys, s.Layout, s.unknown)))
+	case s.faults >= 0:
+		byNode := s.fieldsByNode()
+		return s.fits(min(faultyVersions(byNode, min(s.faults, len(byNode))), product(s.Layout.Fields)))
+	}
+	return nil
 }
 
 func product(fields []packed.Field) float64 {
@@ -85,6 +93,9 @@ func (s *Search) fits(starts float64) error {
 	}
 	count, _ := big.NewFloat(starts).Int(nil)
 	try := "a smaller network, or check simulate"
+	if s.faults >= 0 && !s.Sys.Protocol().Randomized {
+		try = "--store symbolic, " + try
+	}
 	if o.From == "all" && !o.Abstract {
 		count, try = s.Sys.Size(), "--from faults:1, "+try
 		if len(s.Sys.Protocol().Stale) > 0 && s.Sys.Protocol().Silent {

@@ -1,6 +1,7 @@
 package explicit
 
 import (
+	"context"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore/internal/chance"
@@ -38,40 +39,51 @@ func (t trapped) Edges(id uint32) ([]cycles.Edge, uint64, error) {
 
 func (t trapped) EnabledAfter(i int) (uint64, error) { return t.Enabled(t.out.Items[i].To) }
 
-// lassoInTrap returns a short way to a fair trap, and a fair loop in it.
-// Unfair is as for [chance.Region.Trap].
-func (t *tossing) lassoInTrap(fairness model.Fairness) (path *engine.Path, unfair bool, err error) {
+// Trap is as [engine.Tossing] says.
+func (a *answer) Trap(ctx context.Context, fairness model.Fairness) (path *engine.Path, unfair bool, err error) {
+	t, err := a.splitRegion(ctx, "looking for a trap")
+	if err != nil {
+		return nil, false, err
+	}
 	trap, unfair, err := t.region.Trap(fairness)
 	if trap == nil {
 		return nil, unfair, err
 	}
+	if a.lacksFlood() { // another trap may be nearer
+		trap.Free()
+		if err := a.flood(); err != nil {
+			return nil, true, err
+		}
+		return a.Trap(ctx, fairness)
+	}
 	defer trap.Free()
-	s := t.search
-	loop, err := cycles.LoopFrom(t.ctx, s.Budget, trapped{t, trap}, fairness, trap.Entry)
+	path, err = a.lassoIn(trapped{t, trap}, fairness)
+	return path, true, err
+}
+
+// lassoIn returns a short way to a trap, and a fair loop in it.
+func (a *answer) lassoIn(t trapped, fairness model.Fairness) (*engine.Path, error) {
+	loop, err := cycles.LoopFrom(t.ctx, a.Budget, t, fairness, t.trap.Entry)
 	if err != nil {
-		return nil, true, err
+		return nil, err
 	}
-	stem, err := s.stem(t.ctx, t.witness(trap.Entry))
+	path, err := a.lasso(t.trap.Entry, loop)
 	if err != nil {
-		return nil, true, err
+		return nil, err
 	}
-	hops := t.follow(stem, loop)
-	if path, err = s.path(hops, len(stem)-1); err != nil {
-		return nil, true, err
-	}
-	path.Trap = trap.Size
+	path.Trap = t.trap.Size
 	// A choice that may leave the trap can have the same outcome as one that cannot.
-	at, c := trap.Entry, t.cursors[0]
+	at, c := t.trap.Entry, t.cursors[0]
 	for i, e := range loop {
 		steps, err := t.Steps(0, at, false)
 		if err != nil {
-			return nil, true, err
+			return nil, err
 		}
 		meant := slices.IndexFunc(steps.Choices, func(c moves.Choice) bool {
-			return c.Movers == e.Movers && trap.Keeps(steps, c) && slices.Contains(steps.To[c.From:c.To], uint64(e.To))
+			return c.Movers == e.Movers && t.trap.Keeps(steps, c) && slices.Contains(steps.To[c.From:c.To], uint64(e.To))
 		})
-		path.Steps[len(stem)+i].Movers = c.MoversOf(steps.Choices[meant], c.state, hops[len(stem)+i].State)
+		path.Steps[path.Loop+1+i].Movers = c.MoversOf(steps.Choices[meant], c.state, t.State(e.To, nil))
 		at = e.To
 	}
-	return path, true, nil
+	return path, nil
 }

@@ -29,25 +29,39 @@ const (
 // that it reads has a value. So every pruning is a condition of p that failed.
 func Solve(ctx context.Context, sys *model.System, p model.Predicate, like *model.Config, yield func(*model.Config) error) error {
 	if like != nil {
-		return solve(ctx, sys, p, like, yield)
+		return solve(ctx, sys, goal{"legitimacy", p}, like, yield)
 	}
 	for pinned := range sys.Assignments() {
-		if err := solve(ctx, pinned, p, nil, yield); err != nil {
+		if err := solve(ctx, pinned, goal{"legitimacy", p}, nil, yield); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func solve(ctx context.Context, sys *model.System, p model.Predicate, like *model.Config, yield func(*model.Config) error) error {
-	s, err := newSolver(ctx, sys, p, like)
+// Starts is Solve for the starts of a system whose constants are pinned.
+func Starts(ctx context.Context, sys *model.System, yield func(*model.Config) error) error {
+	return solve(ctx, sys, goal{"starts", sys.Starts()}, nil, yield)
+}
+
+// A goal is a predicate, and what an error calls it.
+type goal struct {
+	name string
+	model.Predicate
+}
+
+func solve(ctx context.Context, sys *model.System, g goal, like *model.Config, yield func(*model.Config) error) error {
+	if err := checkSize(sys, g, like); err != nil {
+		return err
+	}
+	s, err := newSolver(ctx, sys, g.Predicate, like)
 	if err != nil {
 		return err
 	}
 	// The conditions ran out of their order, and their errors were put aside.
 	// The plain semantics has the last word.
 	s.yield = func(c *model.Config) error {
-		ok, err := s.eval.Satisfies("legitimacy", c, p)
+		ok, err := s.eval.Satisfies(g.name, c, g.Predicate)
 		if !ok {
 			return err
 		}
@@ -84,9 +98,6 @@ type solver struct {
 const noCell = -1
 
 func newSolver(ctx context.Context, sys *model.System, p model.Predicate, like *model.Config) (*solver, error) {
-	if err := checkSize(sys, p, like); err != nil {
-		return nil, err
-	}
 	noneEnabled := func(c model.Count) bool { return c.Of == nil && c.Exactly == 0 }
 	if slices.ContainsFunc(p.Counts, noneEnabled) && sys.Atomicity() == model.Composite {
 		p = p.And(sys.Protocol().AtRest())
@@ -110,14 +121,14 @@ func newSolver(ctx context.Context, sys *model.System, p model.Predicate, like *
 	return s, nil
 }
 
-func checkSize(sys *model.System, p model.Predicate, like *model.Config) error {
+func checkSize(sys *model.System, p goal, like *model.Config) error {
 	if nodes := sys.Network().Nodes(); nodes > maxNodes {
 		return fmt.Errorf("%w: the network has %d nodes, and an exhaustive check takes at most %d", fault.ErrTooLarge, nodes, maxNodes)
 	}
 	isUnguided := len(p.Counts)+len(p.Everywhere) == 0 && like == nil
 	if isUnguided && sys.Size().BitLen() > bits.Len(maxUnguided) {
-		const why = "legitimacy has no local part, so listing the legitimate configurations means trying all %s; state it node by node"
-		return fmt.Errorf("%w: "+why, fault.ErrTooLarge, words.Decimal(sys.Size().String()))
+		const why = "the predicate for %s has no local part, so listing its configurations means trying all %s; state it node by node"
+		return fmt.Errorf("%w: "+why, fault.ErrTooLarge, p.name, words.Decimal(sys.Size().String()))
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package symbolic
 import (
 	"context"
 	"fmt"
+	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/model"
@@ -15,6 +16,8 @@ type answer struct {
 
 	isPlaced bool
 	region   set // what the executions pass through, short of the goal
+	// These two are set unless the question is about convergence.
+	given, then set
 
 	isMeasured bool
 	// Core has every cycle of the region. Looping is empty if there is none, and
@@ -36,6 +39,8 @@ func (s *Search) Ask(q engine.Question) engine.Answer {
 func (a *answer) Close() {
 	if a != a.convergence {
 		a.region.Release()
+		a.given.Release()
+		a.then.Release()
 		a.core.Release()
 		a.looping.Release()
 	}
@@ -72,20 +77,39 @@ func (a *answer) place() {
 	if a.isPlaced {
 		return
 	}
-	goal := a.legitimate
-	if !a.IsConvergence() {
-		a.begin(a.name(""))
-		goal = a.predicate(a.Name, a.universe, *a.Then)
+	if a.IsConvergence() {
+		a.region, a.isPlaced = a.universe.Diff(a.legitimate).Lasting(), true
+		return
 	}
-	a.region, a.isPlaced = a.universe.Diff(goal).Lasting(), true
+	a.begin(a.name(""))
+	given := a.universe
+	if a.Given != nil {
+		given = a.predicate(a.Name, a.universe, *a.Given)
+	}
+	then := a.predicate(a.Name, a.universe, *a.Then)
+	goal := then
+	if a.Stays {
+		goal = a.own.closedWithin(a.stage("finding the closed set"), then, a.universe)
+	}
+	region := a.universe.Diff(goal)
+	if !region.Diff(given).IsEmpty() {
+		region = region.And(a.toGoal().reach(a.stage("exploring"), given.And(region), region))
+	}
+	a.given, a.then, a.region, a.isPlaced = given.Lasting(), then.Lasting(), region.Lasting(), true
 }
 
-// toGoal returns steps that have the same cycles and longest paths in the region.
+// toGoal returns steps that have the same cycles and longest paths in the region, and reach as much of it.
 func (a *answer) toGoal() steps {
-	if a.IsConvergence() && a.isClosed {
+	if a.IsConvergence() && a.isClosed || a.Stays {
 		return a.own.singly()
 	}
 	return a.own
+}
+
+// Count is as [engine.Answer] says.
+func (a *answer) Count(ctx context.Context) (n *big.Int, err error) {
+	err = a.try(ctx, func() { n = a.count(a.given) })
+	return n, err
 }
 
 // measure finds the worst steps, or a cycle.
@@ -126,26 +150,6 @@ func (a *answer) peel() (core, looping set) {
 	return core, looping
 }
 
-// End is as [engine.Answer] says.
-func (a *answer) End(ctx context.Context) (path *engine.Path, err error) {
-	err = a.try(ctx, func() {
-		if ends := a.region.Diff(a.own.moving); !ends.IsEmpty() {
-			path = a.pathOf([]hop{{config: a.least(ends)}}, engine.NoLoop)
-		}
-	})
-	return path, err
-}
-
-// Loop is as [engine.Answer] says.
-func (a *answer) Loop(ctx context.Context, fairness model.Fairness, _ bool) (path *engine.Path, err error) {
-	err = a.try(ctx, func() {
-		if loop := a.own.lasso(a.fairLoops(fairness), fairness); loop != nil {
-			path = a.pathOf(loop, 0)
-		}
-	})
-	return path, err
-}
-
 // fairLoops returns a set such as [steps.fair] does, which is empty only if the region has no fair cycle.
 func (a *answer) fairLoops(fairness model.Fairness) set {
 	name := a.name("looking for a livelock")
@@ -184,22 +188,8 @@ func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath boo
 		if !a.looping.IsEmpty() {
 			worst = engine.Unbounded
 		} else if withPath {
-			path = a.pathOf(a.longestWalk(), engine.NoLoop)
+			path = a.fromAStart(a.longestWalk(), engine.NoLoop)
 		}
 	})
 	return worst, path, err
-}
-
-func (a *answer) longestWalk() []hop {
-	a.begin("tracing")
-	s := a.toGoal()
-	lasting := []set{a.universe.Diff(a.region)} // then those with at least 1, 2, … steps to go
-	for x := a.region; !x.IsEmpty(); {
-		lasting = append(lasting, x)
-		scope := a.m.NewScope()
-		x = s.outlasting(x)
-		scope.Retain(x)
-	}
-	first := a.least(lasting[a.longest])
-	return append([]hop{{config: first}}, s.descend(first, lasting[:a.longest])...)
 }

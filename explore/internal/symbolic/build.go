@@ -15,7 +15,7 @@ import (
 func (s *Search) build() {
 	p, nodes := s.sys.Protocol(), s.sys.Network().Nodes()
 	s.begin("learning the rules")
-	s.universe = s.m.Make(s.assignments).Lasting()
+	s.assigned = s.m.Make(s.assignments).Lasting()
 	s.own = steps{s, &relations{actors: make([]actor, len(s.who))}, s.options.Daemon}
 	s.processes, s.fires = make([]process, len(s.table)), make([][]set, len(p.Actions))
 	if len(learn.Layers(p)) > 1 && s.sys.Atomicity() == model.Composite {
@@ -51,6 +51,19 @@ func (s *Search) refuse(fails set, plain func(*model.Config) error) {
 	c := s.least(fails)
 	fail(plain(c))
 	fail(fault.Internal(fmt.Errorf("a function failed once and not again; is the protocol pure?\n  in the configuration %s", c)))
+}
+
+// A failure is where the protocol fails to give a node's moves. The relations mean nothing there.
+type failure struct {
+	node  int
+	where set
+}
+
+func (s *Search) refuseMoves(f failure, within set) {
+	s.refuse(f.where.And(within), func(c *model.Config) error {
+		_, _, err := s.eval.Moves(c, f.node)
+		return err
+	})
 }
 
 // assignments returns the configurations in which distinct constants are distinct.
@@ -198,10 +211,11 @@ func (s *Search) learnActions(who schedule.Actor, written [][]int) (each []abili
 			each = append(each, ability{s.m.SetOf(rules.Fires[action]), s.m.SetOf(pairs), choices})
 		}
 	})
-	s.refuse(fails.And(s.universe), func(c *model.Config) error {
-		_, _, err := s.eval.Moves(c, who.Node)
-		return err
-	})
+	if s.startsEverywhere() {
+		s.refuseMoves(failure{who.Node, fails}, s.assigned)
+	} else if !fails.IsEmpty() {
+		s.failures = append(s.failures, failure{who.Node, fails.Lasting()})
+	}
 	for action, a := range each {
 		s.fires[action] = append(s.fires[action], a.enabled.Lasting())
 	}

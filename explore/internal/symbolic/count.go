@@ -20,15 +20,11 @@ func (s *Search) count(x set) *big.Int { return x.Ones().Sum(s.universe, isPrese
 func (s *Search) tally(survey *engine.Survey) {
 	s.begin("counting")
 	counts := &engine.Counts{States: s.count(s.all), Legitimate: s.count(s.legitimate)}
-	for _, byNode := range s.fires {
-		fired := new(big.Int)
-		for _, fires := range byNode {
-			fired.Add(fired, s.count(fires))
-		}
-		counts.Fired = append(counts.Fired, fired)
-	}
 	restless := s.count(s.legitimate.And(s.own.moving))
-	counts.Transitions = s.transitions()
+	counts.Fired = make([]*big.Int, len(s.fires))
+	if s.options.Omit == engine.OmitNothing && !s.options.Cut {
+		counts.Fired, counts.Transitions = s.firings(), s.transitions()
+	}
 
 	survey.Exact, survey.Counted = counts, true
 	survey.States, survey.Transitions = exact.Saturate(counts.States), exact.Saturate(counts.Transitions)
@@ -36,6 +32,17 @@ func (s *Search) tally(survey *engine.Survey) {
 	for action, fired := range counts.Fired {
 		survey.Fired[action] = exact.Saturate(fired)
 	}
+}
+
+func (s *Search) firings() (byAction []*big.Int) {
+	for _, byNode := range s.fires {
+		fired := new(big.Int)
+		for _, fires := range byNode {
+			fired.Add(fired, s.count(fires))
+		}
+		byAction = append(byAction, fired)
+	}
+	return byAction
 }
 
 const (
@@ -57,7 +64,7 @@ func (s *Search) transitions() (total *big.Int) {
 		return total
 	}
 	work := uint64(math.MaxUint64)
-	if s.sys.Size().Cmp(big.NewInt(alwaysCounted)) > 0 {
+	if s.count(s.all).Cmp(big.NewInt(alwaysCounted)) > 0 {
 		work = countingWork
 	}
 	err := s.m.Try(work, func() {

@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -19,7 +20,7 @@ func (s steps) before(target set, mover int) set {
 	case target.IsEmpty():
 		return target
 	case s.daemon.MovesOne() && mover == anyone:
-		return target.ImageOfAny(s.anyOneMove())
+		return target.ImageOfAny(s.anyOneMove(diagram.Backward))
 	case s.daemon.MovesOne():
 		return target.Image(s.relation(s.processes[mover].actor, part(mover), diagram.Backward))
 	case s.daemon.KeepsApart():
@@ -75,12 +76,20 @@ type extension func(from set, node int, p part) set
 // together lets the daemon choose node by node, and keeps a set for each choice
 // that the later nodes can tell apart.
 func (s steps) together(start set, mover int, extend extension) set {
+	result := s.togetherOrIdle(start, mover, extend)
+	if !s.daemon.MayRest(true) {
+		return result.And(s.moving)
+	}
+	return result
+}
+
+// togetherOrIdle lets a daemon that forces moves do nothing where no node is enabled.
+// Elsewhere it moves somebody, so that need not be tracked.
+func (s steps) togetherOrIdle(start set, mover int, extend extension) set {
 	var first schedule.Choice
-	// A daemon that forces moves somebody wherever it can, so that need not be tracked.
-	isForced := !s.daemon.MayRest(true)
 	if mover != anyone {
 		first = s.daemon.Join(first, s.neighbors[s.processes[mover].Node])
-	} else if isForced {
+	} else if !s.daemon.MayRest(true) {
 		first.Movers = 1
 	}
 	scope, sets := s.m.NewScope(), map[schedule.Choice]set{first: start}
@@ -98,13 +107,9 @@ func (s steps) together(start set, mover int, extend extension) set {
 			}
 		}
 		sets = next
-		scope.Retain(handlesOf(sets)...)
+		scope.Retain(handlesOf(maps.Values(sets))...)
 	}
-	result := sets[someMoved]
-	if isForced {
-		return result.And(s.moving)
-	}
-	return result
+	return sets[someMoved]
 }
 
 // someMoved is the only choice that is left after the last node.
@@ -149,8 +154,8 @@ func compareChoices(a, b schedule.Choice) int {
 	return cmp.Or(cmp.Compare(a.Barred, b.Barred), cmp.Compare(a.Movers, b.Movers))
 }
 
-func handlesOf(sets map[schedule.Choice]set) (handles []diagram.Handle) {
-	for _, x := range sets {
+func handlesOf(sets iter.Seq[set]) (handles []diagram.Handle) {
+	for x := range sets {
 		handles = append(handles, x)
 	}
 	return handles
@@ -180,7 +185,7 @@ func (s steps) leadingTo(name string, target, within set) set {
 	return reached
 }
 
-// closedWithin returns the largest part of a set that no step leaves.
-func (s steps) closedWithin(name string, x set) set {
-	return x.Diff(s.singly().leadingTo(name, x.Not(), s.universe))
+// closedWithin returns the largest part of a set that no step leaves. The set is part of a closed one.
+func (s steps) closedWithin(name string, x, closed set) set {
+	return x.Diff(s.singly().leadingTo(name, x.Not(), closed))
 }

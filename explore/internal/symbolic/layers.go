@@ -21,9 +21,10 @@ func (s *Search) frozenCycles(name string, region set) set {
 // settled returns the part of a region in which the lower layers have ended or can
 // go on for ever. All its fair cycles lie there.
 func (s *Search) settled(region set) set {
-	if !s.isLayered() {
+	// By themselves they may leave the universe, and must not fail there.
+	if !s.isLayered() || len(s.failures) > 0 {
 		return region
 	}
-	endless, _ := s.fixpoint("checking the lower layers", s.universe, steps{s, s.lower, s.own.daemon}.outlasting)
+	endless, _ := s.fixpoint("checking the lower layers", s.assigned, steps{s, s.lower, s.own.daemon}.outlasting)
 	return region.And(endless.Or(s.lower.moving.Not()))
 }

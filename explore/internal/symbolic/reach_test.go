@@ -93,9 +93,8 @@ func TestASearchThatOutgrowsItsBudgetIsInconclusive(t *testing.T) {
 func TestWhatTheStoreCannotDoIsRefused(t *testing.T) {
 	store := invariants.Resources{Store: "symbolic"}
 	for want, o := range map[string]invariants.Options{
-		"--rounds":            {Rounds: true, Resources: store},
-		"every configuration": {From: "faults:1", Resources: store},
-		"no abstraction":      {Abstract: true, Resources: store},
+		"--rounds":       {Rounds: true, Resources: store},
+		"no abstraction": {Abstract: true, Resources: store},
 	} {
 		_, err := invariants.Check(t.Context(), checktest.System("dfs", "path:2"), o)
 		checktest.WantError(t, err, want)

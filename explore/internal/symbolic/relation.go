@@ -9,8 +9,10 @@ import (
 // network can be far larger than all of these together.
 type relations struct {
 	actors []actor
-	moving set            // where some node is enabled
-	union  *diagram.Union // of the actors' moves, made when it is needed
+	moving set // where some node is enabled
+	// These are made when they are needed.
+	unions   map[diagram.Direction]*diagram.Union // of the actors' moves
+	lastRead []int                                // see lastReaders
 }
 
 // steps are some relations under a daemon.
@@ -80,13 +82,16 @@ func (s steps) relation(actor int, p part, direction diagram.Direction) *diagram
 	return n.relations[key]
 }
 
-func (s steps) anyOneMove() *diagram.Union {
-	if s.union == nil {
+func (s steps) anyOneMove(direction diagram.Direction) *diagram.Union {
+	if s.unions[direction] == nil {
 		var moves []*diagram.Relation
 		for i := range s.actors {
-			moves = append(moves, s.relation(i, anyMove, diagram.Backward))
+			moves = append(moves, s.relation(i, anyMove, direction))
 		}
-		s.union = s.m.NewUnion(moves)
+		if s.unions == nil {
+			s.unions = map[diagram.Direction]*diagram.Union{}
+		}
+		s.unions[direction] = s.m.NewUnion(moves)
 	}
-	return s.union
+	return s.unions[direction]
 }

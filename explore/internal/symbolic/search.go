@@ -1,7 +1,7 @@
 // Package symbolic answers an engine's questions about all configurations at
 // once, by fixpoints over decision diagrams.
 //
-// Every configuration is a start, so nothing needs reaching, and a bad state is
+// Mostly every configuration is a start, so nothing needs reaching, and a bad state is
 // its own shortest path. Constants are variables that no relation writes, so one
 // search covers every assignment. Executions are rebuilt with the plain semantics,
 // each step chosen to stay within the sets that the fixpoints left.
@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/learn"
@@ -43,13 +44,17 @@ type Search struct {
 	learner   *learn.Learner
 
 	none, all  set
-	universe   set // the configurations whose constants are an assignment
+	assigned   set // the configurations whose constants are an assignment
+	universe   set // those that are covered
+	fromStarts *rings
 	legitimate set
+	isSettled  bool // that is known
 	isClosed   bool // no step leaves it
 
 	own       steps // the protocol's
 	processes []process
-	fires     [][]set // by action: for each actor, where it can fire
+	failures  []failure // outside the universe, once that is known
+	fires     [][]set   // by action: for each actor, where it can fire
 	// In a composition, lower has the steps of all layers but the top one, and frozen
 	// those in which only the top one moves.
 	lower, frozen *relations
@@ -92,8 +97,9 @@ func Refusal(sys *model.System, o engine.Options) error {
 	switch nodes := sys.Network().Nodes(); {
 	case o.Abstract:
 		return errors.New("the symbolic store checks real values, and needs no abstraction; leave out --abstract, or try --store auto")
-	case o.From != "all" || o.Cut:
-		return errors.New("the symbolic store needs every configuration as a start; try --store auto")
+	case listsInitials(sys, o) && sys.CountAssignments().Cmp(big.NewInt(maxInitials)) > 0:
+		const tooMany = "%w: the symbolic store lists the initial configurations of at most %s assignments; try --given"
+		return fmt.Errorf(tooMany, fault.ErrTooLarge, words.Count(int64(maxInitials)))
 	case sys.Protocol().Randomized:
 		return errors.New("the symbolic store cannot toss coins; try --store auto")
 	case nodes > maxNodes:
@@ -101,6 +107,11 @@ func Refusal(sys *model.System, o engine.Options) error {
 		return fmt.Errorf(tooMany, fault.ErrTooLarge, nodes, maxNodes)
 	}
 	return learn.Refusal(sys)
+}
+
+func listsInitials(sys *model.System, o engine.Options) bool {
+	p := sys.Protocol()
+	return o.From == "initial" || o.From != "all" && p.Eventually && p.Initial != nil
 }
 
 // Store names this store.

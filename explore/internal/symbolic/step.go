@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -35,13 +36,16 @@ func (s *Search) point(c *model.Config) set {
 	return s.m.Make(func() diagram.Node { return s.m.Point(digits) })
 }
 
-// PathTo returns a witness by itself, since it is a start. That takes so little that
-// it is done even if the search's work is used up.
+// PathTo is as [engine.Engine] says. The rings are known by now, so that takes little,
+// and is done even if the search's work is used up.
 func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (path *engine.Path, err error) {
+	if w.Depth == engine.UnknownDepth {
+		return nil, fmt.Errorf("%w: the search ended before it had found the way", engine.ErrLimit)
+	}
 	err = s.tryWithin(ctx, math.MaxUint64, func() {
-		walk := []hop{{config: s.configOf(w.State)}}
+		walk := s.fromStarts.wayTo(s.configOf(w.State), w.Depth)
 		if w.Next != nil {
-			walk = append(walk, s.own.step(walk[0].config, s.point(s.configOf(w.Next)), anyone))
+			walk = append(walk, s.own.step(walk[w.Depth].config, s.point(s.configOf(w.Next)), anyone))
 		}
 		path = s.pathOf(walk, engine.NoLoop)
 	})
@@ -49,6 +53,9 @@ func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (path *engine.Pa
 }
 
 func (s *Search) pathOf(walk []hop, loop int) *engine.Path {
+	if !s.isSettled && s.options.Omit == engine.OmitSurvey {
+		s.settle(s.satisfying())
+	}
 	path := &engine.Path{Loop: loop}
 	for _, h := range walk {
 		step := engine.Step{Config: h.config, Legitimate: s.has(s.legitimate, h.config)}

@@ -19,14 +19,11 @@ func (s *Search) Survey(ctx context.Context) (survey engine.Survey, err error) {
 	survey.Invariants, survey.StepRules = make([]*engine.Witness, len(p.Invariants)), make([]*engine.Witness, len(p.StepRules))
 	err = s.try(ctx, func() {
 		s.build()
-		s.begin("learning legitimacy")
-		satisfying := s.predicate("legitimacy", s.universe, p.Legitimate)
-		// Nothing is legitimate until that is known, and a deadlock is not in any case.
-		s.legitimate = s.none
-		survey.Deadlock = s.witness(s.universe.Diff(satisfying).Diff(s.own.moving))
-		survey.Closure = s.settleLegitimacy(satisfying)
-		survey.Decided++
-		s.claims(&survey)
+		s.legitimate = s.none // until that is known, and a deadlock is not in any case
+		survey.Unstruck = s.cover()
+		if s.options.Omit != engine.OmitSurvey {
+			s.inspect(&survey)
+		}
 		s.tally(&survey)
 	})
 	if s.learner != nil && s.learner.Interpreted >= engine.ManyCalls && len(s.learner.Fallbacks) > 0 {
@@ -35,27 +32,52 @@ func (s *Search) Survey(ctx context.Context) (survey engine.Survey, err error) {
 	return survey, err
 }
 
-// settleLegitimacy is given what satisfies the predicate. It returns a step that breaks closure, or nil.
-func (s *Search) settleLegitimacy(satisfying set) (leaving *engine.Witness) {
+// inspect gives a survey its witnesses.
+func (s *Search) inspect(survey *engine.Survey) {
+	satisfying := s.satisfying()
+	stuck := s.universe.Diff(satisfying).Diff(s.own.moving)
+	// One that is no start may lie past a legitimate configuration, and must wait for closure.
+	s.witness(&survey.Deadlock, stuck.And(s.fromStarts.each[0]))
+	s.settle(satisfying)
+	if !s.options.Cut {
+		s.closure(&survey.Closure)
+	}
+	survey.Decided++
+	s.witness(&survey.Deadlock, stuck)
+	if !s.options.Cut {
+		s.claims(survey)
+	}
+}
+
+func (s *Search) satisfying() set {
+	s.begin("learning legitimacy")
+	return s.predicate("legitimacy", s.universe, s.sys.Protocol().Legitimate)
+}
+
+// settle finds the legitimate configurations, given what satisfies the predicate.
+func (s *Search) settle(satisfying set) {
+	if s.sys.Protocol().Eventually {
+		satisfying = s.own.closedWithin("finding the closed set", satisfying, s.universe)
+		s.isClosed = true
+	}
+	s.legitimate, s.isSettled = satisfying.Lasting(), true
+}
+
+// closure looks for a step that breaks it.
+func (s *Search) closure(leaving **engine.Witness) {
 	p := s.sys.Protocol()
 	if !p.Eventually {
-		s.legitimate = satisfying.Lasting()
-		leaving = s.leavingStep(satisfying)
-		s.isClosed = leaving == nil
-		return leaving
+		s.leavingStep(leaving, s.legitimate)
+		s.isClosed = *leaving == nil
+		return
 	}
-	s.legitimate = s.own.closedWithin("finding the closed set", satisfying).Lasting()
-	s.isClosed = true
 	for _, claim := range p.LayerClosures() {
 		settled := s.universe
 		if claim.Below != nil {
-			settled = s.own.closedWithin("", s.predicate("legitimacy", s.universe, *claim.Below))
+			settled = s.own.closedWithin("", s.predicate("legitimacy", s.universe, *claim.Below), s.universe)
 		}
-		if leaving := s.leavingStep(s.predicate("legitimacy", settled, claim.Holds)); leaving != nil {
-			return leaving
-		}
+		s.leavingStep(leaving, s.predicate("legitimacy", settled, claim.Holds))
 	}
-	return nil
 }
 
 // condition returns handles on what f learns.
@@ -83,14 +105,13 @@ func (s *Search) predicate(what string, within set, p model.Predicate) set {
 	return holds
 }
 
-// leavingStep returns a step out of a set, or nil.
-func (s *Search) leavingStep(x set) *engine.Witness {
+// leavingStep looks for a step out of a set.
+func (s *Search) leavingStep(w **engine.Witness, x set) {
 	s.begin("checking closure")
 	defer s.m.NewScope().Retain()
-	if x.And(s.own.moving).IsEmpty() {
-		return nil
+	if !x.And(s.own.moving).IsEmpty() {
+		s.stepWitness(w, s.own.pairsFrom(x).Diff(x.Shift()))
 	}
-	return s.stepWitness(s.own.pairsFrom(x).Diff(x.Shift()))
 }
 
 func (s *Search) claims(survey *engine.Survey) {
@@ -104,48 +125,66 @@ func (s *Search) claims(survey *engine.Survey) {
 	for i, claim := range p.Invariants {
 		s.begin("checking " + claim.Name)
 		within := claimedOf(claim.FromStart)
-		survey.Invariants[i] = s.witness(within.Diff(s.predicate("invariant "+claim.Name, within, claim.Holds)))
+		s.witness(&survey.Invariants[i], within.Diff(s.predicate("invariant "+claim.Name, within, claim.Holds)))
 		survey.Decided++
 		scope.Retain()
 	}
 	for i, rule := range p.StepRules {
 		s.begin("checking " + rule.Name)
-		survey.StepRules[i] = s.breakingStep(rule, claimedOf(rule.FromStart))
+		s.stepWitness(&survey.StepRules[i], s.breakingSteps(rule, claimedOf(rule.FromStart)))
 		survey.Decided++
 		scope.Retain()
 	}
 }
 
-// breakingStep returns a step from a set that breaks a rule, or nil.
-func (s *Search) breakingStep(rule model.StepRule, from set) *engine.Witness {
+// breakingSteps returns the steps from a set that break a rule.
+func (s *Search) breakingSteps(rule model.StepRule, from set) set {
 	pairs := s.own.pairsFrom(from)
 	holds, fails := s.condition(func() learn.Condition { return s.learner.StepRule(pairs.Node(), rule) })
-	if w := s.stepWitness(fails); w != nil {
+	if !fails.IsEmpty() {
+		w := s.first(fails, true, 0)
 		_, err := s.eval.On(rule.Name, s.configOf(w.State), func(c *model.Config) bool { return rule.Holds(c, s.configOf(w.Next)) })
 		fail(err)
 		fail(fault.Internal(errors.New("a step rule failed once and not again; is the protocol pure?")))
 	}
-	return s.stepWitness(pairs.Diff(holds))
+	return pairs.Diff(holds)
 }
 
-// witness returns the first member of a set, as a digit for each variable, or nil.
-func (s *Search) witness(x set) *engine.Witness {
-	w := s.stepWitness(x)
-	if w != nil {
-		w.Next = nil
-	}
-	return w
-}
+// witness replaces one, which may be nil, by a member of a set that is nearer to a start.
+func (s *Search) witness(w **engine.Witness, x set) { s.keepNearer(w, x, false) }
 
 // stepWitness is witness for a set of pairs.
-func (s *Search) stepWitness(pairs set) *engine.Witness {
-	if pairs.IsEmpty() {
-		return nil
+func (s *Search) stepWitness(w **engine.Witness, pairs set) { s.keepNearer(w, pairs, true) }
+
+func (s *Search) keepNearer(w **engine.Witness, x set, isPairs bool) {
+	old := *w
+	if x.IsEmpty() || old != nil && old.Depth == 0 {
+		return
 	}
-	digits, w := s.m.Least(pairs.Node()), &engine.Witness{State: []uint64{}, Next: []uint64{}}
+	if s.startsEverywhere() {
+		*w = s.first(x, isPairs, 0)
+		return
+	}
+	if old == nil { // the search may end before it knows the way
+		*w = s.first(x, isPairs, engine.UnknownDepth)
+	}
+	if part, depth := s.fromStarts.nearest(x); old == nil || depth < old.Depth {
+		*w = s.first(part, isPairs, depth)
+	}
+}
+
+// first returns a set's first member, as a digit for each variable.
+func (s *Search) first(x set, isPairs bool, depth int) *engine.Witness {
+	if x.IsEmpty() {
+		fail(engine.ErrNoPath)
+	}
+	digits, w := s.m.Least(x.Node()), &engine.Witness{Depth: depth, State: []uint64{}, Next: []uint64{}}
 	for i := range s.order.Variables {
 		w.State = append(w.State, uint64(digits[2*i]))
 		w.Next = append(w.Next, uint64(digits[2*i+1]))
+	}
+	if !isPairs {
+		w.Next = nil
 	}
 	return w
 }

@@ -36,7 +36,7 @@ func Refusal(sys *model.System, o explore.Options) error {
 	if n := sys.CountAssignments(); n.Cmp(big.NewInt(maxAssignments)) > 0 {
 		return tooMany("the constants have "+words.Decimal(n.String())+" assignments", maxAssignments, "--given")
 	}
-	if n := sys.Size(); o.From == "all" && !o.Abstract && n.Cmp(big.NewInt(maxStarts)) > 0 {
+	if n := sys.Size(); o.From == "all" && !o.Abstract && sys.Starts().IsEmpty() && n.Cmp(big.NewInt(maxStarts)) > 0 {
 		return tooMany("there are "+words.Decimal(n.String())+" start configurations", maxStarts, "--given, --from faults:1")
 	}
 	return nil

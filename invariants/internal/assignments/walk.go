@@ -36,9 +36,9 @@ const (
 
 // A Checker checks single assignments, and sums their results.
 type Checker[Result any] interface {
-	// Check returns the result for one. If that is unfinished, stopped says why.
+	// Check returns the result for one, or nil if it has no start. If that is unfinished, stopped says why.
 	Check(pinned *model.System, r explore.Resources) (result *Result, stopped, err error)
-	// Add returns a sum, which may be nil, with the result for a later assignment.
+	// Add returns a sum with the result for a later assignment. Either may be nil, here and in States.
 	Add(sum, later *Result) *Result
 	States(*Result) uint64
 	// IsCurrent reports whether a stored sum has all that a new one would.
@@ -48,7 +48,7 @@ type Checker[Result any] interface {
 // A Sum is how far the assignments have been checked, in their order.
 type Sum[Result any] struct {
 	Done uint64  `json:"done"`
-	Sum  *Result `json:"sum"` // nil before the first
+	Sum  *Result `json:"sum"` // nil before the first that has a start
 }
 
 // A part is the check of one assignment.

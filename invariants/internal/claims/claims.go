@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -66,6 +67,9 @@ func declared(p *model.Protocol) (names []string) {
 	for _, claim := range p.Recurrences {
 		names = append(names, claim.Name)
 	}
+	for _, claim := range p.Lemmas {
+		names = append(names, claim.Name)
+	}
 	return names
 }
 
@@ -105,6 +109,28 @@ func listed(claimed model.Bounds) (bounds []Bound) {
 		bounds = append(bounds, Bound{ExpectedSteps, *claim})
 	}
 	return bounds
+}
+
+// LemmaBounds lists a lemma's bounds. The steps of one with a probability are none.
+func LemmaBounds(l model.Lemma) []Bound {
+	if l.Probability != nil {
+		return nil
+	}
+	return listed(l.Bounds)
+}
+
+// QuestionOf returns the question that decides a lemma.
+func QuestionOf(l model.Lemma) explore.Question {
+	q := explore.Question{Name: l.Name, Then: &l.Then, Stays: l.Stays}
+	if !l.Given.IsEmpty() {
+		q.Given = &l.Given
+	}
+	return q
+}
+
+// AnyBound reports whether the bounds on convergence, or those of some lemma, pass a test.
+func AnyBound(p *model.Protocol, test func(model.Bounds) bool) bool {
+	return test(p.Bounds) || slices.ContainsFunc(p.Lemmas, func(l model.Lemma) bool { return test(l.Bounds) })
 }
 
 // Property returns the name of a bound on convergence.

@@ -28,6 +28,9 @@ func (r *replay) forever() int {
 	if r.Loop != nil {
 		return *r.Loop
 	}
+	if r.Repeats != nil {
+		return r.Repeats[0]
+	}
 	return r.last()
 }
 
@@ -40,6 +43,12 @@ func (r *replay) claim() error {
 	fairness, err := model.ParseFairness(string(r.Fairness))
 	if err != nil {
 		return err
+	}
+	if r.Kind == Played {
+		return nil
+	}
+	if l := r.lemma(); l != nil {
+		return l.isBroken(fairness)
 	}
 	bound := r.bound()
 	if bound != nil {
@@ -68,7 +77,7 @@ func (r *replay) claim() error {
 // isWhole checks that the execution has ended, or can fairly go on for ever.
 func (r *replay) isWhole(fairness model.Fairness) error {
 	if r.Kind == Lasso {
-		return r.isFairLoop(fairness)
+		return r.isFairLoop(*r.Loop, r.last(), fairness)
 	}
 	return require(len(r.States[r.last()].Enabled) == 0, "a node is still enabled")
 }
@@ -167,7 +176,7 @@ func (r *replay) searchFrom(p model.Protocol, from *model.Config, cut bool, ask 
 	if err != nil {
 		return err
 	}
-	search, err := explore.New(sys, explore.Options{Daemon: r.Daemon, From: "initial", Cut: cut && !p.Eventually})
+	search, err := explore.New(sys.FromAnywhere(), explore.Options{Daemon: r.Daemon, From: "initial", Cut: cut && !p.Eventually})
 	if err != nil {
 		return err
 	}
@@ -230,7 +239,11 @@ func (r *replay) isWorstCase(bound *claims.Bound) error {
 	if bound != nil {
 		measure = bound.Measure
 	}
-	switch length, ok := r.length(r.States, measure); {
+	return r.hasLength(r.States, measure, bound)
+}
+
+func (r *replay) hasLength(states []State, measure string, bound *claims.Bound) error {
+	switch length, ok := r.length(states, measure); {
 	case !ok:
 		return r.noSuchProperty()
 	case r.Length == nil || *r.Length != length:

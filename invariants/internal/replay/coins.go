@@ -17,6 +17,9 @@ func (r *replay) chances() error {
 	if !r.sys.Protocol().Randomized {
 		return require(r.Kind != Start, "the protocol tosses no coin")
 	}
+	if l := r.lemma(); l != nil {
+		return l.hasChances()
+	}
 	switch r.Kind {
 	case Lasso:
 		return r.isTrapped()

@@ -19,6 +19,10 @@ type Execution struct {
 	Length, Loop   *int
 	Trap           int
 	ExpectedSteps  *[2]float64
+	GivenAt        int
+	Measure        string
+	Repeats        *[2]int
+	Probability    *[2]float64
 }
 
 // Kind is the twin of invariants.TraceKind.
@@ -32,6 +36,8 @@ const (
 	BadState  Kind = "state"
 	WorstCase Kind = "worst"
 	Start     Kind = "start"
+	Relapse   Kind = "relapse"
+	Played    Kind = "played"
 )
 
 // State is the twin of invariants.State.

@@ -193,6 +193,11 @@ func (r *replay) gives(before *model.Config, mover Move, m model.Move, rows [][]
 
 // start checks that the first configuration is one of the starts.
 func (r *replay) start() error {
+	if starts := r.sys.Starts(); r.From != "" && !starts.IsEmpty() {
+		if isStart, err := r.eval.Satisfies("starts", r.configs[0], starts); !isStart {
+			return cmp.Or(err, errors.New("this is not one of the starts"))
+		}
+	}
 	if r.From == "initial" {
 		initial, err := r.sys.Initial()
 		if err != nil {

@@ -24,11 +24,11 @@ func (r *replay) processesOf(moves []Move) (processes []int) {
 // ErrUnfair is wrapped by the error for a loop that starves a process.
 var ErrUnfair = errors.New("the loop is not fair")
 
-func (r *replay) isFairLoop(fairness model.Fairness) error {
-	if !r.configs[*r.Loop].Equal(r.configs[len(r.configs)-1]) {
-		return fmt.Errorf("the loop does not return to step %d", *r.Loop)
+func (r *replay) isFairLoop(from, to int, fairness model.Fairness) error {
+	if !r.configs[from].Equal(r.configs[to]) {
+		return fmt.Errorf("the loop does not return to step %d", from)
 	}
-	loop := r.States[*r.Loop+1:]
+	loop := r.States[from+1 : to+1]
 	moved, enabledIn := map[int]bool{}, map[int]int{} // by process
 	for _, s := range loop {
 		for _, process := range r.processesOf(s.Moves) {

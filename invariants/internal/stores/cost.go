@@ -39,6 +39,7 @@ func (c Check) tryingWork() uint64 {
 	if p.Eventually || len(p.Recurrences) > 0 {
 		perState *= analysisFactor
 	}
+	perState *= float64(1 + len(p.Lemmas))
 	states, assignments := float(c.Sys.Size()), float(c.Sys.CountAssignments())
 	perAssignment := min(leastPerTables+tablesPerState*states/assignments, mostPerTables)
 	return uint64(min(states*perState+(assignments-1)*perAssignment, mostWork))

@@ -6,12 +6,14 @@
 package stores
 
 import (
+	"context"
 	"errors"
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/invariants/internal/assignments"
+	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -58,7 +60,7 @@ func (c Check) Refusal() error {
 }
 
 // Plan chooses. A check that the explicit stores refuse may still be sent there, to hear why.
-func (c Check) Plan() (Plan, error) {
+func (c Check) Plan(ctx context.Context) (Plan, error) {
 	if c.Options.Store == Symbolic {
 		return Plan{IsSymbolic: true}, c.symbolicRefusal()
 	}
@@ -68,7 +70,7 @@ func (c Check) Plan() (Plan, error) {
 	plan := Plan{IsSymbolic: true}
 	if refusal := c.explicitRefusal(); !errors.Is(refusal, fault.ErrTooLarge) {
 		plan.Work = c.tryingWork()
-		if refusal != nil || plan.Work < worthTrying || c.boundsMoreThanSteps() {
+		if refusal != nil || plan.Work < worthTrying || c.boundsMoreThanSteps() || c.hasFewStarts(ctx) {
 			return Plan{}, nil
 		}
 	}
@@ -78,8 +80,10 @@ func (c Check) Plan() (Plan, error) {
 	return plan, nil
 }
 
+// mayTry leaves faults and the initial configuration to the explicit stores. What those
+// reach is mostly small, and seldom regular enough for diagrams.
 func (c Check) mayTry() bool {
-	return (c.Options.Store == "" || c.Options.Store == "auto") && !c.IsPart
+	return (c.Options.Store == "" || c.Options.Store == "auto") && !c.IsPart && c.Options.From == "all"
 }
 
 func (c Check) explicitRefusal() error {
@@ -104,6 +108,22 @@ func (c Check) daemon() schedule.Daemon {
 }
 
 func (c Check) boundsMoreThanSteps() bool {
-	b := c.Sys.Protocol().Bounds
-	return b.Rounds != nil || b.Moves != nil && !c.daemon().MovesOne()
+	return claims.AnyBound(c.Sys.Protocol(), func(b model.Bounds) bool { return b.Rounds != nil || b.Moves != nil && !c.daemon().MovesOne() })
+}
+
+// hasFewStarts reports whether the size of the space says little of an explicit search's
+// cost.
+func (c Check) hasFewStarts(ctx context.Context) bool {
+	const few = 1 << 14
+	if c.Sys.Starts().IsEmpty() {
+		return false
+	}
+	errMany, starts := errors.New("many"), 0
+	return explore.Solve(ctx, c.Sys, c.Sys.Starts(), nil, func(*model.Config) error {
+		starts++
+		if starts > few {
+			return errMany
+		}
+		return nil
+	}) == nil
 }
