@@ -22,7 +22,7 @@ import (
 // A Job is one check, as a command line or a suite states it. Each field is the
 // flag of the same name, and an empty one takes the flag's default.
 type Job struct {
-	// Kind is "run" (the default), "sweep" or "verify".
+	// Kind is "run" (the default), "sweep", "verify" or "prove".
 	Kind     string `toml:"kind"`
 	Protocol string `toml:"protocol"`
 
@@ -32,6 +32,7 @@ type Job struct {
 	Graphs string `toml:"graphs"`
 	Ports  string `toml:"ports"`
 	Seed   uint64 `toml:"seed"`
+	Degree int    `toml:"degree"`
 
 	GraphFormat string `toml:"graph_format"`
 	Undirected  bool   `toml:"undirected"`
@@ -127,6 +128,9 @@ func (j Job) flags() (flags []flag) {
 	add("graph-format", j.GraphFormat)
 	addSwitch("undirected", j.Undirected)
 	add("root", j.Root)
+	if j.Degree != 0 {
+		add("degree", strconv.Itoa(j.Degree))
+	}
 	add("nodes", string(j.Nodes))
 	add("graphs", j.Graphs)
 	add("ports", j.Ports)
@@ -184,8 +188,10 @@ func flagsOf(kind string) ([]string, error) {
 		return append(checking, "nodes", "graphs", "ports"), nil
 	case "verify":
 		return append(oneNetwork, "nodes", "seed", "verifier", "order"), nil
+	case "prove":
+		return []string{"degree", "nodes", "set", "daemon"}, nil
 	}
-	return nil, words.Unknown("kind", kind, "run", "sweep", "verify")
+	return nil, words.Unknown("kind", kind, "run", "sweep", "verify", "prove")
 }
 
 // validate finds the mistakes that show without reading any file.
@@ -197,7 +203,7 @@ func (j Job) validate() error {
 	}
 	for _, f := range j.flags() {
 		if !slices.Contains(allowed, f.name) {
-			return fmt.Errorf("%s does not take %s; is the kind (run, sweep or verify) right?", kind, f.name)
+			return fmt.Errorf("%s does not take %s; is the kind (run, sweep, verify or prove) right?", kind, f.name)
 		}
 	}
 	switch {
@@ -243,6 +249,9 @@ func (j Job) Run(ctx context.Context, res invariants.Resources, shard Shard) (Re
 	}
 	if shard.Count > 0 {
 		return nil, errors.New("one run cannot be sharded")
+	}
+	if j.Kind == "prove" {
+		return asResult(j.prove(ctx, res))
 	}
 	return asResult(j.run(ctx, res))
 }

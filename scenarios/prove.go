@@ -1,8 +1,10 @@
 package scenarios
 
 import (
+	"cmp"
 	"context"
 	"maps"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -40,6 +42,8 @@ type ProofResult struct {
 	// Verdict is holds if every property is proved, except perhaps the protocol's own bounds, and none is violated.
 	Verdict invariants.Verdict `json:"verdict"`
 	Reason  string             `json:"reason,omitempty"`
+	// Unfinished says why the search for a proof was cut short, if it was.
+	Unfinished string `json:"unfinished,omitempty"`
 	// Properties hold only if they are proved, and are violated only with a trace.
 	Properties []invariants.Property `json:"properties"`
 	// Moves bounds those of every execution, as in "2n + 11m", and MovesPerNode is the fraction of n
@@ -75,6 +79,14 @@ type Potential struct {
 	Parts     int64            `json:"parts"`
 }
 
+// Bounds returns the most that the potential can be, and the moves that this allows, each as in "2n + 11m".
+func (p Potential) Bounds() (most, moves string) {
+	over := func(divisor int64) string {
+		return prove.Formula(big.NewRat(p.PerNode, divisor), big.NewRat(p.PerEdge, divisor))
+	}
+	return over(1), over(max(p.Drop, 1))
+}
+
 // Outcome returns the verdict.
 func (r *ProofResult) Outcome() invariants.Verdict { return r.Verdict }
 
@@ -107,12 +119,28 @@ func Prove(ctx context.Context, protocol string, o ProofOptions) (*ProofResult, 
 	r := &ProofResult{
 		Schema: invariants.Schema, Version: version.String(), Kind: "prove",
 		Origin: model.Origin{Protocol: d.Name, Params: maps.Clone(o.Set), Hash: d.Hash},
-		Daemon: subject.Daemon, Degree: o.Degree, Reason: cutShort, Notes: subject.Notes, Warnings: subject.Warnings,
+		Daemon: subject.Daemon, Degree: o.Degree, Unfinished: cutShort, Notes: subject.Notes, Warnings: subject.Warnings,
 	}
 	r.take(proof)
 	if err := r.refute(ctx, d, subject.Assumes.Or(listedNeeds(protocol)).Fairness, o); err != nil {
 		return nil, err
 	}
+	if r.Verdict == invariants.Inconclusive {
+		r.Reason = cmp.Or(cutShort, "no proof was found, and no counterexample")
+	}
+	return r, nil
+}
+
+func (j Job) proofOptions(res invariants.Resources) ProofOptions {
+	return ProofOptions{j.Degree, model.Daemon(j.Daemon), retypeMap[string](j.Set), string(j.Nodes), res}
+}
+
+func (j Job) prove(ctx context.Context, res invariants.Resources) (*ProofResult, error) {
+	r, err := Prove(ctx, j.Protocol, j.proofOptions(res))
+	if err != nil {
+		return nil, err
+	}
+	r.Command = j.Command()
 	return r, nil
 }
 
@@ -125,7 +153,7 @@ func openProof(protocol string, o ProofOptions) (model.Definition, *prove.Subjec
 		return d, nil, err
 	}
 	subject, err := prove.Open(prove.Request{
-		Protocol: d, BuiltIn: builtIn.RunningScript, Set: o.Set, Degree: o.Degree, Daemon: o.Daemon, Fallback: listedNeeds(protocol).Daemon,
+		Protocol: d, Library: builtIn, Set: o.Set, Degree: o.Degree, Daemon: o.Daemon, Fallback: listedNeeds(protocol).Daemon,
 	})
 	return d, subject, err
 }

@@ -79,7 +79,7 @@ func (r *ProofResult) refute(ctx context.Context, d model.Definition, fairness m
 		case err != nil:
 			return err
 		case swept.Failure != nil:
-			return r.takeFailure(swept.Failure, fairness)
+			return r.takeFailures(swept, fairness)
 		case swept.Unfinished != "" || swept.Undecided != nil:
 			return nil
 		}
@@ -117,19 +117,18 @@ func (c costOfSweeps) ofNext() float64 {
 	return moreNetworks * c.searches * (statesOfSearch + c.statesEach*max(c.growth, 1))
 }
 
-func (r *ProofResult) takeFailure(failure *Case, fairness model.Fairness) error {
-	r.Verdict, r.Failure = invariants.Violated, failure
+func (r *ProofResult) takeFailures(swept *SweepResult, fairness model.Fairness) error {
+	r.Verdict, r.Failure = invariants.Violated, swept.Failure
 	r.Warnings = append(r.Warnings, library.UnmetNeeds(r.Protocol, r.Daemon, fairness)...)
-	for _, found := range failure.Result.Properties {
+	for _, found := range swept.Failures {
 		own := r.property(found.Name)
 		switch {
-		case found.Verdict != invariants.Violated:
 		case own == nil:
-			r.Properties = append(r.Properties, found)
+			r.Properties = append(r.Properties, found.Property)
 		case own.Verdict == invariants.Holds:
-			return fault.Internal(fmt.Errorf("%s was proved, and fails on %s", found.Name, failure.Result.Graph))
+			return fault.Internal(fmt.Errorf("%s was proved, and fails on %s", found.Name, found.Graph))
 		default:
-			*own = found
+			*own = found.Property
 			delete(r.Obstacles, found.Name)
 		}
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 )
 
-// A Result is a [*RunResult], [*SweepResult], [*VerifyResult], [*LabelsResult]
-// or [*SuiteResult].
+// A Result is a [*RunResult], [*SweepResult], [*VerifyResult], [*LabelsResult],
+// [*ProofResult] or [*SuiteResult].
 type Result interface {
 	Outcome() invariants.Verdict
 	// Traces lists the counterexamples, and then any worst cases.
@@ -127,6 +127,8 @@ func decodeResult(data []byte) (result Result, err error) {
 		result = new(SweepResult)
 	case head.Kind == "verify":
 		result = new(VerifyResult)
+	case head.Kind == "prove":
+		result = new(ProofResult)
 	case head.Kind == "suite":
 		result = new(SuiteResult)
 	default:

@@ -230,6 +230,9 @@ func findingsOf(result Result) (f suitefile.Findings) {
 			"states": r.ExactStates, "transitions": r.ExactTransitions,
 			"worst_steps": whole(r.WorstSteps), "worst_moves": whole(r.WorstMoves), "worst_rounds": whole(r.WorstRounds),
 		}
+	case *ProofResult:
+		f.Shortfall = r.Unfinished
+		f.MovesPerNode, _ = new(big.Rat).SetString(r.MovesPerNode)
 	case *VerifyResult:
 		f.Shortfall = r.Reason
 		f.Figures = map[string]*big.Int{

@@ -224,6 +224,12 @@ func (j Job) tryInputs() (warnings []string, err error) {
 	switch {
 	case j.Kind == "sweep":
 		return nil, j.trySweep()
+	case j.Kind == "prove":
+		_, subject, err := openProof(j.Protocol, j.proofOptions(invariants.Resources{}))
+		if err != nil {
+			return nil, err
+		}
+		return subject.Warnings, nil
 	case j.Kind == "verify" && j.Nodes != "":
 		_, _, err := networks.OfSizes(string(j.Nodes))
 		return nil, err

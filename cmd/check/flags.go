@@ -163,7 +163,7 @@ func jobOf(c *cli.Context) (scenarios.Job, error) {
 	only, badOnly := onlyOf(c)
 	job := scenarios.Job{
 		Kind: c.Command.Name, Protocol: c.Args().First(), Set: map[string]scenarios.Text{},
-		Graph: c.String("graph"), Root: c.String("root"), Seed: c.Uint64("seed"),
+		Graph: c.String("graph"), Root: c.String("root"), Seed: c.Uint64("seed"), Degree: c.Int("degree"),
 		GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given, Start: start, Only: only,
 		Nodes: scenarios.Text(c.String("nodes")), Graphs: c.String("graphs"), Ports: c.String("ports"),
 		Daemon: c.String("daemon"), Fairness: c.String("fairness"), Atomicity: c.String("atomicity"), From: c.String("from"),

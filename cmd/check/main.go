@@ -67,7 +67,7 @@ const many = 1 << 30
 
 func commands() []*command {
 	return []*command{
-		listCommand(), showCommand(), runCommand(), sweepCommand(), verifyCommand(), suiteCommand(),
+		listCommand(), showCommand(), runCommand(), sweepCommand(), proveCommand(), verifyCommand(), suiteCommand(),
 		mergeCommand(), traceCommand(), replayCommand(), simulateCommand(), cleanCommand(),
 	}
 }
@@ -83,6 +83,7 @@ func newApp(verdict *invariants.Verdict) *cli.App {
    check run kstate --graph ring:6                one protocol on one network
    check run mine.star --graph grid:2x3 --out out a script, with pages to look at
    check sweep dfs --abstract --nodes 2..4        every network of those sizes
+   check prove turau --degree 4                   every network of that degree, of any size
    check verify --nodes 6 --verifier published    the flaw in the paper's verifier
 
 Exit codes:

@@ -107,6 +107,8 @@ func addWarnings(result scenarios.Result, warnings []string) {
 		list = &r.Warnings
 	case *scenarios.SweepResult:
 		list = &r.Warnings
+	case *scenarios.ProofResult:
+		list = &r.Warnings
 	case *scenarios.VerifyResult:
 		list = &r.Warnings
 	case *scenarios.LabelsResult:

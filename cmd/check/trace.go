@@ -36,16 +36,24 @@ Examples:
 	}}
 }
 
-func tracesIn(path string) ([]*invariants.Trace, error) {
+func resultIn(path string) (scenarios.Result, error) {
 	if err := outdir.Withdrawn(path); err != nil {
 		return nil, err
 	}
-	result, err := scenarios.ReadResult(path)
+	return scenarios.ReadResult(path)
+}
+
+func errNoTrace(path string) error {
+	return fmt.Errorf("%s has no trace: only a violation, or --rounds, gives one", path)
+}
+
+func tracesIn(path string) ([]*invariants.Trace, error) {
+	result, err := resultIn(path)
 	if err != nil {
 		return nil, err
 	}
 	if len(result.Traces()) == 0 {
-		return nil, fmt.Errorf("%s has no trace: only a violation, or --rounds, gives one", path)
+		return nil, errNoTrace(path)
 	}
 	return result.Traces(), nil
 }

@@ -1,6 +1,7 @@
 package prove
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 	"strings"
@@ -86,9 +87,11 @@ func (c *class) covers(greater, lesser checker.Bound) bool {
 	return !slices.ContainsFunc(c.degrees(), func(degree int) bool { return greater.At(degree).Cmp(lesser.At(degree)) < 0 })
 }
 
-// best returns the bound that is least on regular networks.
+// best returns the bound that is least on regular networks, and then on the others.
 func (c *class) best(bounds []checker.Bound) checker.Bound {
-	return slices.MinFunc(bounds, func(a, b checker.Bound) int { return a.At(c.most).Cmp(b.At(c.most)) })
+	return slices.MinFunc(bounds, func(a, b checker.Bound) int {
+		return cmp.Or(a.At(c.most).Cmp(b.At(c.most)), a.PerNode.Cmp(b.PerNode))
+	})
 }
 
 // overall returns one bound for all classes, given one for each, and the least multiple of n that they imply.

@@ -18,9 +18,9 @@ import (
 
 // A Request says what to prove.
 type Request struct {
-	// Protocol is as every other command loads it, and BuiltIn is as for [sizeless.Load].
+	// Protocol is as every other command loads it.
 	Protocol model.Definition
-	BuiltIn  func(name string) string
+	Library  sizeless.Library
 	Set      map[string]string
 	Degree   int
 	// Daemon may be empty for the one that the script assumes, or else for Fallback.
@@ -55,7 +55,7 @@ func Open(r Request) (*Subject, error) {
 	if r.Degree > stars.MaxDegree {
 		return nil, fmt.Errorf("%w: the degree of a proof may be at most %d", fault.ErrTooLarge, stars.MaxDegree)
 	}
-	script, err := sizeless.Load(r.Protocol.Name, r.Set, r.BuiltIn)
+	script, err := sizeless.Load(r.Protocol.Name, r.Set, r.Library)
 	if err != nil {
 		return nil, err
 	}

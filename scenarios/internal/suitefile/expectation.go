@@ -34,7 +34,7 @@ const (
 
 var figureNames = []string{
 	"states", "transitions", "legitimate", "assignments", "worst_steps", "worst_moves", "worst_rounds", expectedSteps,
-	"rooted_graphs", "networks", "skipped", "accepted", "wrong_trees", "wrong_graphs", "improper_labels",
+	"rooted_graphs", "networks", "skipped", "accepted", "wrong_trees", "wrong_graphs", "improper_labels", movesPerNode,
 }
 
 type unknownFigure string
@@ -86,7 +86,9 @@ func resolveFigure(key string, written Text, hasRounds bool) (Text, error) {
 	return digitsOf(key, written)
 }
 
-func isReal(key string) bool { return key == expectedSteps || key == leastProbability }
+func isReal(key string) bool {
+	return key == expectedSteps || key == leastProbability || key == movesPerNode
+}
 
 func digitsOf(key string, written Text) (Text, error) {
 	digits := Text(strings.ReplaceAll(string(written), "_", ""))
@@ -123,13 +125,15 @@ type Findings struct {
 	Figures map[string]*big.Int
 	// Coins is nil unless the protocol tosses some.
 	Coins *invariants.Expectation
+	// MovesPerNode is nil unless a proof has bounded them.
+	MovesPerNode *big.Rat
 	// Lemmas has those that were checked, by name.
 	Lemmas map[string]LemmaFindings
 }
 
 // Judge returns the verdict on the expectation, and how it was missed.
 func (e Expectation) Judge(f Findings) (met invariants.Verdict, problems []string) {
-	problems = slices.Concat(e.missedVerdict(f), e.missedCounts(f), e.missedExpectedSteps(f.Coins), e.missedLemmas(f))
+	problems = slices.Concat(e.missedVerdict(f), e.missedMovesPerNode(f.MovesPerNode), e.missedCounts(f), e.missedExpectedSteps(f.Coins), e.missedLemmas(f))
 	// The figures of a check that fell short show nothing, but a violation that was not expected stands.
 	needsTheRest := len(problems)+len(e.Counts)+len(e.AtMost)+len(e.Lemmas) > 0
 	isUnsettled := f.Verdict == invariants.Inconclusive || e.Expect == invariants.Violated

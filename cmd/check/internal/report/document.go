@@ -22,6 +22,8 @@ type document struct {
 	Lines   []string // under the title
 	Tables  []table
 	Remarks []string // under the tables
+	// Appendix has the tables that only the files of --out have room for.
+	Appendix []table
 	// Shown are the traces that a terminal prints in full.
 	Shown    []*invariants.Trace
 	Warnings []string
@@ -57,6 +59,8 @@ func describe(result scenarios.Result) *document {
 		d.run(r)
 	case *scenarios.SweepResult:
 		d.sweep(r)
+	case *scenarios.ProofResult:
+		d.proof(r)
 	case *scenarios.VerifyResult:
 		d.verify(r)
 	case *scenarios.LabelsResult:

@@ -113,6 +113,8 @@ func junit(result scenarios.Result, d *document) junitSuite {
 		s.addProperties(r.Properties, r.Reason)
 	case *scenarios.SweepResult:
 		s.addSweep(r, d)
+	case *scenarios.ProofResult:
+		s.addProof(r)
 	case *scenarios.VerifyResult:
 		s.addProperties(r.Properties[:], r.Reason)
 	case *scenarios.SuiteResult:

@@ -42,6 +42,7 @@ var numberList = regexp.MustCompile(`\[\n[\s\d,-]+\]`)
 // Files returns what --out writes for a result, by name.
 func Files(result scenarios.Result) (map[string][]byte, error) {
 	d := describe(result)
+	d.Tables = append(d.Tables, d.Appendix...)
 	pages, files := traceFiles{}, map[string][]byte{}
 	var badData, badPage error
 	for i, t := range result.Traces() {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -76,6 +77,8 @@ func (u unknowns[K]) add(key K, coefficient float64) {
 	p.add(unknown, coefficient)
 }
 
+func (u unknowns[K]) all() []int { return slices.Sorted(maps.Values(u.index)) }
+
 // value returns a key's unknown in a solution.
 func (u unknowns[K]) value(key K, x []int64) int64 {
 	if unknown, ok := u.index[key]; ok {
@@ -130,8 +133,8 @@ func (p *program) atLeast(least float64) (isNew bool) {
 
 func (p *program) isLarge() bool { return len(p.costs) > maxUnknowns || p.terms > maxTerms }
 
-// solve returns whole numbers, and what they must be divided by.
-func (p *program) solve(ctx context.Context) (x []int64, denominator int64, err error) {
+// solve returns whole numbers, and what they must be divided by. Terms are the unknowns that a reader will see.
+func (p *program) solve(ctx context.Context, terms []int) (x []int64, denominator int64, err error) {
 	if p.isLarge() {
 		return nil, 0, errLarge
 	}
@@ -139,7 +142,7 @@ func (p *program) solve(ctx context.Context) (x []int64, denominator int64, err 
 	if err != nil {
 		return nil, 0, err
 	}
-	x, denominator = rationals(point)
+	x, denominator = rationals(p.tidy(ctx, point, terms))
 	return x, denominator, nil
 }
 

@@ -72,7 +72,7 @@ func OfEdges(ctx context.Context, t *stars.Table, singly bool) (checker.Potentia
 		}
 		p.underCeiling(s, true)
 	}
-	x, denominator, err := p.solve(ctx)
+	x, denominator, err := p.solve(ctx, append(nodes.all(), edges.all()...))
 	if err != nil {
 		return checker.Potential{}, p.miss(err)
 	}
@@ -184,7 +184,7 @@ func OfStars(ctx context.Context, t *stars.Table, singly, countsEdges bool) (che
 			break
 		}
 	}
-	x, denominator, err := p.solve(ctx)
+	x, denominator, err := p.solve(ctx, terms.all())
 	if err != nil {
 		return checker.Potential{}, p.miss(err)
 	}

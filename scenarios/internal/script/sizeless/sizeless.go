@@ -46,9 +46,19 @@ func (s *Script) Mentions(attribute string) bool {
 	return isMentioned
 }
 
-// Load reads a script, with its lower layers, that [script.Load] has accepted. Set has the parameters
-// that are given. BuiltIn returns the text of a built-in protocol, or "" if it is written in Go.
-func Load(name string, set map[string]string, builtIn func(name string) string) (*Script, error) {
+// A Library has the texts of the built-in protocols. That of one in Go is empty.
+type Library interface {
+	// RunningScript is what a name runs, and ReleasedScript what on_top_of builds on.
+	RunningScript(name string) string
+	ReleasedScript(name string) string
+}
+
+// Load reads a script, with its lower layers, that [script.Load] has accepted. Set has the parameters that are given.
+func Load(name string, set map[string]string, library Library) (*Script, error) {
+	return load(name, set, library.RunningScript, library)
+}
+
+func load(name string, set map[string]string, builtIn func(name string) string, library Library) (*Script, error) {
 	f, err := open(name, builtIn)
 	if err != nil {
 		return nil, err
@@ -60,7 +70,7 @@ func Load(name string, set map[string]string, builtIn func(name string) string) 
 		return nil, err
 	}
 	r := &reader{Script: &Script{attributes: map[string]bool{}}, tree: tree, set: set, sized: map[*syntax.Ident]bool{}}
-	lower, err := r.loadBeneath(builtIn)
+	lower, err := r.loadBeneath(library)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +115,7 @@ func (r *reader) calls(name string) []*syntax.CallExpr {
 }
 
 // loadBeneath returns the lower layer, if there is one, and takes over what is known of it.
-func (r *reader) loadBeneath(builtIn func(string) string) (model.Definition, error) {
+func (r *reader) loadBeneath(library Library) (model.Definition, error) {
 	calls := r.calls("on_top_of")
 	if len(calls) == 0 {
 		return model.Definition{}, nil
@@ -119,7 +129,7 @@ func (r *reader) loadBeneath(builtIn func(string) string) (model.Definition, err
 		dir, _ := filepath.Split(r.tree.File.Path)
 		name = dir + name
 	}
-	lower, err := Load(name, r.set, builtIn)
+	lower, err := load(name, r.set, library.ReleasedScript, library)
 	if err != nil {
 		return model.Definition{}, fmt.Errorf("%s: on_top_of: %w", syntax.Start(calls[0]), err)
 	}
