@@ -55,7 +55,7 @@ func TestWhatIsFalseOnlyOnSomeNetworkIsNotProved(t *testing.T) {
 	for _, c := range []struct {
 		name, declarations, condition string
 		degree                        int
-		graph, root                   string
+		graph                         string
 	}{
 		{name: "a root with a wide neighbour", degree: 3, graph: "ports:1/0,2,3/1/1",
 			condition: "v.is_root and v.degree == 1 and v.neighbors[0].degree == 3"},
@@ -70,7 +70,8 @@ func TestWhatIsFalseOnlyOnSomeNetworkIsNotProved(t *testing.T) {
 		{name: "a pointer's truth", degree: 2, graph: "path:3", declarations: `const("p", port())`,
 			condition: `any([u.points_here("p") and bool(u.p) for u in v.neighbors])`},
 		{name: "a smaller max_degree", degree: 4, graph: "ring:3", declarations: "narrow = max_degree == 2", condition: "narrow"},
-		{name: "a smaller max_degree in a parameter", degree: 3, graph: "path:2", declarations: `k = param("k", max_degree)`, condition: "k == 1"},
+		{name: "a smaller max_degree in a parameter", degree: 3, graph: "path:2", declarations: `k = param("k", max_degree)`,
+			condition: "k == 1"},
 		{name: "one node", degree: 3, graph: "ports:", condition: "v.degree == 0"},
 		{name: "the order of two neighbours", degree: 3, graph: "complete:4", declarations: uid,
 			condition: "v.degree == 3 and v.neighbors[2].uid < v.neighbors[0].uid and v.neighbors[0].uid < v.neighbors[1].uid"},
@@ -175,6 +176,8 @@ func TestWhatMayDependOnTheSizeIsRefusedByItsLine(t *testing.T) {
 		{uid + "def f(v):\n    me = v.uid\n    me = 99\n    return me < v.uid", "f(v)", ":4:", "only be compared"},
 		{uid + "def f(v):\n    me = v.uid\n    for me in [99]:\n        pass\n    return me < v.uid", "f(v)", ":4:", "only be compared"},
 		{uid + "def f(v):\n    all = [v.uid]\n    all.append(99)\n    return max(all) > v.uid", "f(v)", ":4:", "only be compared"},
+		{uid + "def f(v):\n    me = v.uid\n    return (lambda: me == 99)()", "f(v)", ":4:", "only be compared"},
+		{uid + "def f(v):\n    me = v.uid\n    me, k = 99, 0\n    return me < v.uid", "f(v)", ":4:", "only be compared"},
 		{uid + "var('y', range(2))\naction('keep', lambda v: False, lambda v: dict(y = v.uid))", "False", ":3:", "only be compared"},
 	} {
 		_, err := proveText(t, flipping(c.declarations, c.condition), 2)
@@ -225,6 +228,7 @@ func TestEachClaimHasItsOwnVerdict(t *testing.T) {
 		{"closed('l', all_nodes(lambda v: not v.is_root or not v.x))", "l", holds, holds},
 		{"closed('l', all_nodes(lambda v: v.degree < 2 or v.x))", "l", open, open},
 		{"invariant('i', all_nodes(lambda v: 1 // (2 - v.degree) >= 0))", "convergence", open, open},
+		{uid + "invariant('i', all_nodes(lambda v: '{0.uid}'.format(v) != '99' if v.degree else True))", "i", open, open},
 		{uid + "def rank(u):\n    return (u.degree, u.uid)\ndef f(v):\n    best = max([rank(u) for u in v.neighbors] + [rank(v)])\n" +
 			"    return best >= rank(v) and sorted(v.neighbors, key = rank) != None\ninvariant('i', all_nodes(f))", "i", holds, holds},
 	} {
@@ -266,7 +270,8 @@ action("copy", lambda v: v.y != v.x, lambda v: dict(y = v.x))
 legitimate(terminal())
 `)
 	lower := filepath.Join(filepath.Dir(upper), "lower.star")
-	if err := os.WriteFile(lower, []byte("k = param('k', n)\n"+strings.Replace(clearing, "v: v.x,", "v: v.x and k < 9,", 1)), 0o666); err != nil {
+	text := "k = param('k', n)\n" + strings.Replace(clearing, "v: v.x,", "v: v.x and k < 9,", 1)
+	if err := os.WriteFile(lower, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	for k, want := range map[string]invariants.Verdict{"3": invariants.Holds, "9": invariants.Violated} {

@@ -208,7 +208,8 @@ func TestWhatIsProvedHoldsInASweep(t *testing.T) {
 		}
 		for _, f := range swept.Failures {
 			if slices.Contains(only, f.Name) {
-				t.Fatalf("seed %d: %s was proved at degree %d, %s daemon, and fails on %s: %s\n%s", seed, f.Name, degree, daemon, f.Graph, f.Detail, text)
+				const wrong = "seed %d: %s was proved at degree %d, %s daemon, and fails on %s: %s\n%s"
+				t.Fatalf(wrong, seed, f.Name, degree, daemon, f.Graph, f.Detail, text)
 			}
 		}
 	}

@@ -18,6 +18,7 @@ import (
 const (
 	maxArrangements = 100_000_000 // of a node, its neighbours' faces in port order, and the identifiers
 	maxRuns         = 2_000_000
+	maxHosts        = 50_000
 	maxStars        = 500_000
 	maxIdentifiers  = 4
 )
@@ -48,17 +49,26 @@ type viewKey struct {
 
 var errSeesDegrees = errors.New("a neighbour's degree was asked for")
 
-// Build makes a table. Neighbours' degrees are left out of it, unless some run asks for one.
+// Build makes a table.
 func Build(ctx context.Context, spec Spec) (*Table, error) {
+	b, err := filled(ctx, spec)
+	if err != nil {
+		return nil, err
+	}
+	return b.Table, nil
+}
+
+// filled leaves the neighbours' degrees out of the table, unless some run asks for one.
+func filled(ctx context.Context, spec Spec) (*builder, error) {
 	isRegister := func(v model.Variable) bool { return v.Role == model.PortRole }
-	t, err := build(ctx, spec, slices.ContainsFunc(spec.Protocol.Variables(), isRegister))
+	b, err := build(ctx, spec, slices.ContainsFunc(spec.Protocol.Variables(), isRegister))
 	if err == errSeesDegrees {
 		return build(ctx, spec, true)
 	}
-	return t, err
+	return b, err
 }
 
-func build(ctx context.Context, spec Spec, seesDegrees bool) (*Table, error) {
+func build(ctx context.Context, spec Spec, seesDegrees bool) (*builder, error) {
 	b := &builder{
 		Table:     &Table{Spec: spec, lotteries: make([]lottery, Rest+1), starIndex: map[starKey]int{}},
 		variables: spec.Protocol.Variables(), seesDegrees: seesDegrees,
@@ -76,7 +86,7 @@ func build(ctx context.Context, spec Spec, seesDegrees bool) (*Table, error) {
 			return nil, err
 		}
 	}
-	return b.Table, nil
+	return b, nil
 }
 
 func (b *builder) findConstants() error {

@@ -33,6 +33,9 @@ func (b *builder) hostFor(s shape) (*host, error) {
 	if h, ok := b.hosts[s]; ok {
 		return h, nil
 	}
+	if len(b.hosts) == maxHosts {
+		return nil, tooLarge("the neighbours' degrees and back ports, and the root, have more than %d arrangements", maxHosts)
+	}
 	ports := make([][]int, 1+s.degree)
 	for port := range s.degree {
 		neighbor := 1 + port

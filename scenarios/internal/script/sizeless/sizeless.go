@@ -6,6 +6,7 @@
 package sizeless
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -159,13 +160,21 @@ func (r *reader) checkNames() (err error) {
 		}
 		return true
 	})
-	for _, name := range []string{"whole", "exactly", "enabled", "legitimate"} {
-		if calls := r.calls(name); len(calls) > 0 {
-			r.Global = syntax.Start(calls[0]).String()
-			break
+	r.findGlobal()
+	return err
+}
+
+// findGlobal prefers a predicate within the call of legitimate, and then a lower layer's place, to that call itself.
+func (r *reader) findGlobal() {
+	for _, claim := range r.calls("legitimate") {
+		r.Global = cmp.Or(r.Global, syntax.Start(claim).String())
+		for _, call := range source.All[*syntax.CallExpr](claim) {
+			if source.CallOf(call, "whole", "exactly", "enabled") != nil {
+				r.Global = syntax.Start(call).String()
+				return
+			}
 		}
 	}
-	return err
 }
 
 func (r *reader) checkName(id *syntax.Ident, parent syntax.Node) error {
