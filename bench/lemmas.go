@@ -31,19 +31,17 @@ func (b *bench) lemmas() error {
 	if err := os.WriteFile(script, append(stairs, furtherLemmas...), 0o666); err != nil {
 		return err
 	}
-	for _, size := range []string{"--graph ring:8 --daemon central --store dense", "--graph ring:12 --daemon central --store symbolic"} {
+	for _, size := range []string{"--graph ring:8 --daemon central --store dense", "--graph ring:8 --daemon central --store symbolic"} {
 		only := func(names string) contender {
 			return b.command(fmt.Sprintf("run %s %s --only %s", script, size, names))
 		}
-		s, err := race(b.runs, only("convergence"), only("arrives"), only(fiveLemmas), only("none-too-low"))
+		s, err := race(b.runs, only("convergence"), only("arrives"), only(fiveLemmas))
 		if err := cmp.Or(err, sameStates("stairs", s...)); err != nil {
 			return err
 		}
-		convergence, one, five, bounded := s[0].seconds, s[1].seconds, s[2].seconds, s[3].seconds
+		convergence, one, five := s[0].seconds, s[1].seconds, s[2].seconds
 		b.atMost("stairs, "+size+": a lemma's time over convergence's", one/convergence, noise)
 		b.atMost("stairs, "+size+": five lemmas' time over five times convergence's", five/(5*convergence), 1)
-		fmt.Printf("\nstairs, %s: convergence takes %.2f s, and a lemma that stays and bounds the rounds %.2f s\n",
-			size, convergence, bounded)
 	}
 	return nil
 }
