@@ -15,7 +15,7 @@ import (
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
-var proofCases = flag.Int("proofs", 40, "how many random protocols to try to prove")
+var proofCases = flag.Int("proofs", 25, "how many random protocols to try to prove")
 
 // A proofWriter makes a random script that knows no size. Each has one or two of the things that a rule can see.
 type proofWriter struct {

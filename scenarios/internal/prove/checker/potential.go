@@ -13,17 +13,17 @@ import (
 // for each edge, and one for each node's star. Terms go by name, and one that is left out is 0.
 type Potential struct {
 	// Drop is the least by which a move lowers the potential, in expectation where coins fall.
-	Drop int64 `json:"drop"`
+	Drop int64
 	// The potential is at least 0, and at most PerNode × n + PerEdge × edges.
-	PerNode int64 `json:"per_node"`
-	PerEdge int64 `json:"per_edge"`
+	PerNode int64
+	PerEdge int64
 
-	Nodes map[string]int64 `json:"nodes,omitempty"`
-	Edges map[string]int64 `json:"edges,omitempty"`
-	Stars map[string]int64 `json:"stars,omitempty"`
+	Nodes map[string]int64
+	Edges map[string]int64
+	Stars map[string]int64
 	// Transfers has what an edge's first end is charged in a step, and its second credited, in Parts of 1.
-	Transfers map[string]int64 `json:"transfers,omitempty"`
-	Parts     int64            `json:"parts"`
+	Transfers map[string]int64
+	Parts     int64
 }
 
 // A Bound says that no execution has more than PerNode × n + PerEdge × edges moves, or

@@ -15,24 +15,10 @@ const (
 	nearly           = 1e-7
 )
 
-// tidy looks for a solution with the same bound, and with fewer terms and then smaller whole numbers. It may find none.
+// tidy looks for a solution with the same bound, and with smaller whole numbers. It may find none.
 func (p *program) tidy(ctx context.Context, point []float64, terms []int) []float64 {
 	if len(point) > mostTidyUnknowns || countUsed(point, terms) > mostTidyTerms {
 		return point
-	}
-	costs := slices.Clone(p.costs)
-	// A term that is small is made dear, so that it may go.
-	const rounds, softening = 2, 0.1
-	for range rounds {
-		dearer := slices.Clone(p.costs)
-		for _, j := range terms {
-			dearer[j] /= point[j] + softening
-		}
-		next := resolve(ctx, dearer, p.rows, point)
-		if next == nil || countUsed(next, terms) >= countUsed(point, terms) {
-			break
-		}
-		point, costs = next, dearer
 	}
 	shown := func(x []float64) (values []float64) {
 		for _, j := range append([]int{perNode, perEdge}, terms...) {
@@ -44,7 +30,7 @@ func (p *program) tidy(ctx context.Context, point []float64, terms []int) []floa
 	_, least := rationals(point[:perEdge+1])
 	const mostMultiples = 6
 	for denominator := least; denominator < present && denominator <= mostMultiples*least; denominator += least {
-		if next := p.roundUp(ctx, costs, point, terms, float64(denominator)); next != nil {
+		if next := p.roundUp(ctx, point, terms, float64(denominator)); next != nil {
 			return next
 		}
 	}
@@ -61,8 +47,8 @@ func countUsed(point []float64, terms []int) (used int) {
 }
 
 // resolve returns nil unless it finds a solution with the bound of an earlier one.
-func resolve(ctx context.Context, costs []float64, rows []simplex.Row, earlier []float64) []float64 {
-	x, err := simplex.Minimize(ctx, costs, rows)
+func (p *program) resolve(ctx context.Context, rows []simplex.Row, earlier []float64) []float64 {
+	x, err := simplex.Minimize(ctx, p.costs, rows)
 	if err != nil || x[perNode] > earlier[perNode]+nearly || x[perEdge] > earlier[perEdge]+nearly {
 		return nil
 	}
@@ -70,7 +56,7 @@ func resolve(ctx context.Context, costs []float64, rows []simplex.Row, earlier [
 }
 
 // roundUp raises the terms to multiples of 1/denominator, and mends what that breaks, until all are such. It may return nil.
-func (p *program) roundUp(ctx context.Context, costs, point []float64, terms []int, denominator float64) []float64 {
+func (p *program) roundUp(ctx context.Context, point []float64, terms []int, denominator float64) []float64 {
 	const mostTries = 12
 	rows := slices.Clip(p.rows)
 	for range mostTries {
@@ -83,7 +69,7 @@ func (p *program) roundUp(ctx context.Context, costs, point []float64, terms []i
 		if len(rows) == before {
 			return point
 		}
-		point = resolve(ctx, costs, rows, point)
+		point = p.resolve(ctx, rows, point)
 		if point == nil {
 			break
 		}

@@ -108,9 +108,9 @@ func (s *solver) steepest() int {
 	return best
 }
 
-// fillPool adds the most violated rows, up to a few for each unknown. The pool's own all hold.
+// fillPool adds the most violated rows, up to a few for each unknown. The pool's own all hold, and those with room to spare leave it.
 func (s *solver) fillPool() {
-	const rowsPerUnknown = 4
+	const rowsPerUnknown, roomy = 2, 0.5
 	var violated []int
 	short := make([]float64, len(s.rows))
 	for row, r := range s.rows {
@@ -119,6 +119,8 @@ func (s *solver) fillPool() {
 			violated = append(violated, row)
 		}
 	}
+	isIdle := func(c candidate) bool { return c.row >= len(s.x) && short[c.row] < -roomy }
+	s.pool = slices.DeleteFunc(s.pool, isIdle)
 	slices.SortFunc(violated, func(a, b int) int { return cmp.Or(cmp.Compare(short[b], short[a]), a-b) })
 	for _, row := range violated[:min(len(violated), rowsPerUnknown*len(s.x))] {
 		s.pool = append(s.pool, candidate{row, max(normOf(s.inBasis(s.rows[row])), negligible)})
