@@ -41,6 +41,10 @@ type SimulateOptions struct {
 	Set         map[string]string
 	// Given pins constants as in a [Job]. Each run draws those that nothing pins.
 	Given map[string]List
+	// Start narrows the starts, as in a [Job].
+	Start map[string]List
+	// Schedule, unless it is empty, names the moves of one run, as [invariants.Play] reads them.
+	Schedule string
 	// Runs, by default one, is for each protocol and size. Run i has the seed
 	// Seed+i, for its network and its daemon alike.
 	Runs int
@@ -51,9 +55,10 @@ type SimulateOptions struct {
 }
 
 // A SimulateResult is a sample of executions, and so never holds. It is violated
-// if a run ended in a deadlock, and otherwise inconclusive.
+// if a run ended in a deadlock or a livelock, and otherwise inconclusive.
 type SimulateResult struct {
 	Header
+	// Daemon is "assumed" if the protocols assume different ones.
 	Daemon string `json:"daemon"`
 	// Atomicity is empty for [model.Composite].
 	Atomicity model.Atomicity `json:"atomicity,omitempty"`
@@ -66,6 +71,10 @@ type SimulateResult struct {
 	// Input is set if the network came from a file.
 	Input    *Input   `json:"input,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Trace is the first deadlock or livelock, or the schedule that was played.
+	Trace *invariants.Trace `json:"trace,omitempty"`
+	// Schedule is as in the options. There are then no Runs.
+	Schedule string `json:"schedule,omitempty"`
 	// Labels is the last configuration, as a table that [Job.VerifyLabels] reads.
 	Labels string `json:"-"`
 }
@@ -88,8 +97,13 @@ type Simulated struct {
 	tosses bool
 }
 
-// Traces returns nothing: a run is repeated by its seed.
-func (*SimulateResult) Traces() []*invariants.Trace { return nil }
+// Traces has at most one. Any other run is repeated by its seed.
+func (r *SimulateResult) Traces() []*invariants.Trace {
+	if r.Trace == nil {
+		return nil
+	}
+	return []*invariants.Trace{r.Trace}
+}
 
 // Simulate makes seeded random runs, several at once.
 func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
@@ -97,9 +111,16 @@ func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &SimulateResult{Daemon: cmp.Or(o.Daemon, "random"), Atomicity: s.atomicity, From: cmp.Or(o.From, "all")}
+	r := &SimulateResult{From: cmp.Or(o.From, "all"), Schedule: o.Schedule}
+	r.Daemon, r.Atomicity = s.conditions()
 	r.Header = Header{Schema: invariants.Schema, Kind: "simulate", Command: o.command()}
+	if o.Schedule != "" {
+		return s.play(ctx, r)
+	}
 	runs, err := s.runAll(ctx)
+	if err == nil {
+		r.Trace, err = s.traceFirstFailure(ctx, runs)
+	}
 	if explore.Unfinished(err) {
 		r.Unfinished = invariants.Why(err)
 	} else if err != nil {
@@ -121,8 +142,7 @@ func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
 // A simulation is its options with the defaults filled in, and with the inputs that they name.
 type simulation struct {
 	SimulateOptions
-	atomicity model.Atomicity // as a result names it
-	specs     []string        // the network's name at each size
+	specs     []string // the network's name at each size
 	protocols []model.Definition
 	// A file is read once. Then onFile has each protocol's system.
 	file   networks.Loaded
@@ -142,7 +162,7 @@ func newSimulation(o SimulateOptions) (s *simulation, err error) {
 		return nil, errors.New("no network is given; try --graph random:1000")
 	}
 	specs, badSizes := networks.AtSizes(o.Graph, o.Nodes)
-	atomicity, badAtomicity := unlessComposite(o.Atomicity)
+	_, badAtomicity := model.ParseAtomicity(string(o.Atomicity))
 	if err := cmp.Or(badSizes, badAtomicity); err != nil {
 		return nil, err
 	}
@@ -153,7 +173,10 @@ func newSimulation(o SimulateOptions) (s *simulation, err error) {
 	if o.KeepLabels && groups*o.Runs != 1 {
 		return nil, errors.New("the labels are those of one run: give one protocol, one size and no --runs")
 	}
-	s = &simulation{SimulateOptions: o, atomicity: atomicity, specs: specs}
+	if o.Schedule != "" && (groups*o.Runs != 1 || o.KeepLabels) {
+		return nil, errors.New("a schedule is one run: give one protocol, one size, and neither --runs nor --labels")
+	}
+	s = &simulation{SimulateOptions: o, specs: specs}
 	for _, name := range o.Protocols {
 		d, err := Protocol(name)
 		if err != nil {
@@ -173,7 +196,7 @@ func (s *simulation) readFile() (err error) {
 		return err
 	}
 	for _, d := range s.protocols {
-		b, err := pinning.Bind(d, s.file, s.Set, givenOf(s.Given))
+		b, err := s.bind(d, s.file)
 		if err != nil {
 			return err
 		}
@@ -183,6 +206,34 @@ func (s *simulation) readFile() (err error) {
 	return nil
 }
 
+func (s *simulation) bind(d model.Definition, l networks.Loaded) (pinning.Binding, error) {
+	b, err := pinning.Bind(d, l, s.Set, givenOf(s.Given))
+	if err != nil {
+		return b, err
+	}
+	return b.Starting(givenOf(s.Start))
+}
+
+// conditions returns the daemon and the atomicity, as a result names them. Each is the option's, or else what the protocols assume.
+func (s *simulation) conditions() (daemon string, atomicity model.Atomicity) {
+	for _, d := range s.protocols {
+		own := cmp.Or(s.Daemon, string(d.Assumes.Daemon), "random")
+		if daemon != "" && daemon != own {
+			own = "assumed"
+		}
+		daemon = own
+		if cmp.Or(s.Atomicity, d.Assumes.Atomicity) == model.ReadWrite {
+			atomicity = model.ReadWrite
+		}
+	}
+	return daemon, atomicity
+}
+
+// place returns which protocol, network and seed a run has, by its position among all.
+func (s *simulation) place(i int) (protocol int, spec string, seed uint64) {
+	return i / s.Runs / len(s.specs), s.specs[i/s.Runs%len(s.specs)], s.Seed + uint64(i%s.Runs)
+}
+
 // runAll returns the runs by protocol, size and seed. One that was not made has no ending.
 func (s *simulation) runAll(outer context.Context) ([]Simulated, error) {
 	runs := make([]Simulated, len(s.protocols)*len(s.specs)*s.Runs)
@@ -190,9 +241,7 @@ func (s *simulation) runAll(outer context.Context) ([]Simulated, error) {
 	group, ctx := errgroup.WithContext(outer)
 	group.SetLimit(s.Workers)
 	for i := range runs {
-		protocol := i / s.Runs / len(s.specs)
-		spec := s.specs[i/s.Runs%len(s.specs)]
-		seed := s.Seed + uint64(i%s.Runs)
+		protocol, spec, seed := s.place(i)
 		group.Go(func() (err error) {
 			defer fault.Recover(&err)
 			runs[i], err = s.run(ctx, protocol, spec, seed)
@@ -211,6 +260,10 @@ func (r *SimulateResult) conclude() {
 	switch {
 	case ended(explore.Deadlocked):
 		r.settle(invariants.Violated, "a run ended with no node enabled, in a configuration that is not legitimate")
+	case r.Trace != nil:
+		r.settle(invariants.Violated, "a run is caught in a loop, and never converges")
+	case ended(explore.Looped):
+		r.settle(invariants.Inconclusive, "a run is caught in a loop that is too long to show, or is not as fair as the protocol assumes")
 	case ended(explore.CutShort):
 		r.settle(invariants.Inconclusive, "a run had not converged at the move limit")
 	default:
@@ -230,7 +283,7 @@ func (s *simulation) system(protocol int, graph string, seed uint64) (*model.Sys
 	if err != nil {
 		return nil, err
 	}
-	b, err := pinning.Bind(s.protocols[protocol], l, s.Set, givenOf(s.Given))
+	b, err := s.bind(s.protocols[protocol], l)
 	return b.Pinned, err
 }
 
@@ -238,6 +291,14 @@ func (s *simulation) warn(warnings []string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.warnings = union(s.warnings, warnings)
+}
+
+// under puts a system under its atomicity, and notes its warnings.
+func (s *simulation) under(composite *model.System) (*model.System, error) {
+	p := composite.Protocol()
+	s.warn(p.Warnings)
+	s.warn(p.Assumes.Overridden(model.Assumptions{Daemon: model.Daemon(s.Daemon), Atomicity: s.Atomicity}))
+	return composite.Under(cmp.Or(s.Atomicity, p.Assumes.Atomicity))
 }
 
 func (s *simulation) run(ctx context.Context, protocol int, spec string, seed uint64) (run Simulated, err error) {
@@ -248,8 +309,7 @@ func (s *simulation) run(ctx context.Context, protocol int, spec string, seed ui
 	if err != nil {
 		return run, err
 	}
-	s.warn(composite.Protocol().Warnings)
-	sys, err := composite.Under(s.Atomicity)
+	sys, err := s.under(composite)
 	if err != nil {
 		return run, err
 	}
@@ -302,6 +362,7 @@ func (o SimulateOptions) job() Job {
 	return Job{
 		Kind: "simulate", Graph: o.Graph, GraphFormat: o.GraphFormat, Undirected: o.Undirected, Nodes: Text(o.Nodes), Root: o.Root,
 		Seed: o.Seed, Daemon: o.Daemon, Atomicity: string(o.Atomicity), From: o.From, Set: retypeMap[Text](o.Set), Given: o.Given,
+		Start: o.Start,
 	}
 }
 
@@ -311,6 +372,9 @@ func (o SimulateOptions) command() string {
 		args = append(args, words.Operand(protocol))
 	}
 	args = append(args, o.job().arguments()...)
+	if o.Schedule != "" {
+		args = append(args, "--schedule", o.Schedule)
+	}
 	if o.Runs != 0 {
 		args = append(args, "--runs", strconv.Itoa(o.Runs))
 	}

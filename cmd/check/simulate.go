@@ -20,17 +20,22 @@ func simulateCommand() *command {
 		Name: "simulate", ArgsUsage: "PROTOCOL... --graph G",
 		Usage: "make seeded random runs on networks too large to enumerate",
 		Description: `A sample never holds: the verdict is inconclusive (exit 3) even if every run
-converges, and violated if one ends in a deadlock.
+converges, and violated if one ends in a deadlock, or in a loop in which chance has no say.
+
+--schedule plays the moves that you name. Spaces separate steps, and + the moves of one step.
+A move is a node. If that has several, add :ACTION, @NEIGHBOUR or #N, as the error suggests.
 
 Examples:
    check simulate dfs --graph random:1000 --daemon synchronous --labels labels.csv
    check simulate kstate --graph ring:50 --runs 100 --from faults:3 --csv
-   check simulate dfs collin-dolev --graph random --nodes 8..64 --runs 5 --plot plot.svg`,
+   check simulate dfs collin-dolev --graph random --nodes 8..64 --runs 5 --plot plot.svg
+   check simulate kstate --graph ring:4 --start x=0,1,2,0 --schedule "0 1+2 3"`,
 		Flags: slices.Concat(networkFlags(), timeFlags(), outputFlags(), []cli.Flag{
-			setFlag(), givenFlag(), atomicityFlag(),
+			setFlag(), givenFlag(), startFlag(), atomicityFlag(),
+			text(what, "schedule", "play the `STEPS` named, such as \"0 1+2 3\", in place of random ones", ""),
 			text(what, "nodes", "the `SIZES` of the family that --graph names: 8,20,50, or 8..256 by doubling", ""),
-			text(what, "daemon", "the daemon `D`: random, "+oneOf(append(schedule.Names(), "starving")), "random"),
-			text(what, "from", "the `START`: all (a random configuration), faults:K or initial", "all"),
+			text(what, "daemon", "the daemon `D`: random, "+oneOf(append(schedule.Names(), "starving")), "what the script assumes, else random"),
+			text(what, "from", "the `START`: all (a random one), faults:K or initial", "all"),
 			&cli.IntFlag{Category: what, Name: "runs", Usage: "make `N` runs of each protocol at each size", DefaultText: "1"},
 			&cli.IntFlag{Category: what, Name: "max-moves", Usage: "give up a run after `N` moves", DefaultText: "100000000"},
 			toggle(output, "csv", "print a row of CSV for each run"),
@@ -44,15 +49,19 @@ Examples:
 func simulationOf(c *cli.Context) (scenarios.SimulateOptions, error) {
 	set, badSet := settings(c)
 	given, badGiven := givens(c)
+	start, badStart := starts(c)
+	if c.IsSet("schedule") && (c.String("schedule") == "" || c.Bool("csv") || c.IsSet("plot") || c.IsSet("max-moves")) {
+		return scenarios.SimulateOptions{}, errors.New("--schedule takes some steps, and does not go with --csv, --plot or --max-moves")
+	}
 	return scenarios.SimulateOptions{
 		Protocols: c.Args().Slice(), Graph: c.String("graph"), Nodes: c.String("nodes"), Root: c.String("root"), Set: set,
-		GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given,
+		GraphFormat: c.String("graph-format"), Undirected: c.Bool("undirected"), Given: given, Start: start, Schedule: c.String("schedule"),
 		Runs: c.Int("runs"), KeepLabels: c.IsSet("labels"),
 		Simulation: explore.Simulation{
 			Daemon: c.String("daemon"), Atomicity: model.Atomicity(c.String("atomicity")), From: c.String("from"),
 			Seed: c.Uint64("seed"), MaxMoves: c.Int("max-moves"),
 		},
-	}, errors.Join(badSet, badGiven)
+	}, errors.Join(badSet, badGiven, badStart)
 }
 
 func simulate(c *cli.Context) (invariants.Verdict, error) {

@@ -4,7 +4,6 @@ package simulate
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math/rand/v2"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
@@ -28,15 +27,17 @@ const (
 	Converged  Ending = "converged"
 	Deadlocked Ending = "deadlock"
 	CutShort   Ending = "move limit"
+	Looped     Ending = "loop"
 )
 
 // Run is the twin of explore.Run, which says what the fields mean.
 type Run struct {
-	Ending Ending        `json:"ending"`
-	Steps  int           `json:"steps"`
-	Moves  int           `json:"moves"`
-	Rounds int           `json:"rounds"`
-	Final  *model.Config `json:"-"`
+	Ending    Ending        `json:"ending"`
+	Steps     int           `json:"steps"`
+	Moves     int           `json:"moves"`
+	Rounds    int           `json:"rounds"`
+	Final     *model.Config `json:"-"`
+	LoopSteps int           `json:"loop_steps,omitempty"`
 }
 
 // stream is the half of the generator's seed that is the same in every run.
@@ -44,7 +45,7 @@ const stream = 0x5eed
 
 // Simulate makes one run. The same options give the same run.
 func Simulate(ctx context.Context, sys *model.System, o Simulation) (Run, error) {
-	who, err := schedulerNamed(sys, cmp.Or(o.Daemon, randomName))
+	who, err := schedulerNamed(sys, cmp.Or(o.Daemon, defaultName(sys)))
 	if err != nil {
 		return Run{}, err
 	}
@@ -53,52 +54,44 @@ func Simulate(ctx context.Context, sys *model.System, o Simulation) (Run, error)
 
 // simulate is Simulate with a scheduler in place of o.Daemon.
 func simulate(ctx context.Context, sys *model.System, who scheduler, o Simulation) (Run, error) {
-	from := cmp.Or(o.From, "all")
-	faults, err := engine.Faults(from)
+	s, err := prepare(ctx, sys, who, o)
 	if err != nil {
 		return Run{}, err
 	}
-	sys, err = sys.Under(o.Atomicity)
-	if err != nil {
-		return Run{}, err
-	}
-	random := rand.New(rand.NewPCG(o.Seed, stream))
-	sys = sys.Draw(random)
-
-	hasFaults := faults >= 0
-	c := sys.NewConfig()
-	if from == "initial" || hasFaults && sys.Protocol().Initial != nil {
-		c, err = sys.Initial()
-		if err != nil {
-			return Run{}, err
-		}
-	} else {
-		sys.Scramble(c, sys.Vars(), random)
-	}
-	if hasFaults {
-		if err := makeLegitimate(ctx, sys, c, random, o.MaxMoves); err != nil {
-			return Run{}, err
-		}
-		nodes := random.Perm(sys.Network().Nodes())
-		for _, node := range nodes[:min(faults, len(nodes))] {
-			sys.Scramble(c, sys.Vars(), random, node)
-		}
-	}
-	return newSimulator(sys, c, who, random).run(ctx, o.MaxMoves)
+	return s.run(ctx, o.MaxMoves)
 }
 
-// makeLegitimate prepares a configuration for faults to strike, by a run of its own.
-func makeLegitimate(ctx context.Context, sys *model.System, c *model.Config, random *rand.Rand, maxMoves int) error {
-	who, err := schedulerNamed(sys, randomName)
+// Retrace makes a run again, and returns it from some step on, with the daemon whose
+// steps those are. A loop is cut where it first closes.
+func Retrace(ctx context.Context, sys *model.System, o Simulation, first int) (*engine.Path, model.Daemon, error) {
+	who, err := schedulerNamed(sys, cmp.Or(o.Daemon, defaultName(sys)))
 	if err != nil {
-		return err
+		return nil, "", err
 	}
-	run, err := newSimulator(sys, c, who, random).run(ctx, maxMoves)
+	s, err := prepare(ctx, sys, who, o)
 	if err != nil {
-		return err
+		return nil, "", err
 	}
-	if run.Ending != Converged {
-		return fmt.Errorf("no legitimate configuration was reached for the faults to strike: %s", run.Ending)
+	s.record = &record{first: first}
+	run, err := s.run(ctx, o.MaxMoves)
+	if err != nil {
+		return nil, "", err
 	}
-	return nil
+	return s.record.path(run.LoopSteps), model.Daemon(who.daemon.Name), nil
+}
+
+func prepare(ctx context.Context, sys *model.System, who scheduler, o Simulation) (*simulator, error) {
+	if sys.Atomicity() == model.Composite {
+		o.Atomicity = cmp.Or(o.Atomicity, sys.Protocol().Assumes.Atomicity)
+	}
+	sys, err := sys.Under(o.Atomicity)
+	if err != nil {
+		return nil, err
+	}
+	random := rand.New(rand.NewPCG(o.Seed, stream))
+	sys, c, err := begin(ctx, sys, cmp.Or(o.From, "all"), random, o.MaxMoves)
+	if err != nil {
+		return nil, err
+	}
+	return newSimulator(sys, c, who, random), nil
 }

@@ -27,6 +27,10 @@ type simulator struct {
 	steps  int
 	rounds *schedule.Rounds
 
+	loops    *loopFinder // nil unless the scheduler is deterministic
+	wasLucky bool        // chance has picked a move in the last step
+	record   *record     // nil unless the run is being retraced
+
 	// These are scratch space.
 	drawn, listed []int
 	hasMove       []bool // by process, and false between uses
@@ -46,6 +50,9 @@ func newSimulator(sys *model.System, c *model.Config, who scheduler, random *ran
 		isSure:     make([]bool, len(processes)),
 		rounds:     schedule.NewRounds(len(processes)),
 		hasMove:    make([]bool, len(processes)),
+	}
+	if who.isDeterministic() {
+		s.loops = newLoopFinder(sys)
 	}
 	for node := range s.nodes {
 		s.markStale(node)
@@ -69,7 +76,14 @@ func (s *simulator) run(ctx context.Context, maxMoves int) (Run, error) {
 		} else if since == nil {
 			since = new(now)
 		}
+		if s.record != nil {
+			s.record.arrive(s.steps, s.config)
+		}
+		now.LoopSteps = s.loopSteps(holds)
 		switch {
+		case now.LoopSteps > 0:
+			now.Ending = Looped
+			return now, nil
 		case holds && s.hasSettled(now.Rounds-since.Rounds):
 			since.Ending = Converged
 			return *since, nil
@@ -87,6 +101,17 @@ func (s *simulator) run(ctx context.Context, maxMoves int) (Run, error) {
 		now.Steps = s.steps
 		now.Rounds = s.rounds.Begun
 	}
+}
+
+// loopSteps returns the length of the loop that the run is caught in, if it has just been noticed.
+func (s *simulator) loopSteps(holds bool) int {
+	switch {
+	case s.loops == nil:
+		return 0
+	case s.starves:
+		return s.loops.period(s.enabled, holds, s.wasLucky)
+	}
+	return s.loops.period(nil, holds, s.wasLucky)
 }
 
 // settleRounds times the number of nodes is how many rounds an Eventually

@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -23,6 +24,14 @@ const (
 	starvingName = "starving"
 )
 
+// isDeterministic reports whether chance has no say in who moves.
+func (s scheduler) isDeterministic() bool { return s.starves || !s.daemon.MayRest(true) }
+
+// defaultName is the scheduler of a run that names none.
+func defaultName(sys *model.System) string {
+	return cmp.Or(string(sys.Protocol().Assumes.Daemon), randomName)
+}
+
 func schedulerNamed(sys *model.System, name string) (scheduler, error) {
 	daemonName := model.Daemon(name)
 	switch name {
@@ -43,6 +52,7 @@ func schedulerNamed(sys *model.System, name string) (scheduler, error) {
 // each that may rest does so with probability one half, and they toss again if all rest.
 func (s *simulator) step() (moves int) {
 	s.steps++
+	s.wasLucky = false
 	candidates := s.candidates()
 	for moves == 0 {
 		for _, node := range candidates {
@@ -85,7 +95,7 @@ func (s *simulator) candidates() []int {
 // the moves of a step can be applied one by one.
 func (s *simulator) move(node int) {
 	m := s.pick(&s.nodes[node])
-	s.config.Apply(node, *m)
+	s.apply(node, m)
 	process := s.sys.ProcessOf(node, *m)
 	s.rounds.Moved(process)
 	for _, written := range s.processes[process].Writes {
@@ -94,6 +104,21 @@ func (s *simulator) move(node int) {
 			s.markStale(neighbor)
 			s.nodes[neighbor].besideMoverIn = s.steps
 		}
+	}
+}
+
+func (s *simulator) apply(node int, m *model.Move) {
+	if s.record != nil {
+		s.record.move(node, m)
+	}
+	if s.loops == nil {
+		s.config.Apply(node, *m)
+		return
+	}
+	s.wasLucky = s.wasLucky || len(s.nodes[node].moves) > 1
+	s.loops.write(s.config, node, m.Writes)
+	if m.Meets > 0 {
+		s.loops.write(s.config, s.sys.Network().Neighbor(node, m.Meets-1), m.Theirs)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/textfile"
 	"github.com/stabcheck/stabcheck/internal/words"
+	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/scenarios"
 )
 
@@ -16,6 +17,10 @@ import (
 const mostRuns = 20
 
 func (d *document) simulate(r *scenarios.SimulateResult) {
+	if r.Schedule != "" {
+		d.played(r)
+		return
+	}
 	runs := words.Plural(len(r.Runs), "simulated run")
 	d.Title = fmt.Sprintf("%s under the %s daemon%s, from %s", runs, r.Daemon, under(r.Atomicity), r.From)
 	d.input(r.Input)
@@ -49,6 +54,9 @@ func (d *document) simulate(r *scenarios.SimulateResult) {
 		}
 	}
 	d.Tables = append(d.Tables, t, means(r))
+	if r.Trace != nil {
+		d.properties([]invariants.Property{{Name: r.Trace.Property, Verdict: invariants.Violated, Detail: r.Trace.Summary, Trace: r.Trace}})
+	}
 	if len(r.Runs) == 1 {
 		d.Lines = append(d.Lines, fmt.Sprintf("%s on %s", protocolName(r.Runs[0].Origin), abridged(r.Runs[0].Graph)))
 	}
