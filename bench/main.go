@@ -24,7 +24,7 @@ import (
 func main() {
 	runs := flag.Int("runs", 3, "how often to run each command; the median counts")
 	small := flag.Bool("small", false, "use small networks: check the counts, and judge no target")
-	parts := []string{"peers", "self", "explicit", "reach", "choice", "lemmas", "proofs"}
+	parts := []string{"peers", "self", "explicit", "reach", "choice", "lemmas", "hunts", "proofs"}
 	for _, w := range workloads {
 		parts = append(parts, w.name)
 	}
@@ -86,7 +86,10 @@ func (b *bench) run() (err error) {
 	for _, part := range []struct {
 		name string
 		run  func() error
-	}{{"explicit", b.explicitStores}, {"reach", b.reach}, {"choice", b.choice}, {"lemmas", b.lemmas}, {"proofs", b.proofs}} {
+	}{
+		{"explicit", b.explicitStores}, {"reach", b.reach}, {"choice", b.choice},
+		{"lemmas", b.lemmas}, {"hunts", b.hunts}, {"proofs", b.proofs},
+	} {
 		if !b.wantsOwn(part.name) {
 			continue
 		}

@@ -22,7 +22,7 @@ import (
 // A Job is one check, as a command line or a suite states it. Each field is the
 // flag of the same name, and an empty one takes the flag's default.
 type Job struct {
-	// Kind is "run" (the default), "sweep", "verify" or "prove".
+	// Kind is "run" (the default), "sweep", "hunt", "verify" or "prove".
 	Kind     string `toml:"kind"`
 	Protocol string `toml:"protocol"`
 
@@ -50,6 +50,10 @@ type Job struct {
 
 	Verifier string `toml:"verifier"`
 	Order    string `toml:"order"`
+
+	Depth int `toml:"depth"`
+	// Solver is no key of a suite, since it names a program to run.
+	Solver string `toml:"-"`
 
 	usesSecondLibrary bool // as a suite does that resumes the second release's work
 }
@@ -155,6 +159,10 @@ func (j Job) flags() (flags []flag) {
 	addSwitch("rounds", j.Rounds)
 	add("verifier", j.Verifier)
 	add("order", j.Order)
+	if j.Depth != 0 {
+		add("depth", strconv.Itoa(j.Depth))
+	}
+	add("solver", j.Solver)
 	return flags
 }
 
@@ -186,12 +194,14 @@ func flagsOf(kind string) ([]string, error) {
 		return append(checking, oneNetwork...), nil
 	case "sweep":
 		return append(checking, "nodes", "graphs", "ports"), nil
+	case "hunt":
+		return append(oneNetwork, "nodes", "seed", "set", "given", "start", "only", "daemon", "fairness", "atomicity", "depth", "solver"), nil
 	case "verify":
 		return append(oneNetwork, "nodes", "seed", "verifier", "order"), nil
 	case "prove":
 		return []string{"degree", "nodes", "set", "daemon"}, nil
 	}
-	return nil, words.Unknown("kind", kind, "run", "sweep", "verify", "prove")
+	return nil, words.Unknown("kind", kind, "run", "sweep", "verify", "prove", "hunt")
 }
 
 // validate finds the mistakes that show without reading any file.
@@ -203,7 +213,7 @@ func (j Job) validate() error {
 	}
 	for _, f := range j.flags() {
 		if !slices.Contains(allowed, f.name) {
-			return fmt.Errorf("%s does not take %s; is the kind (run, sweep, verify or prove) right?", kind, f.name)
+			return fmt.Errorf("%s does not take %s; is the kind (run, sweep, hunt, verify or prove) right?", kind, f.name)
 		}
 	}
 	switch {
@@ -217,6 +227,11 @@ func (j Job) validate() error {
 		return errors.New("verify needs one of --nodes, --graph and --labels")
 	case slices.Contains(j.Only, ""):
 		return fmt.Errorf("--only takes the names of properties, with commas between, not %q", j.Only)
+	}
+	if kind == "hunt" {
+		if err := j.validateHunt(); err != nil {
+			return err
+		}
 	}
 	_, badDaemon := model.ParseDaemon(j.Daemon)
 	_, badFairness := model.ParseFairness(j.Fairness)
@@ -252,6 +267,9 @@ func (j Job) Run(ctx context.Context, res invariants.Resources, shard Shard) (Re
 	}
 	if j.Kind == "prove" {
 		return asResult(j.prove(ctx, res))
+	}
+	if j.Kind == "hunt" {
+		return asResult(j.hunt(ctx, res))
 	}
 	return asResult(j.run(ctx, res))
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // A Result is a [*RunResult], [*SweepResult], [*VerifyResult], [*LabelsResult],
-// [*ProofResult] or [*SuiteResult].
+// [*HuntResult], [*SimulateResult], [*ProofResult] or [*SuiteResult].
 type Result interface {
 	Outcome() invariants.Verdict
 	// Traces lists the counterexamples, and then any worst cases.
@@ -129,6 +129,10 @@ func decodeResult(data []byte) (result Result, err error) {
 		result = new(VerifyResult)
 	case head.Kind == "prove":
 		result = new(ProofResult)
+	case head.Kind == "hunt":
+		result = new(HuntResult)
+	case head.Kind == "simulate":
+		result = new(SimulateResult)
 	case head.Kind == "suite":
 		result = new(SuiteResult)
 	default:

@@ -170,6 +170,9 @@ func (c check) run(suite context.Context, index int, res invariants.Resources) (
 	if err != nil {
 		return nil, err
 	}
+	if c.Kind == "hunt" {
+		timeout = cmp.Or(timeout, HuntTimeout)
+	}
 	ctx := suite
 	if timeout > 0 {
 		var cancel context.CancelFunc
@@ -233,6 +236,8 @@ func findingsOf(result Result) (f suitefile.Findings) {
 	case *ProofResult:
 		f.Shortfall = r.Unfinished
 		f.MovesPerNode, _ = new(big.Rat).SetString(r.MovesPerNode)
+	case *HuntResult:
+		f.Shortfall, f.Figures = r.shortfall(), map[string]*big.Int{"networks": whole(&r.Networks)}
 	case *VerifyResult:
 		f.Shortfall = r.Reason
 		f.Figures = map[string]*big.Int{

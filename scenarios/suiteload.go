@@ -163,6 +163,12 @@ func (c check) expand(dir string, room int) (all []check, err error) {
 	if c.Name == "" {
 		return nil, errors.New("it needs a name")
 	}
+	if c.Kind == "hunt" && c.Violates == "" {
+		c.Expect = cmp.Or(c.Expect, invariants.Inconclusive)
+	}
+	if c.Kind == "hunt" && (c.Expect == invariants.Holds || len(c.Lemmas) > 0) {
+		return nil, errors.New(`a hunt never holds, and measures no lemma; expect "inconclusive", or name what it violates`)
+	}
 	if err := c.Resolve(c.Rounds); err != nil {
 		return nil, err
 	}
@@ -222,6 +228,8 @@ func (j Job) tryInputs() (warnings []string, err error) {
 		return nil, err
 	}
 	switch {
+	case j.Kind == "hunt":
+		return j.tryHunt()
 	case j.Kind == "sweep":
 		return nil, j.trySweep()
 	case j.Kind == "prove":

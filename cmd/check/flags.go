@@ -168,6 +168,7 @@ func jobOf(c *cli.Context) (scenarios.Job, error) {
 		Nodes: scenarios.Text(c.String("nodes")), Graphs: c.String("graphs"), Ports: c.String("ports"),
 		Daemon: c.String("daemon"), Fairness: c.String("fairness"), Atomicity: c.String("atomicity"), From: c.String("from"),
 		Abstract: c.Bool("abstract"), Rounds: c.Bool("rounds"), Verifier: c.String("verifier"), Order: c.String("order"),
+		Depth: c.Int("depth"), Solver: c.String("solver"),
 	}
 	for name, value := range set {
 		job.Set[name] = scenarios.Text(value)

@@ -67,7 +67,7 @@ const many = 1 << 30
 
 func commands() []*command {
 	return []*command{
-		listCommand(), showCommand(), runCommand(), sweepCommand(), proveCommand(), verifyCommand(), suiteCommand(),
+		listCommand(), showCommand(), runCommand(), sweepCommand(), huntCommand(), proveCommand(), verifyCommand(), suiteCommand(),
 		mergeCommand(), traceCommand(), replayCommand(), simulateCommand(), cleanCommand(),
 	}
 }
@@ -84,6 +84,7 @@ func newApp(verdict *invariants.Verdict) *cli.App {
    check run mine.star --graph grid:2x3 --out out a script, with pages to look at
    check sweep dfs --abstract --nodes 2..4        every network of those sizes
    check prove turau --degree 4                   every network of that degree, of any size
+   check hunt hoepman --graph ring:40             a counterexample on a large network
    check verify --nodes 6 --verifier published    the flaw in the paper's verifier
 
 Exit codes:

@@ -12,6 +12,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/cmd/check/internal/outdir"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/report"
+	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
@@ -96,6 +97,9 @@ func isUnfinished(result scenarios.Result) bool {
 }
 
 func isCounterexample(t *invariants.Trace) bool {
+	if t.Kind == invariants.Played {
+		return !viewer.IsOnlyAnExecution(t)
+	}
 	breaksLemma := t.Measure != "" || t.Probability != nil
 	return breaksLemma || t.Kind != invariants.WorstCase && t.Kind != invariants.Start
 }
@@ -112,6 +116,8 @@ func addWarnings(result scenarios.Result, warnings []string) {
 	case *scenarios.VerifyResult:
 		list = &r.Warnings
 	case *scenarios.LabelsResult:
+		list = &r.Warnings
+	case *scenarios.HuntResult:
 		list = &r.Warnings
 	case *scenarios.SimulateResult:
 		list = &r.Warnings

@@ -51,7 +51,7 @@ const MaxChecked = 64
 // Checkable is the limit of the searches.
 func Checkable(nodes int) error {
 	if nodes > MaxChecked {
-		return fmt.Errorf("%w: the network has %d nodes, and an exhaustive check takes at most %d; try check simulate",
+		return fmt.Errorf("%w: the network has %d nodes, and an exhaustive check takes at most %d; try check hunt or check simulate",
 			fault.ErrTooLarge, nodes, MaxChecked)
 	}
 	return nil

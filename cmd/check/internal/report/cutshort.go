@@ -29,8 +29,12 @@ func (d *document) cutShort(r *invariants.Result) {
 	// A lack of memory comes with its own advice, and whoever interrupts needs none.
 	if r.Verdict == invariants.Inconclusive && r.Reason == invariants.Why(context.DeadlineExceeded) {
 		d.Remarks = append(d.Remarks, "Try "+strings.Join(remedies(r), "; or ")+".")
+	} else if r.Verdict == invariants.Inconclusive && r.Reason != invariants.Why(context.Canceled) {
+		d.Remarks = append(d.Remarks, "Try "+hunting+".")
 	}
 }
+
+const hunting = "check hunt, which looks for a counterexample without visiting every state"
 
 // timeSpent lists the few phases that took a share worth naming.
 func timeSpent(phases []invariants.Phase) string {
@@ -52,5 +56,5 @@ func remedies(r *invariants.Result) []string {
 	if r.From == "all" && r.Abstraction == nil {
 		remedies = append(remedies, "--from faults:1")
 	}
-	return append(remedies, "a smaller network", "check simulate")
+	return append(remedies, "a smaller network", hunting)
 }

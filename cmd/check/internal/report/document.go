@@ -67,6 +67,8 @@ func describe(result scenarios.Result) *document {
 		d.labels(r)
 	case *scenarios.SuiteResult:
 		d.suite(r)
+	case *scenarios.HuntResult:
+		d.hunt(r)
 	case *scenarios.SimulateResult:
 		d.simulate(r)
 	}

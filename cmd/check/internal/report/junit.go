@@ -115,6 +115,8 @@ func junit(result scenarios.Result, d *document) junitSuite {
 		s.addSweep(r, d)
 	case *scenarios.ProofResult:
 		s.addProof(r)
+	case *scenarios.HuntResult:
+		s.addProperties(r.Properties, cmp.Or(r.Reason, "the hunt ended at its first counterexample"))
 	case *scenarios.VerifyResult:
 		s.addProperties(r.Properties[:], r.Reason)
 	case *scenarios.SuiteResult:

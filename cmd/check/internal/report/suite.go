@@ -69,6 +69,8 @@ func extent(result scenarios.Result) (covered, states string) {
 		return covered + briefly(r.Daemon, r.Fairness, r.Atomicity, r.From, r.Abstract), full(r.States, r.ExactStates)
 	case *scenarios.ProofResult:
 		return fmt.Sprintf("every n, degrees up to %d", r.Degree) + briefly(r.Daemon, model.Unfair, "", "all", false), ""
+	case *scenarios.HuntResult:
+		return "a hunt on " + cmp.Or(r.Among, r.Network) + briefly(r.Daemon, r.Fairness, r.Atomicity, "all", false), ""
 	case *scenarios.VerifyResult:
 		covered = cmp.Or(r.Graph, networks(r.Networks))
 		if n := len(r.Sizes); n > 0 && r.Graph == "" {

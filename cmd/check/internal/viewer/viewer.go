@@ -43,6 +43,9 @@ func New(t *invariants.Trace) Trace {
 
 // Heading says what the trace is for.
 func (t Trace) Heading() string {
+	if IsOnlyAnExecution(t.Trace) {
+		return "An execution of " + t.Protocol
+	}
 	if t.Kind == invariants.WorstCase && t.Measure == "" {
 		return fmt.Sprintf("The worst case of %s in %s", t.Protocol, strings.TrimSuffix(t.Property, "-bound"))
 	}
@@ -92,4 +95,9 @@ func (t Trace) Change(step, node int) string {
 		}
 	}
 	return cmp.Or(strings.Join(changes, ", "), "nothing")
+}
+
+// IsOnlyAnExecution reports whether a trace is a schedule that was played, or the longest that a hunt found.
+func IsOnlyAnExecution(t *invariants.Trace) bool {
+	return t.Kind == invariants.Played && (t.Property == "schedule" || t.Property == "longest")
 }
