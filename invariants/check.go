@@ -151,7 +151,7 @@ func (c *checker) check() (*Result, error) {
 }
 
 func (c *checker) forStores() stores.Check {
-	return stores.Check{Sys: c.sys, Options: c.searchOptions(), MeasuresAll: c.options.Rounds, IsPart: c.isPart}
+	return stores.Check{Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart}
 }
 
 func (c *checker) checkOnBestStore() error {

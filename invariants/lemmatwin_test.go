@@ -34,8 +34,8 @@ type lemmaCase struct {
 // near returns a claim on either side of a value, or on it.
 func near(r *rand.Rand, value int) *int { return new(max(value+[]int{-1, 0, 0, 1}[r.IntN(4)], 0)) }
 
-// claim gives a lemma random bounds. With onlySteps, it claims what the symbolic store measures.
-func (n *naive) claim(l *lemmaSpec, truth lemmaTruth, r *rand.Rand, onlySteps bool) lemmaCase {
+// claim gives a lemma random bounds.
+func (n *naive) claim(l *lemmaSpec, truth lemmaTruth, r *rand.Rand) lemmaCase {
 	c := lemmaCase{lemmaTruth: truth, want: lemmaAnswer{!truth.ends && !truth.loops, len(truth.given), truth.steps, -1, -1, nil}}
 	if r.IntN(5) == 0 {
 		l.bounds.Steps = new(r.IntN(5))
@@ -56,10 +56,8 @@ func (n *naive) claim(l *lemmaSpec, truth lemmaTruth, r *rand.Rand, onlySteps bo
 		}
 	}
 	bound("steps", &l.bounds.Steps, truth.steps, &c.want.Steps)
-	if !onlySteps {
-		bound("moves", &l.bounds.Moves, truth.moves, &c.want.Moves)
-		bound("rounds", &l.bounds.Rounds, truth.rounds, &c.want.Rounds)
-	}
+	bound("moves", &l.bounds.Moves, truth.moves, &c.want.Moves)
+	bound("rounds", &l.bounds.Rounds, truth.rounds, &c.want.Rounds)
 	if n.coins && r.IntN(2) == 0 {
 		c.expected, l.bounds.ExpectedSteps = n.expectedTo(truth), new(3.0)
 		if c.expected != nil {
@@ -119,8 +117,7 @@ func (n *naive) compareLemmas(t *testing.T, where string, cases []lemmaCase, r *
 	return kinds
 }
 
-// randomLemmas returns a protocol with starts and lemmas, and options for it. Those for
-// which the store is "symbolic" suit every store.
+// randomLemmas returns a protocol with starts and lemmas, and options for it.
 func randomLemmas(seed uint64) (*naive, invariants.Options, []lemmaCase) {
 	r := rand.New(rand.NewPCG(seed, 22))
 	s, _ := randomFeatures(r.Uint64())
@@ -147,7 +144,7 @@ func randomLemmas(seed uint64) (*naive, invariants.Options, []lemmaCase) {
 	for range 3 {
 		l := lemmaSpec{then: s.randomCondition(r), stays: r.IntN(2) == 0}
 		l.given = []*condition{nil, l.then, s.randomCondition(r), s.randomCondition(r)}[r.IntN(4)]
-		cases = append(cases, n.claim(&l, n.truthOf(l, o.From, string(o.Fairness)), r, o.Store == "symbolic"))
+		cases = append(cases, n.claim(&l, n.truthOf(l, o.From, string(o.Fairness)), r))
 		s.lemmas = append(s.lemmas, l)
 	}
 	return n, o, cases

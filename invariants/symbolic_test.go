@@ -13,12 +13,12 @@ import (
 	"github.com/stabcheck/stabcheck/testdata/checktest"
 )
 
-// The symbolic store may pick other traces and measures only steps, so it has a
+// The symbolic store may pick other traces, so it has a
 // test of its own. The protocols are small, so that -cases can ask for very many.
 func TestTheSymbolicStoreAgreesWithTheNaiveChecker(t *testing.T) {
 	const batch = 50
 	least := map[string]int{"only with fairness": 10}
-	for _, name := range slices.Concat(featureNames, []string{"closure", "convergence", "silence", "invariant", "rule", "recurrence", "steps-bound"}) {
+	for _, name := range slices.Concat(featureNames, []string{"closure", "convergence", "silence", "invariant", "rule", "recurrence", "steps-bound", "moves-bound", "rounds-bound"}) {
 		least[name+" true"], least[name+" false"] = 5, 5
 	}
 	outcomes, total := newCensus(t, least), max(*cases, 1000)
@@ -50,9 +50,13 @@ func agreeSymbolically(t *testing.T, seed uint64, outcomes *census) {
 	}
 	n := newNaive(s, string(o.Daemon))
 	if slices.Contains(names, "bounds") {
-		s.bounds = map[string]int{"steps": max(n.worst(n.starts("all"), "steps")+r.IntN(3)-1, 0)}
+		s.bounds = map[string]int{}
+		for _, measure := range []string{"steps", "moves", "rounds"} {
+			s.bounds[measure] = max(n.worst(n.starts("all"), measure)+r.IntN(3)-1, 0)
+		}
 	}
-	want, got := n.check("all", string(o.Fairness), false), checktest.Check(t, n.bind(t), o)
+	o.Rounds = r.IntN(2) == 0
+	want, got := n.check("all", string(o.Fairness), o.Rounds), checktest.Check(t, n.bind(t), o)
 	if diff := cmp.Diff(want, answerOf(got)); diff != "" || got.Store != o.Store {
 		t.Fatalf("seed %d, %s, %s, %s store (-naive +engine):\n%s", seed, o.Daemon, o.Fairness, got.Store, diff)
 	}

@@ -143,9 +143,10 @@ func TestOperationsAgreeWithTables(t *testing.T) {
 			return f[s.index(with(row, level, (row[level]+s.Digits(level)-1)%s.Digits(level)))]
 		})
 		s.expect("Shift", s.Shift(y), func(_ int, r []int) Node { return g[s.index([]int{r[1], 0, r[3], 0, r[5], 0})] })
-		data := s.Encode(a)
-		decoded, ok := s.Decode(data)
-		if _, cut := s.Decode(data[:len(data)-1]); !ok || decoded != a || cut {
+		levels := s.Support(a)
+		data := s.Encode(a, levels)
+		decoded, ok := s.Decode(data, levels)
+		if _, cut := s.Decode(data[:len(data)-1], levels); !ok || decoded != a || cut {
 			t.Fatal("a set does not come back from its encoding, or comes back from part of it")
 		}
 

@@ -2,6 +2,7 @@ package learn
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
@@ -15,6 +16,9 @@ type Order struct {
 	Variables []Variable
 	// Nodes lists the nodes, so that neighbours are close.
 	Nodes []int
+	// Flags has the variable of each flag that [Order.AddFlags] has added.
+	Flags []int
+	lead  int // how many variables the first group has
 	width int
 	index []int // by node and then Var: the variable, or noVariable
 }
@@ -24,6 +28,12 @@ type Variable struct {
 	model.Place
 	Values []int // by digit
 }
+
+// flagVar is the Var of a flag.
+const flagVar model.Var = -1
+
+// IsFlag reports whether the variable is a search's own, and no part of a configuration.
+func (v Variable) IsFlag() bool { return v.Var == flagVar }
 
 // These stand for a variable that has one value, and so no number and no level.
 const (
@@ -71,8 +81,48 @@ func NewOrder(sys *model.System) (*Order, error) {
 		return []int{groups[at.Var], slices.Index(o.Nodes, at.Node), int(at.Var), int(v.Var)}
 	}
 	slices.SortStableFunc(o.Variables, func(a, b Variable) int { return slices.Compare(rank(a), rank(b)) })
+	for o.lead < len(o.Variables) && rank(o.Variables[o.lead])[0] == rank(o.Variables[0])[0] {
+		o.lead++
+	}
 	o.makeIndex()
 	return o, nil
+}
+
+// AddFlags adds a Boolean for each of some nodes, which may repeat. It goes after that
+// node's variables in the first group, since those steer the guards.
+func (o *Order) AddFlags(sys *model.System, nodes []int) {
+	home := func(v Variable) int {
+		if original, isCopy := sys.Original(v.Node, v.Var); isCopy {
+			return original.Node
+		}
+		return v.Node
+	}
+	lead, rest := o.Variables[:o.lead], o.Variables[o.lead:]
+	o.Variables, o.Flags = nil, make([]int, len(nodes))
+	for _, node := range o.Nodes {
+		for ; len(lead) > 0 && home(lead[0]) == node; lead = lead[1:] {
+			o.Variables = append(o.Variables, lead[0])
+		}
+		for flag, owner := range nodes {
+			if owner == node {
+				o.Flags[flag] = len(o.Variables)
+				o.Variables = append(o.Variables, Variable{model.Place{Node: node, Var: flagVar}, []int{0, 1}})
+			}
+		}
+	}
+	o.Variables = slices.Concat(o.Variables, lead, rest)
+	o.makeIndex()
+}
+
+// Own yields the variables of a configuration, with their numbers.
+func (o *Order) Own() iter.Seq2[int, Variable] {
+	return func(yield func(int, Variable) bool) {
+		for i, v := range o.Variables {
+			if !v.IsFlag() && !yield(i, v) {
+				return
+			}
+		}
+	}
 }
 
 func (o *Order) listVariables(sys *model.System) {
@@ -111,7 +161,7 @@ func Refusal(sys *model.System) error {
 
 func (o *Order) makeIndex() {
 	o.index = slices.Repeat([]int{noVariable}, len(o.Nodes)*o.width)
-	for i, v := range o.Variables {
+	for i, v := range o.Own() {
 		o.index[v.Node*o.width+int(v.Var)] = i
 	}
 }
@@ -138,17 +188,20 @@ func (o *Order) Digit(i, value int) int {
 	return digit
 }
 
-// Digits gives the digit that a configuration has at each level.
+// Digits gives the digit that a configuration has at each level, and 0 for a flag.
 func (o *Order) Digits(c *model.Config) func(level int) int {
 	return func(level int) int {
 		v := o.variableAt(level)
+		if v.IsFlag() {
+			return 0
+		}
 		return o.Digit(level/2, c.Get(v.Node, v.Var))
 	}
 }
 
 // Fill gives a configuration the values of digits[0], digits[2], and so on.
 func (o *Order) Fill(c *model.Config, digits []int) *model.Config {
-	for i, v := range o.Variables {
+	for i, v := range o.Own() {
 		c.Set(v.Node, v.Var, v.Values[digits[levelOf(i, beforeStep)]])
 	}
 	return c

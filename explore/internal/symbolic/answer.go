@@ -177,19 +177,50 @@ func (s *Search) cycling() set {
 	return s.legitimate.Or(s.convergence.core)
 }
 
-// Worst gives the worst steps, which are the moves too where each step is one.
+// Worst is as [engine.Answer] says.
 func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath bool) (worst int, path *engine.Path, err error) {
-	if measure == engine.Rounds || measure == engine.Moves && !a.own.daemon.MovesOne() {
-		return 0, nil, fmt.Errorf("%w: the symbolic store measures only steps; try a network that an explicit store can take", engine.ErrLimit)
+	// Where every process must move, each step is a round.
+	isLockstep := !a.own.daemon.MayRest(true) && len(a.table) == len(a.who)
+	find := a.worstSteps
+	switch {
+	case measure == engine.Moves && !a.own.daemon.MovesOne():
+		find = a.worstMoves
+	case measure == engine.Rounds && a.order.Flags == nil:
+		return 0, nil, fmt.Errorf("%w: the symbolic store must be told in advance that rounds are wanted", engine.ErrLimit)
+	case measure == engine.Rounds && !isLockstep:
+		find = a.worstRounds
 	}
 	err = a.try(ctx, func() {
-		a.measure()
-		worst = a.longest
-		if !a.looping.IsEmpty() {
-			worst = engine.Unbounded
-		} else if withPath {
-			path = a.fromAStart(a.longestWalk(), engine.NoLoop)
+		var walk []hop
+		worst, walk = find(withPath)
+		if walk != nil {
+			path = a.fromAStart(walk, engine.NoLoop)
 		}
 	})
 	return worst, path, err
+}
+
+// worstSteps returns the most, and if asked and they are bounded a walk that takes so many.
+func (a *answer) worstSteps(withWalk bool) (int, []hop) {
+	a.measure()
+	switch {
+	case !a.looping.IsEmpty():
+		return engine.Unbounded, nil
+	case withWalk:
+		return a.longest, a.longestWalk()
+	}
+	return a.longest, nil
+}
+
+// beginning returns a configuration of a set at which the question's executions begin.
+// The region is what those reach, so each worst case is attained from one of them.
+func (a *answer) beginning(x set) *model.Config {
+	beginnings := a.fromStarts.each[0]
+	if !a.IsConvergence() {
+		beginnings = a.given
+	}
+	if some := x.And(beginnings); !some.IsEmpty() {
+		return a.least(some)
+	}
+	return a.least(x)
 }

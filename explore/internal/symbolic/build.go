@@ -104,7 +104,7 @@ func (s *Search) unchanged(variables []int) set {
 
 // variablesWhere lists the diagrams' variables that pass a test.
 func (s *Search) variablesWhere(test func(model.Place) bool) (variables []int) {
-	for i, v := range s.order.Variables {
+	for i, v := range s.order.Own() {
 		if test(v.Place) {
 			variables = append(variables, i)
 		}

@@ -40,10 +40,18 @@ type savedFixpoint struct {
 }
 
 func (s *Search) places() (places [][2]int) {
-	for _, v := range s.order.Variables {
+	for _, v := range s.order.Own() {
 		places = append(places, [2]int{v.Node, int(v.Var)})
 	}
 	return places
+}
+
+// savedLevels are those of the places. No saved set depends on a flag.
+func (s *Search) savedLevels() (levels []int) {
+	for i := range s.order.Own() {
+		levels = append(levels, 2*i, 2*i+1)
+	}
+	return levels
 }
 
 // Resume gives the search its state directory, and takes up what is there.
@@ -69,7 +77,7 @@ func (s *Search) Suspend() error {
 	c := checkpoint{version, s.places(), map[string]savedFixpoint{}}
 	maps.Copy(c.Fixpoints, s.saved)
 	for name, f := range s.fixpoints {
-		c.Fixpoints[name] = savedFixpoint{s.m.Encode(f.set.Node()), f.passes, f.done}
+		c.Fixpoints[name] = savedFixpoint{s.m.Encode(f.set.Node(), s.savedLevels()), f.passes, f.done}
 	}
 	defer s.pace.Saved()
 	s.isAhead = false
@@ -80,7 +88,7 @@ func (s *Search) Suspend() error {
 func (s *Search) recalled(name string) (f fixpoint, ok bool) {
 	if saved, ok := s.saved[name]; ok {
 		x := s.m.Make(func() diagram.Node {
-			x, ok := s.m.Decode(saved.Set)
+			x, ok := s.m.Decode(saved.Set, s.savedLevels())
 			if !ok {
 				fail(statedir.Damaged(s.dir.Path(record + ".json")))
 			}

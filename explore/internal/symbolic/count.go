@@ -13,8 +13,13 @@ import (
 
 func isPresent(level int) bool { return level%2 == 0 }
 
+// isCounted reports whether a level is one of a configuration's.
+func (s *Search) isCounted(level int) bool {
+	return isPresent(level) && !s.order.Variables[level/2].IsFlag()
+}
+
 // count returns the number of configurations in a set.
-func (s *Search) count(x set) *big.Int { return x.Ones().Sum(s.universe, isPresent) }
+func (s *Search) count(x set) *big.Int { return x.Ones().Sum(s.universe, s.isCounted) }
 
 // tally gives a survey its counts.
 func (s *Search) tally(survey *engine.Survey) {
@@ -59,7 +64,7 @@ func (s *Search) transitions() (total *big.Int) {
 	if s.own.daemon.MovesOne() {
 		total = new(big.Int)
 		for _, n := range s.own.actors {
-			total.Add(total, n.choices.Sum(s.universe, isPresent))
+			total.Add(total, n.choices.Sum(s.universe, s.isCounted))
 		}
 		return total
 	}
@@ -69,7 +74,7 @@ func (s *Search) transitions() (total *big.Int) {
 	}
 	err := s.m.Try(work, func() {
 		c := &choiceCounter{steps: s.own, done: map[countedFrom]diagram.Numbers{}}
-		withNobody := c.from(0, schedule.Choice{}).Sum(s.universe, isPresent)
+		withNobody := c.from(0, schedule.Choice{}).Sum(s.universe, s.isCounted)
 		total = withNobody.Sub(withNobody, s.count(s.own.whereAllMayRest()))
 	})
 	mayGoWithout := errors.Is(err, diagram.ErrWork) || errors.Is(err, diagram.ErrLimit) || diagram.IsFull(err)

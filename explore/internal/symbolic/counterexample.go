@@ -80,7 +80,6 @@ func (a *answer) Loop(ctx context.Context, fairness model.Fairness, _ bool) (pat
 	return path, err
 }
 
-// longestWalk relies on the region being what the beginnings reach, so that no longest walk begins elsewhere.
 func (a *answer) longestWalk() []hop {
 	a.begin("tracing")
 	s := a.toGoal()
@@ -91,6 +90,6 @@ func (a *answer) longestWalk() []hop {
 		x = s.outlasting(x)
 		scope.Retain(x)
 	}
-	first := a.least(lasting[a.longest])
+	first := a.beginning(lasting[a.longest])
 	return append([]hop{{config: first}}, s.descend(first, lasting[:a.longest])...)
 }

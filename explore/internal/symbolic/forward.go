@@ -43,7 +43,7 @@ func (s steps) lastReaders() []int {
 // With a name, it is saved in checkpoints.
 func (s steps) reach(name string, sources, through set) set {
 	reached, _ := s.fixpoint(name, sources, func(last set) set {
-		if s.daemon.AllowsParts() { // as in leadingTo
+		if s.daemon.AllowsParts() { // as in widenBackwards
 			reached, scope := last, s.m.NewScope()
 			for _, actor := range s.inOrder {
 				reached = reached.Or(reached.And(through).Image(s.relation(actor, anyMove, diagram.Forward)))

@@ -164,25 +164,28 @@ func handlesOf(sets iter.Seq[set]) (handles []diagram.Handle) {
 // leadingTo returns the members of within from which some way, inside it, leads
 // to the target. With a name, it is saved in checkpoints.
 func (s steps) leadingTo(name string, target, within set) set {
-	reached, _ := s.fixpoint(name, target.And(within), func(last set) set {
-		if last.Equal(within) {
-			return last
-		}
-		// A node's move alone is a step of most daemons, and is far cheaper than the
-		// others. Each also builds on the one before.
-		if s.daemon.AllowsParts() {
-			reached, scope := last, s.m.NewScope()
-			for _, actor := range s.inOrder {
-				reached = reached.Or(within.And(reached.Image(s.relation(actor, anyMove, diagram.Backward))))
-				scope.Retain(reached)
-			}
-			if s.daemon.MovesOne() || !reached.Equal(last) {
-				return reached
-			}
-		}
-		return last.Or(within.And(s.before(last, anyone)))
-	})
+	reached, _ := s.fixpoint(name, target.And(within), func(last set) set { return s.widenBackwards(last, within) })
 	return reached
+}
+
+// widenBackwards adds to a set some members of within that lead to it, if there are any.
+func (s steps) widenBackwards(last, within set) set {
+	if last.Equal(within) {
+		return last
+	}
+	// A node's move alone is a step of most daemons, and is far cheaper than the
+	// others. Each also builds on the one before.
+	if s.daemon.AllowsParts() {
+		reached, scope := last, s.m.NewScope()
+		for _, actor := range s.inOrder {
+			reached = reached.Or(within.And(reached.Image(s.relation(actor, anyMove, diagram.Backward))))
+			scope.Retain(reached)
+		}
+		if s.daemon.MovesOne() || !reached.Equal(last) {
+			return reached
+		}
+	}
+	return last.Or(within.And(s.before(last, anyone)))
 }
 
 // closedWithin returns the largest part of a set that no step leaves. The set is part of a closed one.

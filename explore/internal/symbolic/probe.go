@@ -73,7 +73,7 @@ const finished = -1
 // visit returns a loop that a configuration leads to, or nil.
 func (p *prober) visit(c *model.Config) []*model.Config {
 	var key []byte
-	for _, v := range p.order.Variables {
+	for _, v := range p.order.Own() {
 		key = binary.AppendVarint(key, int64(c.Get(v.Node, v.Var)))
 	}
 	switch depth, seen := p.depths[string(key)]; {

@@ -39,5 +39,5 @@ func (s *Search) beginPass(name string, pass int, x set) {
 		return
 	}
 	s.estimateAt = s.m.Work() + estimateEvery
-	s.begin(fmt.Sprintf("%s, pass %d, on %.4g configurations", name, pass, s.m.Estimate(x.Node(), isPresent)))
+	s.begin(fmt.Sprintf("%s, pass %d, on %.4g configurations", name, pass, s.m.Estimate(x.Node(), s.isCounted)))
 }

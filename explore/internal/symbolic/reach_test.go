@@ -92,13 +92,10 @@ func TestASearchThatOutgrowsItsBudgetIsInconclusive(t *testing.T) {
 
 func TestWhatTheStoreCannotDoIsRefused(t *testing.T) {
 	store := invariants.Resources{Store: "symbolic"}
-	for want, o := range map[string]invariants.Options{
-		"--rounds":       {Rounds: true, Resources: store},
-		"no abstraction": {Abstract: true, Resources: store},
-	} {
-		_, err := invariants.Check(t.Context(), checktest.System("dfs", "path:2"), o)
-		checktest.WantError(t, err, want)
-	}
+	_, err := invariants.Check(t.Context(), checktest.System("dfs", "path:2"), invariants.Options{Abstract: true, Resources: store})
+	checktest.WantError(t, err, "no abstraction")
+	_, err = invariants.Check(t.Context(), checktest.System("herman", "ring:3"), invariants.Options{Resources: store})
+	checktest.WantError(t, err, "coins")
 }
 
 // Each script fails in one configuration of 1,296 or fewer, which the samples will hardly meet.

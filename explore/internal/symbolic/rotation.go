@@ -62,7 +62,7 @@ func (s *Search) counters(x model.Var) *rotation {
 		return nil
 	}
 	r := &rotation{turned: make([]bool, s.m.Levels())}
-	for i, v := range s.order.Variables {
+	for i, v := range s.order.Own() {
 		from, isCopy := s.sys.Original(v.Node, v.Var)
 		if v.Var != x && (!isCopy || from.Var != x) {
 			continue
@@ -86,9 +86,7 @@ func (s *Search) slice(x set, r *rotation) set {
 	if r == nil {
 		return x
 	}
-	return x.And(s.m.Make(func() diagram.Node {
-		return s.m.Variable(2*r.pivot, func(digit int) diagram.Node { return diagram.Bool(digit == 0) })
-	}))
+	return x.And(s.isZero(2 * r.pivot))
 }
 
 // turns returns the union of a slice turned once, twice, and so on up to so often.

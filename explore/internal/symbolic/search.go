@@ -58,6 +58,7 @@ type Search struct {
 	// In a composition, lower has the steps of all layers but the top one, and frozen
 	// those in which only the top one moves.
 	lower, frozen *relations
+	waiting       *relations // see awaiting
 
 	convergence *answer // once that has been measured
 	checkpoints
@@ -81,6 +82,13 @@ func New(sys *model.System, o engine.Options) (*Search, error) {
 	var err error
 	if s.order, err = learn.NewOrder(sys); err != nil {
 		return nil, err
+	}
+	if o.Rounds {
+		var owners []int
+		for _, p := range s.table {
+			owners = append(owners, p.Node)
+		}
+		s.order.AddFlags(sys, owners)
 	}
 	for _, node := range s.order.Nodes {
 		for i, who := range s.who {

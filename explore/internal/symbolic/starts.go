@@ -89,7 +89,8 @@ func (s *Search) toStrike() set {
 }
 
 func (s *Search) isConstant(level int) bool {
-	return s.sys.Variable(s.order.Variables[level/2].Var).Role.IsConstant()
+	v := s.order.Variables[level/2]
+	return !v.IsFlag() && s.sys.Variable(v.Var).Role.IsConstant()
 }
 
 // strike returns what at most so many faults make of a set.

@@ -30,8 +30,8 @@ func (s *Search) has(x set, c *model.Config) bool { return x.Has(s.order.Digits(
 // point returns the set of one configuration.
 func (s *Search) point(c *model.Config) set {
 	digits, digitOf := slices.Repeat([]int{-1}, s.m.Levels()), s.order.Digits(c)
-	for level := 0; level < len(digits); level += 2 {
-		digits[level] = digitOf(level)
+	for i := range s.order.Own() {
+		digits[2*i] = digitOf(2 * i)
 	}
 	return s.m.Make(func() diagram.Node { return s.m.Point(digits) })
 }
@@ -71,38 +71,67 @@ func (s *Search) pathOf(walk []hop, loop int) *engine.Path {
 // that would notice the end of its context.
 const movesWork = 200
 
-// step returns a step into a set, in which the process moves. There must be one.
-// The moves are those of the plain semantics, and few: one if that will do.
-func (s steps) step(from *model.Config, into set, mover int) hop {
-	moves := s.plainMoves(from)
-	if s.daemon.AllowsParts() {
-		if single, ok := s.singleStep(from, moves, into, mover); ok {
-			return single
-		}
-	}
-	var found *hop
-	s.m.Do(func() {
-		d := &daemonSearch{steps: s, mover: mover, from: from, moves: moves, failed: map[attempt]bool{}}
-		d.config = from.Clone()
-		if !s.daemon.MovesOne() && d.extend(attempt{into: into.Node()}) {
-			found = &d.hop
-		}
-	})
-	if found == nil {
-		fail(engine.ErrNoPath)
-	}
-	slices.SortFunc(found.moves, func(a, b nodeMove) int { return a.node - b.node })
-	return *found
+// A demand is what a step must do.
+type demand struct {
+	into  set
+	mover int // a process that moves in it, or anyone
+	// fewest is the least number of nodes that move.
+	fewest int
+	// awaited, if into has flags, says by process which are set before the step. A move clears its own.
+	awaited []bool
 }
 
-// singleStep is step for one move alone. Like a daemonSearch, it lets the first nodes rest if it can.
-func (s steps) singleStep(from *model.Config, moves [][]model.Move, into set, mover int) (_ hop, ok bool) {
+// step returns a step into a set, in which the process moves. There must be one.
+func (s steps) step(from *model.Config, into set, mover int) hop {
+	found, ok := s.meet(from, demand{into: into, mover: mover})
+	if !ok {
+		fail(engine.ErrNoPath)
+	}
+	return found
+}
+
+// meet looks for a step. The moves are those of the plain semantics, and few: one if that will do.
+func (s steps) meet(from *model.Config, want demand) (found hop, ok bool) {
+	moves := s.plainMoves(from)
+	if s.daemon.AllowsParts() && want.fewest <= 1 {
+		found, ok = s.singleStep(from, moves, want)
+	}
+	if ok || s.daemon.MovesOne() {
+		return found, ok
+	}
+	s.m.Do(func() {
+		d := &daemonSearch{steps: s, demand: want, from: from, moves: moves, failed: map[attempt]bool{}}
+		d.config = from.Clone()
+		ok = d.extend(attempt{into: want.into.Node(), lacking: want.fewest})
+		found = d.hop
+	})
+	slices.SortFunc(found.moves, func(a, b nodeMove) int { return a.node - b.node })
+	return found, ok
+}
+
+// digitsAfter gives the digits of a configuration and of the flags, once a process, or anyone, has moved.
+func (s *Search) digitsAfter(c *model.Config, awaited []bool, moved int) func(level int) int {
+	digits := s.order.Digits(c)
+	if awaited == nil {
+		return digits
+	}
+	return func(level int) int {
+		if p := slices.Index(s.order.Flags, level/2); p >= 0 && p != moved && awaited[p] {
+			return 1
+		}
+		return digits(level)
+	}
+}
+
+// singleStep is meet for one move alone. Like a daemonSearch, it lets the first nodes rest if it can.
+func (s steps) singleStep(from *model.Config, moves [][]model.Move, want demand) (_ hop, ok bool) {
 	next := from.Clone()
 	for _, node := range slices.Backward(s.order.Nodes) {
 		for _, plain := range moves[node] {
 			m := nodeMove{node, plain}
 			next.Apply(node, plain)
-			if (mover == anyone || s.processOf(m) == mover) && s.has(into, next) {
+			moved := s.processOf(m)
+			if (want.mover == anyone || moved == want.mover) && want.into.Has(s.digitsAfter(next, want.awaited, moved)) {
 				return hop{next, []nodeMove{m}}, true
 			}
 			next.CopyFrom(from)
@@ -129,8 +158,8 @@ func (s steps) plainMoves(c *model.Config) [][]model.Move {
 // no member of the set agrees with it.
 type daemonSearch struct {
 	steps
-	hop    // as far as it has been chosen
-	mover  int
+	hop // as far as it has been chosen
+	demand
 	from   *model.Config
 	moves  [][]model.Move // by node
 	failed map[attempt]bool
@@ -138,27 +167,28 @@ type daemonSearch struct {
 
 type attempt struct {
 	schedule.Choice
-	done int          // of the nodes
-	into diagram.Node // given their values
+	done    int          // of the nodes
+	into    diagram.Node // given their values
+	lacking int          // how many more must move
 }
 
 func (d *daemonSearch) extend(a attempt) bool {
 	switch {
 	case a.done == len(d.actors):
-		return a.into == diagram.True && a.Movers > 0
+		return a.into == diagram.True && a.Movers > 0 && a.lacking == 0
 	case a.into == diagram.False || d.failed[a]:
 		return false
 	}
 	node := d.order.Nodes[a.done]
 	isMover := d.mover != anyone && d.processes[d.mover].Node == node
-	if !isMover && d.daemon.MayRest(len(d.moves[node]) > 0) && d.extendBy(a, nodeMove{node: node}) {
+	if !isMover && d.daemon.MayRest(len(d.moves[node]) > 0) && d.extendBy(a, nodeMove{node: node}, anyone) {
 		return true
 	}
 	joined := a
-	joined.Choice = d.daemon.Join(a.Choice, d.neighbors[node])
+	joined.Choice, joined.lacking = d.daemon.Join(a.Choice, d.neighbors[node]), max(a.lacking-1, 0)
 	for i := 0; i < len(d.moves[node]) && a.Allows(node); i++ {
 		m := nodeMove{node, d.moves[node][i]}
-		if (!isMover || d.processOf(m) == d.mover) && d.extendBy(joined, m) {
+		if (!isMover || d.processOf(m) == d.mover) && d.extendBy(joined, m, d.processOf(m)) {
 			d.hop.moves = append(d.hop.moves, m)
 			return true
 		}
@@ -169,10 +199,10 @@ func (d *daemonSearch) extend(a attempt) bool {
 	return false
 }
 
-// extendBy goes on after a node's move, which may write nothing, and takes that back if it leads nowhere.
-func (d *daemonSearch) extendBy(a attempt, m nodeMove) bool {
+// extendBy goes on after the move of a process or, with anyone, after a node's rest. It takes that back if it leads nowhere.
+func (d *daemonSearch) extendBy(a attempt, m nodeMove, process int) bool {
 	d.config.Apply(m.node, m.Move)
-	digits := d.order.Digits(d.config)
+	digits := d.digitsAfter(d.config, d.awaited, process)
 	for _, i := range d.actors[m.node].variables {
 		a.into = d.m.Restrict(a.into, 2*i, digits(2*i))
 	}

@@ -191,7 +191,7 @@ func (s *Search) first(x set, isPairs bool, depth int) *engine.Witness {
 
 func (s *Search) configOf(digits []uint64) *model.Config {
 	c := s.sys.NewConfig()
-	for i, v := range s.order.Variables {
+	for i, v := range s.order.Own() {
 		c.Set(v.Node, v.Var, v.Values[digits[i]])
 	}
 	return c

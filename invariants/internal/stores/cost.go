@@ -3,6 +3,9 @@ package stores
 import (
 	"math"
 	"math/big"
+
+	"github.com/stabcheck/stabcheck/invariants/internal/claims"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // These estimate an explicit search on two cores. They are in the diagrams' units of
@@ -16,7 +19,7 @@ const (
 	lookupsPerNeighbor = 2
 	// Where several nodes may move at once, the steps from a state grow by this with each node.
 	stepsPerNode = 1.5
-	// Closed sets and recurrences walk the graph several times, partly on one core.
+	// Closed sets, recurrences, moves and rounds walk the graph several times, partly on one core.
 	analysisFactor = 16
 	// Each assignment fills its own move tables: so much at least, and more with its states.
 	leastPerTables, mostPerTables = 1 << 13, 1 << 16
@@ -36,7 +39,8 @@ func (c Check) tryingWork() uint64 {
 		nodes := float64(g.Nodes())
 		perState *= max(1, math.Pow(stepsPerNode, nodes)/nodes)
 	}
-	if p.Eventually || len(p.Recurrences) > 0 {
+	boundsMoves := claims.AnyBound(p, func(b model.Bounds) bool { return b.Moves != nil })
+	if p.Eventually || len(p.Recurrences) > 0 || c.Options.Rounds || boundsMoves && !c.daemon().MovesOne() {
 		perState *= analysisFactor
 	}
 	perState *= float64(1 + len(p.Lemmas))

@@ -13,7 +13,6 @@ import (
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/invariants/internal/assignments"
-	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -31,8 +30,6 @@ const (
 type Check struct {
 	Sys     *model.System
 	Options explore.Options
-	// MeasuresAll says that moves and rounds are wanted, whatever the protocol claims.
-	MeasuresAll bool
 	// IsPart says that it is of one of many assignments, for which the diagrams have had their turn.
 	IsPart bool
 }
@@ -70,7 +67,7 @@ func (c Check) Plan(ctx context.Context) (Plan, error) {
 	plan := Plan{IsSymbolic: true}
 	if refusal := c.explicitRefusal(); !errors.Is(refusal, fault.ErrTooLarge) {
 		plan.Work = c.tryingWork()
-		if refusal != nil || plan.Work < worthTrying || c.boundsMoreThanSteps() || c.hasFewStarts(ctx) {
+		if refusal != nil || plan.Work < worthTrying || c.hasFewStarts(ctx) {
 			return Plan{}, nil
 		}
 	}
@@ -94,9 +91,6 @@ func (c Check) explicitRefusal() error {
 }
 
 func (c Check) symbolicRefusal() error {
-	if c.MeasuresAll {
-		return errors.New("the symbolic store measures only steps, so it does not go with --rounds; try --store auto")
-	}
 	c.Options.Store = Symbolic
 	return explore.Refusal(c.Sys, c.Options)
 }
@@ -105,10 +99,6 @@ func (c Check) symbolicRefusal() error {
 func (c Check) daemon() schedule.Daemon {
 	daemon, _ := schedule.Named(c.Options.Daemon)
 	return daemon
-}
-
-func (c Check) boundsMoreThanSteps() bool {
-	return claims.AnyBound(c.Sys.Protocol(), func(b model.Bounds) bool { return b.Rounds != nil || b.Moves != nil && !c.daemon().MovesOne() })
 }
 
 // hasFewStarts reports whether the size of the space says little of an explicit search's
