@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 )
 
-// furtherLemmas are added to the example. Like convergence they have no bound, and so measure only steps.
+// furtherLemmas are added to the example. Like convergence they have no bound, and so take no measure but steps.
 const furtherLemmas = `
 lemma("arrives", then = right)
 lemma("roots", then = rooted)

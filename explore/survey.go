@@ -35,7 +35,7 @@ type Survey struct {
 	Exact *Counts `json:"exact,omitempty"`
 
 	// Unstruck is set if, with some assignment of the constants, faults have no legitimate
-	// configuration to strike. Its constants are such an assignment.
+	// configuration to strike, though some meets [model.System.Starts]. Its constants are such an assignment.
 	Unstruck *model.Config `json:"-"`
 
 	// Slow is set if the search spent most of its time interpreting a function of a

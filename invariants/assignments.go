@@ -55,6 +55,9 @@ func (c *checker) addUnstruck(searching error) error {
 	if err != nil {
 		return err
 	}
+	if c.result.States == 0 && searching == nil && part != nil {
+		part.Assignments, c.result = c.result.Assignments, nil
+	}
 	c.result = add(c.result, part)
 	c.result.concludeSum(c.sys, cmp.Or(searching, stopped) == nil)
 	return cmp.Or(searching, stopped)

@@ -80,7 +80,7 @@ type checker struct {
 	result  *Result
 	tried   *Result // what a try of the symbolic store had found when its work ran out
 	stopped error   // why the check did not finish, if it did not
-	// unstruck has an assignment for which faults strike nothing, if the search covered others too.
+	// unstruck has an assignment for which faults strike nothing, if one search covered all assignments.
 	unstruck *model.Config
 
 	lastMoment    context.Context // see grace
@@ -109,17 +109,17 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 		o.Store = "memory"
 		warnings = append(warnings, "the dense store needs every configuration as a start, so the memory store took its place")
 	}
+	if sys.Atomicity() == model.ReadWrite && !sys.Starts().IsEmpty() && o.From != "initial" {
+		warnings = append(warnings, "under read/write atomicity the starts do not bound the copies, which may begin anywhere in their domains")
+	}
 	c := &checker{ctx: ctx, sys: sys, options: o, subject: subjectOf(sys, o.Daemon, o.Fairness), clock: newClock(o.Progress)}
 	c.options.Progress, c.warnings = c.clock.note, warnings
-	if err := cmp.Or(claims.Refusal(sys.Protocol()), c.narrow()); err != nil {
-		return nil, err
-	}
 	if o.Abstract {
 		if err := c.admitsAbstraction(); err != nil {
 			return nil, err
 		}
 	}
-	return c, nil
+	return c, cmp.Or(claims.Refusal(sys.Protocol()), c.narrow())
 }
 
 func (c *checker) check() (*Result, error) {
@@ -242,7 +242,7 @@ func (c *checker) conclude() {
 	for _, p := range r.Properties {
 		r.Verdict = r.Verdict.And(p.Verdict)
 		if p.Verdict == Inconclusive {
-			r.Reason = cmp.Or(r.Reason, p.Detail)
+			r.Reason = cmp.Or(r.Reason, p.Detail, p.Name+" could not be decided")
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/invariants/internal/assignments"
 	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -19,8 +20,14 @@ func (c *checker) checkConcretely() error {
 	if surveying == nil && c.survey.States == 0 && c.survey.Unstruck == nil {
 		return c.noStart()
 	}
-	if c.survey.States > 0 {
+	if assignments.AreFree(c.sys) {
 		c.unstruck = c.survey.Unstruck
+	}
+	if surveying == nil && c.survey.States == 0 && c.unstruck != nil {
+		return nil // the check of that assignment says all
+	}
+	if surveying == nil && c.survey.States == 0 && !c.asks(claims.Convergence) {
+		c.result.Warnings = append(c.result.Warnings, "faults have no legitimate configuration to strike, so no configuration is covered")
 	}
 	// Even a survey that was cut short may have witnesses. Each gets its turn.
 	var shown error

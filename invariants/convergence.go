@@ -78,6 +78,10 @@ func (c *checker) initialNeverConverges() error {
 	err := c.convergenceIn(initialSearch, o)
 	if p := c.property(claims.Convergence); p.Trace != nil {
 		p.Detail = noneReached + " " + p.Detail
+	} else if err == nil { // the initial configuration is no start, so no execution shows it
+		for _, b := range claims.Bounds(c.sys.Protocol()) {
+			*c.property(b.Property()) = Property{Name: b.Property(), Verdict: Violated, Detail: noneReached}
+		}
 	}
 	return err
 }

@@ -125,3 +125,47 @@ func TestALemmaAloneTakesNoOtherWork(t *testing.T) {
 	_, err := invariants.Check(t.Context(), sys, invariants.Options{Only: []string{"rest"}})
 	checktest.WantError(t, err, "--only", `"rest"`, "rests")
 }
+
+func TestFaultsWithNothingToStrike(t *testing.T) {
+	const excluded = `
+const("w", range(2))
+var("x", range(2))
+starts(all_nodes(lambda v: v.w == 1))
+action("up", lambda v: v.x < v.w, lambda v: dict(x = 1))
+legitimate(all_nodes(lambda v: v.x == 1 and v.w == 1))`
+	const neverReached = `
+const("w", range(2))
+var("x", range(2))
+initial(lambda v: dict(x = v.w))
+starts(all_nodes(lambda v: v.x == 1))
+action("rest", lambda v: False, lambda v: dict(x = 1))
+legitimate(all_nodes(lambda v: v.x == 1), eventually = True)
+bound(steps = 1)`
+	for _, store := range []string{"memory", "symbolic"} {
+		o := invariants.Options{From: "faults:1", Resources: invariants.Resources{Store: store}}
+		if got := verdicts(checktest.Check(t, script(t, excluded, "path:2"), o)); got != "closure holds, convergence holds" {
+			t.Errorf("%s, where the starts exclude such assignments: %s", store, got)
+		}
+		if got := verdicts(checktest.Check(t, script(t, neverReached, "path:2"), o)); got != "convergence violated, steps-bound violated" {
+			t.Errorf("%s, where the initial configuration is no start: %s", store, got)
+		}
+		o.Only = []string{"closure"}
+		r := checktest.Check(t, script(t, strings.Replace(excluded, "v.x == 1 and", "False and", 1), "path:2"), o)
+		if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "no configuration is covered") }) {
+			t.Errorf("%s: the warnings are %q", store, r.Warnings)
+		}
+	}
+}
+
+func TestOnlyGoesWithAnAbstractionAndWithCoins(t *testing.T) {
+	for _, name := range []string{"closure", "convergence", "silence"} {
+		r := checktest.Check(t, checktest.System("dfs", "path:2"), invariants.Options{Abstract: true, Only: []string{name}})
+		if got := verdicts(r); got != name+" holds" {
+			t.Errorf("%s alone: %s", name, got)
+		}
+	}
+	r := checktest.Check(t, checktest.System("herman", "ring:5"), invariants.Options{Daemon: model.Synchronous, Only: []string{"convergence"}})
+	if r.Verdict != invariants.Holds || r.Expectation != nil {
+		t.Errorf("%s, with the expectation %+v", r.Verdict, r.Expectation)
+	}
+}

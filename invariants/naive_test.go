@@ -256,16 +256,19 @@ func (n *naive) starts(from string) []config {
 	return slices.DeleteFunc(n.offered(from), func(c config) bool { return !n.satisfies(n.starting, c) })
 }
 
-// isUnstruck reports whether some assignment has no legitimate configuration for faults to strike.
+// isUnstruck reports whether some assignment has no legitimate configuration for faults to strike, though it could have a start.
 func (n *naive) isUnstruck(from string) bool {
-	assigned := map[config]bool{}
-	for _, c := range n.offered(from) {
+	assignment := func(c config) config {
 		for node := range c {
 			c[node] = local{id: c[node][id], weights: c[node][weights]}
 		}
-		assigned[c] = true
+		return c
 	}
-	return len(assigned) < len(n.assignments)
+	isOffered := map[config]bool{}
+	for _, c := range n.offered(from) {
+		isOffered[assignment(c)] = true
+	}
+	return slices.ContainsFunc(n.starts("all"), func(c config) bool { return !isOffered[assignment(c)] })
 }
 
 // offered returns the starts, before the protocol narrows them.

@@ -28,7 +28,11 @@ func (c *checker) narrow() error {
 			c.leftOut = append(c.leftOut, name)
 		}
 	}
-	c.sys = c.sys.Claiming(c.asks)
+	keeps := c.asks
+	if c.options.Abstract { // whose argument is one whole
+		keeps = func(name string) bool { return !isLemma(p, name) }
+	}
+	c.sys = c.sys.Claiming(keeps)
 	return nil
 }
 
@@ -70,7 +74,11 @@ func (c *checker) leaveOut() {
 		return
 	}
 	r.forgetCounts()
+	r.Bounds = slices.DeleteFunc(r.Bounds, func(b Bound) bool { return !c.asks(b.claim().Property()) })
 	if !c.needsConvergence() {
-		r.Expectation, r.WorstSteps = nil, nil
+		r.WorstSteps = nil
+	}
+	if r.bound(claims.ExpectedSteps) == nil {
+		r.Expectation = nil
 	}
 }

@@ -2,8 +2,6 @@ package scenarios_test
 
 import (
 	"fmt"
-	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -51,14 +49,10 @@ func TestAnUnclampedCounterIsCheckedFromItsStarts(t *testing.T) {
 		{scenarios.Job{Graph: "ring:4", Daemon: "central", Set: map[string]scenarios.Text{"top": "5"}}, 1406, "18 18 3"},
 	} {
 		for _, store := range []string{"auto", "dense", "memory", "disk", "symbolic"} {
-			want := c.worst
-			c.job.Protocol, c.job.Rounds = unclamped, store != "symbolic"
-			if !c.job.Rounds {
-				want = strings.Fields(want)[0] + " - -"
-			}
+			c.job.Protocol, c.job.Rounds = unclamped, true
 			r := runOn(t, store, c.job)
 			got := figures(r.WorstSteps, r.WorstMoves, r.WorstRounds)
-			if r.Verdict != invariants.Holds || r.States != c.states || got != want || store == "symbolic" && r.Store != store {
+			if r.Verdict != invariants.Holds || r.States != c.states || got != c.worst || store == "symbolic" && r.Store != store {
 				t.Errorf("%s on %s: %s, with %d states and the worst cases %s on %s", r.Command, store, r.Verdict, r.States, got, r.Store)
 			}
 		}
@@ -66,9 +60,6 @@ func TestAnUnclampedCounterIsCheckedFromItsStarts(t *testing.T) {
 }
 
 func TestTheLemmasOfTheStairs(t *testing.T) {
-	// The diagrams measure only steps, so they get the lemmas without their bounds.
-	unbounded := regexp.MustCompile(`, rounds = \w+`).ReplaceAllString(string(checktest.Must(os.ReadFile(stairs))), "")
-	inSteps := checktest.File(t, "stairs.star", unbounded)
 	for _, c := range []struct {
 		graph, daemon string
 		worst         []string
@@ -76,7 +67,7 @@ func TestTheLemmasOfTheStairs(t *testing.T) {
 		{"path:4", "distributed", []string{"root 8 10 1", "none-too-low 10 12 3", "from-above 3 3 2", "too-hopeful 6 8 3"}},
 		{"ring:5", "central", []string{"root 15 15 1", "none-too-low 13 13 2", "from-above 8 8 2", "too-hopeful 10 10 2"}},
 	} {
-		for _, store := range []string{"auto", "dense", "memory", "disk"} {
+		for _, store := range []string{"auto", "dense", "memory", "disk", "symbolic"} {
 			r := runOn(t, store, scenarios.Job{Protocol: stairs, Graph: c.graph, Daemon: c.daemon, Rounds: true})
 			var got []string
 			for _, l := range r.Lemmas {
@@ -84,12 +75,6 @@ func TestTheLemmasOfTheStairs(t *testing.T) {
 			}
 			if !slices.Equal(got, c.worst) || checktest.Violated(&r.Result) != "too-hopeful" {
 				t.Errorf("%s on %s: %q, and %q fails", r.Command, store, got, checktest.Violated(&r.Result))
-			}
-		}
-		r := runOn(t, "symbolic", scenarios.Job{Protocol: inSteps, Graph: c.graph, Daemon: c.daemon})
-		for i, want := range c.worst {
-			if l := r.Lemmas[i]; r.Store != "symbolic" || !strings.HasPrefix(want, l.Name+" "+figures(l.WorstSteps)+" ") {
-				t.Errorf("%s on %s: %s takes %s steps, want %s", r.Command, r.Store, l.Name, figures(l.WorstSteps), want)
 			}
 		}
 	}

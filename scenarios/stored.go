@@ -30,7 +30,9 @@ func misread(stateDir string, why error) error {
 
 // protocolToResume returns a protocol with the hash that its work in the state directory, if any, is stored under.
 func (j Job) protocolToResume(res invariants.Resources) (model.Definition, error) {
-	if j.usesSecondLibrary && !script.IsPath(j.Protocol) {
+	// Starts do not bound the copies, so read/write atomicity takes the capped numbers of the second edition.
+	needsCaps := j.Atomicity == string(model.ReadWrite) && builtIn.IsRevised(j.Protocol)
+	if needsCaps || j.usesSecondLibrary && !script.IsPath(j.Protocol) {
 		return builtIn.Released(j.Protocol)
 	}
 	stored := statedir.JobAt(res.StateDir)["script hash"]

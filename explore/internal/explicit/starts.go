@@ -102,6 +102,10 @@ func (s *Search) unstruck(ctx context.Context) (*model.Config, error) {
 		return s.Sys.NewConfig(), nil
 	}
 	errFound := errors.New("found")
+	// With no start anywhere, the assignment adds nothing.
+	if err := labelling.Starts(ctx, s.Sys, func(*model.Config) error { return errFound }); err != errFound {
+		return nil, err
+	}
 	switch err := s.eachLegitimate(ctx, func([]uint64) error { return errFound }); err {
 	case nil:
 		return s.Sys.NewConfig(), nil

@@ -23,7 +23,11 @@ func (s *Search) cover() (unstruck *model.Config) {
 	fail(err)
 	if faults >= 0 {
 		legitimate := s.toStrike()
-		if barren := s.assigned.Diff(legitimate.Project(s.isConstant)); !barren.IsEmpty() {
+		barren := s.assigned.Diff(legitimate.Project(s.isConstant))
+		if !barren.IsEmpty() { // an assignment with no start anywhere adds nothing
+			barren = s.predicate("starts", barren, s.sys.Starts())
+		}
+		if !barren.IsEmpty() {
 			unstruck = s.least(barren)
 		}
 		starts = s.strike(legitimate, faults)

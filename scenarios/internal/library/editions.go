@@ -15,6 +15,9 @@ import (
 // revised are the protocols whose rules have changed. By name they run today's.
 var revised = []string{"centroid", "shortest-paths"}
 
+// IsRevised reports whether a name stands for other rules than it did in the second release.
+func (Library) IsRevised(name string) bool { return slices.Contains(revised, name) }
+
 // secondEdition ends a name that asks for a revised protocol as it was released.
 const secondEdition = "@v2"
 
