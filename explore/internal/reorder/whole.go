@@ -28,26 +28,29 @@ func (f *proof) wholes() bool {
 			f.asked = 0
 			// Once a function has asked, the proof has failed, and the rest is cut short.
 			for _, q := range claims {
-				all = append(all, l.Whole(possible, func(c *model.Config) bool { return f.asked == 0 && q.Whole(c) }))
+				all = append(all, l.Whole(possible, func(c *model.Config) bool { return !f.hasLooked() && q.Whole(c) }))
 			}
 			for _, rule := range p.StepRules {
-				holds := func(before, after *model.Config) bool { return f.asked == 0 && rule.Holds(before, after) }
+				holds := func(before, after *model.Config) bool { return !f.hasLooked() && rule.Holds(before, after) }
 				all = append(all, l.StepRule(possible, model.StepRule{Holds: holds}))
 			}
 			return all
 		}
 		want := learnAll(nil)
-		for node := 0; node < g.Nodes() && f.hasPorts && f.asked == 0; node++ {
+		for node := 0; node < g.Nodes() && f.hasPorts && !f.hasLooked(); node++ {
 			for _, c := range generators(g, node, neighbors(g, node)) {
 				got := learnAll(c)
-				if f.asked != 0 || !slices.Equal(got, want) {
+				if f.hasLooked() || !slices.Equal(got, want) {
 					return false
 				}
 			}
 		}
-		return f.asked == 0
+		return !f.hasLooked()
 	})
 }
+
+// hasLooked reports whether a function has asked what the port orders may change. They change no node's distance.
+func (f *proof) hasLooked() bool { return f.asked&^observe.Distance != 0 }
 
 // initialWork is that of one node's initial values.
 const initialWork = 2000
