@@ -132,3 +132,27 @@ func TestAHuntToADepthAgreesWithTheNaiveChecker(t *testing.T) {
 		}
 	})
 }
+
+// Few protocols tell the fairnesses apart, so these are picked from many.
+func TestAHuntForAFairLassoAgreesWithTheNaiveChecker(t *testing.T) {
+	checktest.Need(t, "cadical")
+	outcomes := newCensus(t, map[string]int{"weak": 5, "strong": 3})
+	eachSeed(t, 120, func(t *testing.T, seed uint64) {
+		s := randomSpec(seed+5000, 2)
+		s.sizes[spin], s.claims, s.scale = 2, false, 1
+		n := newNaive(s, string(allDaemons[int(seed)%len(allDaemons)]))
+		for i, fairness := range fairnesses[1:] {
+			shortest := n.shortest("convergence", string(fairness))
+			if shortest == n.shortest("convergence", string(fairnesses[i])) {
+				continue
+			}
+			o := explore.HuntOptions{Daemon: model.Daemon(n.daemon), Fairness: fairness, Only: []string{"convergence"}, SolverOnly: true}
+			sys := n.bind(t)
+			truth := checktest.Check(t, sys, invariants.Options{Daemon: o.Daemon, Fairness: fairness})
+			for o.Depth = shortest - 1; o.Depth <= min(shortest, deepest); o.Depth++ {
+				n.huntTo(t, sys, invariants.HuntOptions{HuntOptions: o}, shortest, truth)
+			}
+			outcomes.add(string(fairness))
+		}
+	})
+}

@@ -14,7 +14,6 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/library"
 	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
-	"github.com/stabcheck/stabcheck/scenarios/internal/pinning"
 )
 
 // HuntTimeout is how long the command line and a suite let a hunt take, unless they say otherwise.
@@ -116,21 +115,8 @@ func (j Job) hunt(ctx context.Context, res invariants.Resources) (r *HuntResult,
 	return r, nil
 }
 
-// placeAnywhere is [Job.bind] for a network of any size.
-func (j Job) placeAnywhere(d model.Definition) (pinning.Binding, error) {
-	l, err := j.network().Load(networks.AnySize)
-	if err != nil {
-		return pinning.Binding{}, err
-	}
-	b, err := pinning.Bind(d, l, retypeMap[string](j.Set), givenOf(j.Given))
-	if err != nil {
-		return b, err
-	}
-	return b.Starting(givenOf(j.Start))
-}
-
 func (j Job) huntOne(ctx context.Context, d model.Definition, o invariants.HuntOptions) (*HuntResult, error) {
-	b, err := j.placeAnywhere(d)
+	b, err := j.place(d, networks.AnySize)
 	if err != nil {
 		return nil, err
 	}

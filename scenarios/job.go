@@ -298,7 +298,11 @@ func (j Job) bind(res invariants.Resources) (pinning.Binding, error) {
 	if err != nil {
 		return pinning.Binding{}, err
 	}
-	l, err := j.network().Load(networks.Checkable)
+	return j.place(d, networks.Checkable)
+}
+
+func (j Job) place(d model.Definition, limit networks.Limit) (pinning.Binding, error) {
+	l, err := j.network().Load(limit)
 	if err != nil {
 		return pinning.Binding{}, err
 	}

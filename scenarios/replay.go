@@ -3,9 +3,11 @@ package scenarios
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model/dfs"
 )
@@ -61,7 +63,7 @@ func Replay(ctx context.Context, t *invariants.Trace, protocol string) (Replayed
 			problem = invariants.Replay(ctx, sys, t)
 		}
 	}
-	if explore.Unfinished(problem) {
+	if explore.Unfinished(problem) || errors.Is(problem, fault.ErrTooLarge) {
 		r.Verdict, r.Problem = invariants.Inconclusive, invariants.Why(problem)
 	} else if problem != nil {
 		r.Verdict, r.Problem = invariants.Violated, problem.Error()

@@ -118,12 +118,14 @@ func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
 		return s.play(ctx, r)
 	}
 	runs, err := s.runAll(ctx)
-	if err == nil {
-		r.Trace, err = s.traceFirstFailure(ctx, runs)
-	}
 	if explore.Unfinished(err) {
 		r.Unfinished = invariants.Why(err)
 	} else if err != nil {
+		return nil, err
+	}
+	// A failure that is in hand is traced even if the time is up. That takes no longer than its run did.
+	r.Trace, err = s.traceFirstFailure(context.WithoutCancel(ctx), runs)
+	if err != nil {
 		return nil, err
 	}
 	r.Notes, r.Input = s.file.Notes, inputOf(s.file)

@@ -174,12 +174,16 @@ func (h *hunter) ask(ctx context.Context, q *question, depth int) (*witness, err
 			return nil, errMisread
 		}
 		// The formula knows the predicate, and not the closed set. It learns of one more configuration between the two.
-		claimed := len(e) - 1
-		if q.shape == badStep {
-			claimed--
-		}
-		q.settledIn.outside = append(q.settledIn.outside, e[claimed].Config)
+		q.settledIn.outside = append(q.settledIn.outside, e[q.claimedAt(e)].Config)
 	}
+}
+
+// claimedAt returns the position of the bad state that ends an execution, or of the one before its bad step.
+func (q *question) claimedAt(e execution.Execution) int {
+	if q.shape == badStep {
+		return len(e) - 2
+	}
+	return len(e) - 1
 }
 
 // examineSolution judges the solver's execution. One that is to pass a bound on steps lacks its last step, if it has one.

@@ -28,6 +28,8 @@ const (
 	forShortening = time.Second
 	// shortEnough is a depth that it is not asked to improve on.
 	shortEnough = 2
+	// forMarking is how long it may take to find out which states of a trace are in a largest closed set.
+	forMarking = time.Second
 )
 
 // land makes a counterexample of a witness, even if the context has just ended.
@@ -36,7 +38,8 @@ func (h *hunter) land(ctx context.Context, w *witness) (*Catch, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx = context.WithoutCancel(ctx)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), forMarking)
+	defer cancel()
 	if w.shape == overrun && w.pursuit == h.converging {
 		w, err = h.finish(ctx, w)
 		if err != nil {
@@ -51,21 +54,31 @@ func (h *hunter) land(ctx context.Context, w *witness) (*Catch, error) {
 		return nil, err
 	}
 	path.GivenAt = w.givenAt
+	if w.settledIn != nil && w.settledIn == h.legitimate { // which was shown when the witness was found
+		for i := w.claimedAt(w.Execution); i < len(path.Steps); i++ {
+			path.Steps[i].Legitimate = true
+		}
+	}
 	c := &Catch{Property: w.property, Path: path}
 	h.describe(c, w)
 	return c, nil
 }
 
-// shorten has the solver bisect between the depth that is cleared and that of the witness.
+// shorten has the solver bisect between the depth that is cleared and that of the witness. An overrun
+// is as short as it can be, but to know where it converges may take the solver too.
 func (h *hunter) shorten(outer context.Context, w *witness) (*witness, error) {
 	q := w.question
-	if h.solver == nil || w.shape == overrun || w.depth() <= shortEnough {
+	mayEndSooner := w.shape == overrun && w.pursuit == h.converging && w.mayRelapse()
+	if h.solver == nil || !mayEndSooner && (w.shape == overrun || w.depth() <= shortEnough) {
 		return w, nil
 	}
 	ctx, cancel := context.WithTimeout(outer, forShortening)
 	defer cancel()
 	err := h.prepareSolver(ctx)
-	for err == nil && h.isCompiled && q.isOpen() && q.cleared+1 < w.depth() {
+	if err == nil && h.isCompiled {
+		err = h.askWhetherClosed(ctx, q)
+	}
+	for err == nil && h.isCompiled && w.shape != overrun && q.isOpen() && q.cleared+1 < w.depth() {
 		depth := min((q.cleared+w.depth())/2, 2*(q.cleared+shortEnough))
 		var shorter *witness
 		shorter, err = h.ask(ctx, q, depth)
@@ -84,7 +97,7 @@ func (h *hunter) shorten(outer context.Context, w *witness) (*witness, error) {
 // finish goes on with an execution that is past a bound on convergence, until it converges, ends or
 // loops. If it is too long for that, or its legitimacy is not known, the witness stays as it is.
 func (h *hunter) finish(ctx context.Context, w *witness) (*witness, error) {
-	for steps := leastSteps; len(w.Execution)+steps <= 2*h.mostSteps; steps *= 4 {
+	for steps := leastSteps; len(w.Execution)+steps <= 2*h.mostSteps && ctx.Err() == nil; steps *= 4 {
 		e, isEndless, err := h.stepper.Continue(ctx, w.Execution, execution.Fair, h.random, steps)
 		if err != nil {
 			return nil, err
@@ -134,7 +147,7 @@ func (h *hunter) legitimacy(ctx context.Context, e execution.Execution) (isLegit
 	isExact = true
 	first := sinceFailure + sort.Search(len(e)-sinceFailure, func(i int) bool {
 		isInside, problem := h.isIn(ctx, h.legitimate, e[sinceFailure+i])
-		if errors.Is(problem, execution.ErrUndecided) {
+		if errors.Is(problem, execution.ErrUndecided) || engine.Unfinished(problem) {
 			isExact = false
 		} else if problem != nil {
 			err = problem

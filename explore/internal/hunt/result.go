@@ -56,7 +56,9 @@ func (h *hunter) conclude(ctx context.Context) (*Result, error) {
 	h.noteLongest()
 	h.noteLimits()
 	if e := h.converging.slowest; e != nil && h.Catch == nil {
-		path, err := h.pathOf(context.WithoutCancel(ctx), e)
+		brief, cancel := context.WithTimeout(context.WithoutCancel(ctx), forMarking)
+		defer cancel()
+		path, err := h.pathOf(brief, e)
 		if err != nil {
 			return nil, err
 		}
