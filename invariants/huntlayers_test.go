@@ -50,7 +50,9 @@ func TestAHuntInACompositionAgreesWithACheck(t *testing.T) {
 			if err != nil || (got.Verdict == invariants.Violated) != (want.Verdict == invariants.Violated) {
 				t.Fatalf("a check finds %+v, and a hunt %+v (%v)", want, got, err)
 			}
-			isWrong := func(l explore.Longest) bool { return l.IsWorst && truth.WorstSteps != nil && l.Length != *truth.WorstSteps }
+			isWrong := func(l explore.Longest) bool {
+				return l.IsWorst && truth.WorstSteps != nil && l.Length != *truth.WorstSteps
+			}
 			if slices.ContainsFunc(got.Longest, isWrong) {
 				t.Fatalf("the worst case is %d, and a hunt finds %+v", *truth.WorstSteps, got.Longest)
 			}
