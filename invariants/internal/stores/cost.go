@@ -19,8 +19,10 @@ const (
 	lookupsPerNeighbor = 2
 	// Where several nodes may move at once, the steps from a state grow by this with each node.
 	stepsPerNode = 1.5
-	// Closed sets, recurrences, moves and rounds walk the graph several times, partly on one core.
+	// Closed sets, recurrences and moves walk the graph several times, partly on one core.
 	analysisFactor = 16
+	// Rounds do so for each set of processes that a round can wait for.
+	roundsFactor = 96
 	// Each assignment fills its own move tables: so much at least, and more with its states.
 	leastPerTables, mostPerTables = 1 << 13, 1 << 16
 	tablesPerState                = 16
@@ -40,7 +42,9 @@ func (c Check) tryingWork() uint64 {
 		perState *= max(1, math.Pow(stepsPerNode, nodes)/nodes)
 	}
 	boundsMoves := claims.AnyBound(p, func(b model.Bounds) bool { return b.Moves != nil })
-	if p.Eventually || len(p.Recurrences) > 0 || c.Options.Rounds || boundsMoves && !c.daemon().MovesOne() {
+	if c.Options.Rounds {
+		perState *= roundsFactor
+	} else if p.Eventually || len(p.Recurrences) > 0 || boundsMoves && !c.daemon().MovesOne() {
 		perState *= analysisFactor
 	}
 	perState *= float64(1 + len(p.Lemmas))

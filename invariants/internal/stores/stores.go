@@ -104,7 +104,7 @@ func (c Check) daemon() schedule.Daemon {
 // hasFewStarts reports whether the size of the space says little of an explicit search's
 // cost.
 func (c Check) hasFewStarts(ctx context.Context) bool {
-	const few = 1 << 14
+	const few = 1 << 10
 	if c.Sys.Starts().IsEmpty() {
 		return false
 	}
