@@ -95,23 +95,35 @@ func randomCase(seed uint64) (*model.System, invariants.Options) {
 	if graph == "path:2" && r.IntN(3) == 0 {
 		o.Atomicity = model.ReadWrite
 	}
+	o.Rounds = r.IntN(3) == 0
+	if r.IntN(3) == 0 {
+		atMost := func(most int) model.Predicate {
+			return model.AllNodes(func(v model.View) bool { return v.Get(x) <= most || v.Distance() > 1 })
+		}
+		p.Starts, o.From = atMost(1), []string{"all", "faults:1"}[r.IntN(2)]
+		p.Lemmas = []model.Lemma{{Name: "sinks", Given: atMost(1), Then: atMost(0), Stays: r.IntN(2) == 0, Bounds: model.Bounds{Rounds: new(2)}}}
+	}
 	return checktest.Must(checktest.Must(model.Bind(p, checktest.Must(scenarios.Network(graph, 0)))).Under(o.Atomicity)), o
 }
 
 // figures returns a result without what the stores may differ in.
 func figures(r *invariants.Result) invariants.Result {
 	plain := *r
-	plain.Store, plain.Properties = "", nil
+	plain.Store, plain.Properties, plain.Worst = "", nil, nil
 	for _, p := range r.Properties {
 		if p.Trace != nil {
-			p.Detail, p.Trace = string(p.Trace.Kind), nil
+			kind := p.Trace.Kind
+			if p.Trace.Repeats != nil { // which depends on the loop that was picked
+				kind = invariants.Lasso
+			}
+			p.Detail, p.Trace = string(kind), nil
 		}
 		plain.Properties = append(plain.Properties, p)
 	}
 	return plain
 }
 
-func TestLayersAndRotationsAgreeWithTheDenseStore(t *testing.T) {
+func TestLayersAndRotationsAgreeWithAnExplicitStore(t *testing.T) {
 	for _, stressed := range []bool{false, true} {
 		if stressed {
 			symbolic.Stress(t)
@@ -120,10 +132,13 @@ func TestLayersAndRotationsAgreeWithTheDenseStore(t *testing.T) {
 		for seed := range uint64(400) {
 			sys, o := randomCase(seed)
 			o.Store = "dense"
+			if !sys.Starts().IsEmpty() {
+				o.Store = "memory"
+			}
 			want := checktest.Check(t, sys, o)
 			o.Store = "symbolic"
 			if diff := checktest.Diff(figures(want), figures(checktest.Check(t, sys, o))); diff != "" {
-				t.Fatalf("seed %d, stressed %t (-dense +symbolic):\n%s", seed, stressed, diff)
+				t.Fatalf("seed %d, stressed %t (-explicit +symbolic):\n%s", seed, stressed, diff)
 			}
 			seen[fmt.Sprint(want.Verdict, " ", want.WorstSteps != nil)]++
 		}
