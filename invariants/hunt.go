@@ -113,32 +113,8 @@ func (c *checker) traceCatch(catch *explore.Catch) (*Trace, error) {
 	}
 	t.Property, t.Kind, t.Summary, t.From = catch.Property, TraceKind(catch.Kind), catch.Summary, "all"
 	t.GivenAt, t.Measure, t.Length, t.Repeats = catch.Path.GivenAt, catch.Measure, catch.Length, catch.Repeats
-	ctx := context.WithoutCancel(c.ctx)
-	isUnended := t.Kind == Relapse || t.Kind == WorstCase && !t.States[len(t.States)-1].Legitimate
-	if isUnended && !isLemma(c.sys.Protocol(), t.Property) {
-		err = replayAsLemma(ctx, c.sys, *t)
-		t.Kind, t.Length, t.Repeats = Played, nil, nil
-	}
-	if err := errors.Join(err, replaySteps(ctx, c.sys, t)); err != nil {
+	if err := replaySteps(context.WithoutCancel(c.ctx), c.sys, t); err != nil {
 		return nil, fault.Internal(fmt.Errorf("a trace for %s does not replay; is the protocol pure? %w", t.Property, err))
 	}
 	return t, nil
-}
-
-// replayAsLemma confirms a counterexample to convergence, or to a bound on it, that has a shape which only a
-// lemma's may have. To give it one of their own shapes would take a search of all that it reaches.
-func replayAsLemma(ctx context.Context, sys *model.System, t Trace) error {
-	p := *sys.Protocol()
-	for _, b := range claims.Bounds(&p) {
-		if b.Property() == t.Property {
-			t.Measure = b.Measure
-		}
-	}
-	t.Property = "convergence as a lemma"
-	p.Lemmas = []model.Lemma{{Name: t.Property, Then: p.Legitimate, Stays: p.Eventually, Bounds: p.Bounds}}
-	restated, err := model.Bind(&p, sys.Network())
-	if err != nil {
-		return err
-	}
-	return replaySteps(ctx, restated, &t)
 }

@@ -18,9 +18,9 @@ const (
 	WorstCase TraceKind = "worst"     // it attains a worst case
 	Labelling TraceKind = "labelling" // one configuration that a verifier judges wrongly
 	Start     TraceKind = "start"     // one configuration, from which the expected time is greatest, or a lemma's probability least
-	// Relapse ends where a lemma's goal fails, after its bound has run out or its loop has been made.
+	// Relapse ends where a lemma's goal fails, or in a hunt legitimacy, after its bound has run out or its loop has been made.
 	Relapse TraceKind = "relapse"
-	// Played is a schedule that a user named. It claims only that it is an execution.
+	// Played is a schedule that a user named, or the longest that a hunt found. It claims only that it is an execution.
 	Played TraceKind = "played"
 )
 

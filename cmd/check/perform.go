@@ -12,7 +12,6 @@ import (
 
 	"github.com/stabcheck/stabcheck/cmd/check/internal/outdir"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/report"
-	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
@@ -98,7 +97,7 @@ func isUnfinished(result scenarios.Result) bool {
 
 func isCounterexample(t *invariants.Trace) bool {
 	if t.Kind == invariants.Played {
-		return !viewer.IsOnlyAnExecution(t)
+		return false
 	}
 	breaksLemma := t.Measure != "" || t.Probability != nil
 	return breaksLemma || t.Kind != invariants.WorstCase && t.Kind != invariants.Start

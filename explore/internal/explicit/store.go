@@ -92,7 +92,7 @@ func (s *Search) fits(starts float64) error {
 		return nil
 	}
 	count, _ := big.NewFloat(starts).Int(nil)
-	try := "a smaller network, or check simulate"
+	try := "a smaller network, check hunt or check simulate"
 	if s.faults >= 0 && !s.Sys.Protocol().Randomized {
 		try = "--store symbolic, " + try
 	}

@@ -111,7 +111,7 @@ func Refusal(sys *model.System, o engine.Options) error {
 	case sys.Protocol().Randomized:
 		return errors.New("the symbolic store cannot toss coins; try --store auto")
 	case nodes > maxNodes:
-		const tooMany = "%w: the network has %d nodes, and an exhaustive check takes at most %d; try check simulate"
+		const tooMany = "%w: the network has %d nodes, and an exhaustive check takes at most %d; try check hunt or check simulate"
 		return fmt.Errorf(tooMany, fault.ErrTooLarge, nodes, maxNodes)
 	}
 	return learn.Refusal(sys)
@@ -183,7 +183,7 @@ func (o outgrown) Error() string { return o.text }
 func (o outgrown) Unwrap() error { return o.error }
 
 func (s *Search) alternatives() string {
-	try := "--from faults:1, a smaller network, or check simulate"
+	try := "--from faults:1, a smaller network, check hunt or check simulate"
 	if p := s.sys.Protocol(); len(p.Stale) > 0 && p.Silent {
 		return "--abstract, " + try
 	}

@@ -3,6 +3,7 @@ package replay
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/invariants/internal/claims"
@@ -17,6 +18,9 @@ func (r *replay) chances() error {
 	if !r.sys.Protocol().Randomized {
 		return require(r.Kind != Start, "the protocol tosses no coin")
 	}
+	if r.loopsWithoutLuck() {
+		return nil
+	}
 	if l := r.lemma(); l != nil {
 		return l.hasChances()
 	}
@@ -27,6 +31,18 @@ func (r *replay) chances() error {
 		return r.hasExpectation()
 	}
 	return nil
+}
+
+// loopsWithoutLuck reports whether the execution has a loop on which no coin falls, and
+// names no larger trap. Such a loop is a trap by itself.
+func (r *replay) loopsWithoutLuck() bool {
+	last := r.last()
+	if r.Repeats != nil {
+		last = r.Repeats[1]
+	}
+	isToss := func(m Move) bool { return m.Probability != "" }
+	tosses := func(s State) bool { return slices.ContainsFunc(s.Moves, isToss) }
+	return (r.Loop != nil || r.Repeats != nil) && r.Trap == 0 && !slices.ContainsFunc(r.States[r.forever()+1:last+1], tosses)
 }
 
 var errNoTrap = errors.New("the loop is in no trap: with probability 1 the coins lead out of it")

@@ -24,7 +24,23 @@ func (r *replay) lemma() *lemma {
 			return &lemma{r, claim}
 		}
 	}
-	return nil
+	return r.convergenceAsLemma()
+}
+
+// convergenceAsLemma is for a counterexample to convergence, or to a bound on it, that ends
+// short of legitimacy with neither a deadlock nor a loop. A hunt finds such. It returns nil for any other.
+func (r *replay) convergenceAsLemma() *lemma {
+	bound, p := r.bound(), r.sys.Protocol()
+	isUnended := r.Kind == Relapse || r.Kind == WorstCase && !r.States[r.last()].Legitimate
+	if !isUnended || bound == nil && r.Property != claims.Convergence || r.GivenAt != 0 {
+		return nil
+	}
+	restated := *r
+	restated.Measure = ""
+	if bound != nil {
+		restated.Measure = bound.Measure
+	}
+	return &lemma{&restated, model.Lemma{Name: "legitimacy", Then: p.Legitimate, Stays: p.Eventually, Bounds: p.Bounds}}
 }
 
 // bound returns the one that the execution says that it breaks, or nil.

@@ -2,6 +2,7 @@ package viewer
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
@@ -23,7 +24,9 @@ func marksOf(t *invariants.Trace) [][]string {
 		add(r[0], "a loop starts here")
 		add(r[1], "the same configuration as at step %d, so the loop can be made any number of times", r[0])
 	}
-	if t.Kind == invariants.Relapse {
+	if t.Kind == invariants.Relapse && (t.Property == "convergence" || strings.HasSuffix(t.Property, "-bound")) {
+		add(last, "the predicate of legitimacy fails here")
+	} else if t.Kind == invariants.Relapse {
 		add(last, "the lemma's then fails here")
 	}
 	if p := t.Probability; p != nil {

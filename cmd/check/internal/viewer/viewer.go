@@ -43,7 +43,7 @@ func New(t *invariants.Trace) Trace {
 
 // Heading says what the trace is for.
 func (t Trace) Heading() string {
-	if IsOnlyAnExecution(t.Trace) {
+	if t.Kind == invariants.Played {
 		return "An execution of " + t.Protocol
 	}
 	if t.Kind == invariants.WorstCase && t.Measure == "" {
@@ -95,9 +95,4 @@ func (t Trace) Change(step, node int) string {
 		}
 	}
 	return cmp.Or(strings.Join(changes, ", "), "nothing")
-}
-
-// IsOnlyAnExecution reports whether a trace is a schedule that was played, or the longest that a hunt found.
-func IsOnlyAnExecution(t *invariants.Trace) bool {
-	return t.Kind == invariants.Played && (t.Property == "schedule" || t.Property == "longest")
 }
