@@ -89,7 +89,10 @@ type pursuit struct {
 }
 
 func (c *checker) convergenceFor(b claims.Bound) pursuit {
-	return pursuit{c.converging, b.Property(), "a legitimate configuration", "no legitimate configuration", "none of them is legitimate", c.show}
+	return pursuit{
+		Answer: c.converging, property: b.Property(), show: c.show,
+		goal: "a legitimate configuration", without: "no legitimate configuration", noneOfThem: "none of them is legitimate",
+	}
 }
 
 // showEndless refutes a bound on a measure that some loop adds to.

@@ -76,6 +76,9 @@ func (r *ProofResult) refute(ctx context.Context, d model.Definition, fairness m
 		switch {
 		case errors.Is(err, fault.ErrTooLarge) && o.Nodes == "":
 			return nil
+		case err != nil && r.Verdict == invariants.Holds && !fault.Is(err): // such as too few identifiers for that size
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the script's bounds were not tried on %d nodes: %v", size, err))
+			return nil
 		case err != nil:
 			return err
 		case swept.Failure != nil:

@@ -24,7 +24,8 @@ const maxStates = 1e11
 func admits(sys *model.System, o engine.Options) error {
 	for _, c := range sys.Constants() {
 		if c.Given == nil {
-			return fmt.Errorf("the constant %s is not pinned, and this store searches one assignment at a time; see model.System.Assignments", c.Name)
+			const isFree = "the constant %s is not pinned, and this store searches one assignment at a time; see model.System.Assignments"
+			return fmt.Errorf(isFree, c.Name)
 		}
 	}
 	if o.Rounds {

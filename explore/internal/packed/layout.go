@@ -72,7 +72,8 @@ func DescribeProcesses(sys *model.System) string {
 }
 
 func pastLimit(has string, limit int, try string) error {
-	return fmt.Errorf("%w: %s, and an exhaustive check takes at most %d; try %scheck hunt or check simulate", fault.ErrTooLarge, has, limit, try)
+	const tooLarge = "%w: %s, and an exhaustive check takes at most %d; try %scheck hunt or check simulate"
+	return fmt.Errorf(tooLarge, fault.ErrTooLarge, has, limit, try)
 }
 
 // addNode places a node's fields after all that there are.

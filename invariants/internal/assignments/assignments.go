@@ -43,7 +43,8 @@ func Refusal(sys *model.System, o explore.Options) error {
 }
 
 func tooMany(what string, limit int64, try string) error {
-	return fmt.Errorf("%w: %s; the limit is %s\n  try %s, a smaller network, check hunt or check simulate", fault.ErrTooLarge, what, words.Count(limit), try)
+	const text = "%w: %s; the limit is %s\n  try %s, a smaller network, check hunt or check simulate"
+	return fmt.Errorf(text, fault.ErrTooLarge, what, words.Count(limit), try)
 }
 
 // Describe writes the constants that one system leaves free, with their values in

@@ -73,7 +73,9 @@ type walk[Result any] struct {
 
 // Walk checks all assignments, from where the directory says that it stopped. With an
 // error that is [explore.Unfinished], the sum also has what is known of some that are not done.
-func Walk[Result any](ctx context.Context, sys *model.System, c Checker[Result], r explore.Resources, dir *statedir.Dir) (Sum[Result], error) {
+func Walk[Result any](
+	ctx context.Context, sys *model.System, c Checker[Result], r explore.Resources, dir *statedir.Dir,
+) (Sum[Result], error) {
 	w := &walk[Result]{Checker: c, ctx: ctx, dir: dir, planned: sys.CountAssignments().Uint64(), mayShare: true, lastSave: time.Now()}
 	saved, err := statedir.Load[Sum[Result]](dir, Record)
 	if err != nil {

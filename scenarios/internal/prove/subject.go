@@ -59,6 +59,9 @@ func Open(r Request) (*Subject, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := sameParams(r.Protocol, script.Definition); err != nil {
+		return nil, err
+	}
 	s := &Subject{script: script}
 	for degree := range r.Degree + 1 {
 		if err := s.addDegree(r, degree); err != nil {
@@ -77,6 +80,21 @@ func Open(r Request) (*Subject, error) {
 		s.Notes = append(s.Notes, "only the networks that pass the require at "+place)
 	}
 	return s, s.chooseDaemon(r)
+}
+
+// sameParams refuses a script whose parameters change when its sizes are erased. The default of a choice
+// is worked out once, from the defaults before it, whatever those are then set to.
+func sameParams(real, erased model.Definition) error {
+	for _, p := range erased.Params {
+		isSame := func(q model.Param) bool {
+			return p.Name == q.Name && p.Min == q.Min && slices.Equal(p.Choices, q.Choices)
+		}
+		if !slices.ContainsFunc(real.Params, isSame) {
+			const why = "%s: a proof for every size cannot cover this: the parameter %s is declared by way of the size; give it a fixed default"
+			return fmt.Errorf(why, real.Name, p.Name)
+		}
+	}
+	return nil
 }
 
 // addDegree adds the networks with one greatest degree, if the protocol applies to any.

@@ -133,7 +133,8 @@ type Findings struct {
 
 // Judge returns the verdict on the expectation, and how it was missed.
 func (e Expectation) Judge(f Findings) (met invariants.Verdict, problems []string) {
-	problems = slices.Concat(e.missedVerdict(f), e.missedMovesPerNode(f.MovesPerNode), e.missedCounts(f), e.missedExpectedSteps(f.Coins), e.missedLemmas(f))
+	problems = slices.Concat(e.missedVerdict(f), e.missedMovesPerNode(f.MovesPerNode), e.missedCounts(f),
+		e.missedExpectedSteps(f.Coins), e.missedLemmas(f))
 	// The figures of a check that fell short show nothing, but a violation that was not expected stands.
 	needsTheRest := len(problems)+len(e.Counts)+len(e.AtMost)+len(e.Lemmas) > 0
 	isUnsettled := f.Verdict == invariants.Inconclusive || e.Expect == invariants.Violated

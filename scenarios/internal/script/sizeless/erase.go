@@ -11,8 +11,18 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/source"
 )
 
+// What takes a formula's place uses no name, since a script may bind any, even True or range.
+const truth = "not 0"
+
 // identifierRange has room for any network that holds one star.
-const identifierRange = "range(128)"
+func identifierRange() string {
+	const identifiers = 128
+	numbers := make([]string, identifiers)
+	for i := range numbers {
+		numbers[i] = strconv.Itoa(i)
+	}
+	return "[" + strings.Join(numbers, ", ") + "]"
+}
 
 // An edit puts a text in place of a formula.
 type edit struct {
@@ -67,13 +77,11 @@ func (r *reader) erase() error {
 	}
 	for _, call := range r.calls("require") {
 		r.Requires = append(r.Requires, syntax.Start(call).String())
-		r.eraseArgument(call, 0, "condition", "True") // so the proof covers more networks than it must
+		r.eraseArgument(call, 0, "condition", truth) // so the proof covers more networks than it must
 		r.eraseArgument(call, 1, "reason", `""`)
 	}
 	for _, call := range r.calls("lemma") {
-		for _, measure := range []string{"steps", "moves", "rounds", "expected_steps"} {
-			r.eraseArgument(call, byNameOnly, measure, "1") // no proof covers such a bound
-		}
+		r.eraseLemmaBounds(call)
 	}
 	for _, call := range r.calls("param") {
 		r.eraseDefault(call)
@@ -82,6 +90,19 @@ func (r *reader) erase() error {
 		r.eraseIdentifiers(call)
 	}
 	return r.eraseBounds()
+}
+
+// eraseLemmaBounds puts in bounds that no proof covers. But a composition drops a lower layer's,
+// except where the steps come to 0. So there it puts in 0, which claims the most.
+func (r *reader) eraseLemmaBounds(call *syntax.CallExpr) {
+	steps := "1"
+	if len(r.above) > 0 {
+		steps = "0"
+	}
+	r.eraseArgument(call, byNameOnly, "steps", steps)
+	for _, measure := range []string{"moves", "rounds", "expected_steps"} {
+		r.eraseArgument(call, byNameOnly, measure, "1")
+	}
 }
 
 const byNameOnly = -1
@@ -114,7 +135,7 @@ func (r *reader) eraseStatement(statement syntax.Stmt) {
 			return
 		}
 		if only, ok := s.True[0].(*syntax.ExprStmt); ok && source.CallOf(only.X, "bound") != nil {
-			r.replace(s.Cond, "True")
+			r.replace(s.Cond, truth)
 		}
 	}
 }
@@ -139,7 +160,7 @@ func (r *reader) eraseIdentifiers(call *syntax.CallExpr) {
 	domain := argumentOf(call, 1, "domain")
 	if isNamed && isFormula(domain) && source.StandardName(argumentOf(call, 2, "distinct")) == "True" {
 		r.Identifiers = append(r.Identifiers, name)
-		r.replace(domain, identifierRange)
+		r.replace(domain, identifierRange())
 	}
 }
 

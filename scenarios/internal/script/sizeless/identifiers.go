@@ -100,7 +100,7 @@ func (s shapes) common(all []syntax.Expr) (shared shape) {
 }
 
 func (s shapes) of(n syntax.Node) shape {
-	if name, _ := attributeOf(n); slices.Contains(s.identifiers, name) {
+	if name, _ := attributeOf(n); name != "" && slices.Contains(s.identifiers, name) {
 		return shape(name)
 	}
 	switch e := n.(type) {

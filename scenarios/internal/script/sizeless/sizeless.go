@@ -56,10 +56,11 @@ type Library interface {
 
 // Load reads a script, with its lower layers, that [script.Load] has accepted. Set has the parameters that are given.
 func Load(name string, set map[string]string, library Library) (*Script, error) {
-	return load(name, set, library.RunningScript, library)
+	return load(name, nil, set, library.RunningScript, library)
 }
 
-func load(name string, set map[string]string, builtIn func(name string) string, library Library) (*Script, error) {
+// load is given the names of the layers above.
+func load(name string, above []string, set map[string]string, builtIn func(name string) string, library Library) (*Script, error) {
 	f, err := open(name, builtIn)
 	if err != nil {
 		return nil, err
@@ -70,7 +71,7 @@ func load(name string, set map[string]string, builtIn func(name string) string, 
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{Script: &Script{attributes: map[string]bool{}}, tree: tree, set: set, sized: map[*syntax.Ident]bool{}}
+	r := &reader{Script: &Script{attributes: map[string]bool{}}, tree: tree, above: above, set: set, sized: map[*syntax.Ident]bool{}}
 	lower, err := r.loadBeneath(library)
 	if err != nil {
 		return nil, err
@@ -100,6 +101,7 @@ func open(name string, builtIn func(string) string) (*textfile.File, error) {
 type reader struct {
 	*Script
 	tree  *source.Tree
+	above []string
 	set   map[string]string
 	sized map[*syntax.Ident]bool // the variables that hold a formula of the sizes
 	edits []edit
@@ -130,7 +132,12 @@ func (r *reader) loadBeneath(library Library) (model.Definition, error) {
 		dir, _ := filepath.Split(r.tree.File.Path)
 		name = dir + name
 	}
-	lower, err := load(name, r.set, library.ReleasedScript, library)
+	// A script that has loaded can name a circle of layers only in a call that never runs.
+	const mostLayers = 64
+	if len(r.above) >= mostLayers || slices.Contains(r.above, r.tree.File.Path) {
+		return model.Definition{}, refuse(calls[0], "on_top_of leads round in a circle")
+	}
+	lower, err := load(name, append(r.above, r.tree.File.Path), r.set, library.ReleasedScript, library)
 	if err != nil {
 		return model.Definition{}, fmt.Errorf("%s: on_top_of: %w", syntax.Start(calls[0]), err)
 	}
