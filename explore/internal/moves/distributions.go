@@ -3,6 +3,7 @@ package moves
 import (
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 )
 
 // Distributions are the steps from one state, grouped by the daemon's choice. They
@@ -68,7 +69,11 @@ func (s *Table) Distribute(state []uint64, rank uint64, weighted bool) *Distribu
 	if weighted {
 		d.Chances = append(d.chances.Items, 1)
 	}
-	s.combine(d, state)
+	if s.Daemon.MovesOne() && len(state) == 1 {
+		d.singles(s.Active, state)
+	} else {
+		s.combine(d, state)
+	}
 	s.listed += uint64(len(d.Targets))
 	return d
 }
@@ -165,6 +170,25 @@ func (s *Table) tossInPlace(d *Distributions, state []uint64) {
 			first.Movers |= o.moves[0].process
 		}
 	}
+}
+
+// singles is combine for single moves, whose choices extend no others, on states of one word.
+func (d *Distributions) singles(nodes []*Outcome, state []uint64) {
+	all, targets, chances := d.all, d.Targets, d.Chances
+	for active, o := range nodes {
+		for i := range o.moves {
+			m := &o.moves[i]
+			if m.outcome == 0 {
+				all = append(all, Choice{From: len(targets), Movers: m.process, pick: pick{schedule.Choice{}, 0, int32(active), int32(i)}})
+			}
+			targets = append(targets, targets[0]+d.change(state, m))
+			if d.isWeighted {
+				chances = append(chances, m.chance())
+			}
+			all[len(all)-1].To = len(targets)
+		}
+	}
+	d.Targets, d.Chances, d.all, d.Choices = targets, chances, all, all[1:]
 }
 
 // change returns what a move adds to its word of a target. The movers of a step
