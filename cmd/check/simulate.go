@@ -29,7 +29,7 @@ Examples:
    check simulate dfs --graph random:1000 --daemon synchronous --labels labels.csv
    check simulate kstate --graph ring:50 --runs 100 --from faults:3 --csv
    check simulate dfs collin-dolev --graph random --nodes 8..64 --runs 5 --plot plot.svg
-   check simulate kstate --graph ring:4 --start x=0,1,2,0 --schedule "0 1+2 3"`,
+   check simulate kstate --graph ring:4 --start x=0,1,2,0 --schedule "0 2+3 3"`,
 		Flags: slices.Concat(networkFlags(), timeFlags(), outputFlags(), []cli.Flag{
 			setFlag(), givenFlag(), startFlag(), atomicityFlag(),
 			text(what, "schedule", "play the `STEPS` named, such as \"0 1+2 3\", in place of random ones", ""),
