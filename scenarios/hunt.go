@@ -108,7 +108,7 @@ func (j Job) hunt(ctx context.Context, res invariants.Resources) (r *HuntResult,
 	case !r.IsFinished:
 		r.Reason = "no counterexample was found: " + invariants.Why(cmp.Or(ctx.Err(), context.DeadlineExceeded))
 	case j.Depth > 0:
-		r.Reason = fmt.Sprintf("no counterexample was found to the depth of %d", j.Depth)
+		r.Reason = fmt.Sprintf("the hunt to the depth of %d found no counterexample, and rules out only what it lists", j.Depth)
 	default:
 		r.Reason = "nothing is left to hunt for, but the solver's word is no proof; check run gives one"
 	}

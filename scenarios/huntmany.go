@@ -36,7 +36,7 @@ func (j Job) among() string {
 }
 
 func (j Job) nowhereToHunt() error {
-	return fmt.Errorf("%w: among %s, protocol %s has a start on none", model.ErrNotApplicable, j.among(), j.Protocol)
+	return fmt.Errorf("%w: among %s, if there are any, protocol %s has a start on none", model.ErrNotApplicable, j.among(), j.Protocol)
 }
 
 func (j Job) huntedNetworks(d model.Definition) (iter.Seq[string], error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
+	"github.com/stabcheck/stabcheck/scenarios/internal/library"
 )
 
 const (
@@ -119,6 +120,9 @@ func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
 	}
 	r.Notes, r.Input = s.file.Notes, inputOf(s.file)
 	r.Warnings = slices.Concat(s.file.Warnings, s.warnings)
+	if t := r.Trace; t != nil && t.Kind == invariants.Lasso {
+		r.Warnings = append(r.Warnings, unmetByLoop(t)...)
+	}
 	for group := range slices.Chunk(runs, s.Runs) {
 		r.Means = append(r.Means, meanOf(group)...)
 	}
@@ -128,6 +132,14 @@ func Simulate(ctx context.Context, o SimulateOptions) (*SimulateResult, error) {
 	}
 	r.conclude()
 	return r, nil
+}
+
+// unmetByLoop warns where a loop says nothing against a protocol of the library, under what that is meant for.
+func unmetByLoop(t *invariants.Trace) (warnings []string) {
+	for _, need := range library.UnmetNeeds(t.Protocol, t.Daemon, t.Fairness) {
+		warnings = append(warnings, need+" in a check, so this loop may not count against it")
+	}
+	return warnings
 }
 
 // job returns the flags that a simulation shares with a check.

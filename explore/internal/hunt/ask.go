@@ -83,6 +83,9 @@ func (h *hunter) deepen(ctx context.Context, q *question) (*witness, error) {
 	if depth <= q.cleared {
 		return nil, nil
 	}
+	if depth > h.mostSteps { // as under a bound that is exponential
+		return nil, circuit.ErrTooLarge
+	}
 	h.Progress(engine.Progress{Phase: "asking the solver about " + q.subject(), Depth: depth})
 	w, err := h.ask(ctx, q, depth)
 	if w == nil && err == nil && q.givenUp == "" {
@@ -122,7 +125,7 @@ func (h *hunter) relax(ctx context.Context, q *question) error {
 		relaxed.given = h.everything
 	}
 	depth := relaxed.enough(true)
-	if q.wasRelaxed || depth == unknown || q.enough(h.startsAnywhere) != unknown || !h.isWithinDepth(depth) {
+	if q.wasRelaxed || depth == unknown || q.enough(h.startsAnywhere) != unknown || !h.isWithinDepth(depth) || depth > h.mostSteps {
 		return nil
 	}
 	exists, err := h.existsAnywhere(ctx, &relaxed, depth)

@@ -190,7 +190,7 @@ func (h *hunter) noteLimits() {
 		h.Limits = append(h.Limits, "no start was found by chance, so no run was made; --start gives one")
 	}
 	for _, q := range h.questions {
-		limit := fmt.Sprintf("%s: the search for a %s was given up: %s", q.subject(), q.noun(), q.givenUp)
+		limit := fmt.Sprintf("%s: the search for any %s was given up: %s", q.subject(), q.noun(), q.givenUp)
 		if q.givenUp != "" && !q.isSettled && q.shape != longer && q.shape != failure && !slices.Contains(h.Limits, limit) {
 			h.Limits = append(h.Limits, limit)
 		}

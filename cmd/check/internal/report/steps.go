@@ -108,15 +108,15 @@ func weights(t viewer.Trace) (result table) {
 func configuration(t viewer.Trace, step int) table {
 	state, names := t.States[step], namesOf(t.Variables(0, 0))
 	result := table{Header: slices.Concat([]string{fmt.Sprintf("node, at step %d", step)}, names, []string{"enabled"})}
-	for node, row := range state.Values {
-		var enabled []string
-		for _, m := range state.Enabled {
-			if m.Node == node && !slices.Contains(enabled, t.Action(m)) {
-				enabled = append(enabled, t.Action(m))
-			}
+	enabled := make([][]string, len(state.Values)) // by node
+	for _, m := range state.Enabled {
+		if !slices.Contains(enabled[m.Node], t.Action(m)) {
+			enabled[m.Node] = append(enabled[m.Node], t.Action(m))
 		}
+	}
+	for node, row := range state.Values {
 		values := cells(t, names, t.Variables(node, node), row)
-		result.add(slices.Concat([]string{t.Name(node)}, values, []string{strings.Join(enabled, ", ")})...)
+		result.add(slices.Concat([]string{t.Name(node)}, values, []string{strings.Join(enabled[node], ", ")})...)
 	}
 	return result
 }
