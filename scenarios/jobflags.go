@@ -93,7 +93,7 @@ func flagsOf(kind string) ([]string, error) {
 	case "run":
 		return append(checking, oneNetwork...), nil
 	case "sweep":
-		return append(checking, "nodes", "graphs", "ports"), nil
+		return append(checking, "graph", "nodes", "graphs", "ports"), nil
 	case "hunt":
 		return append(oneNetwork, "nodes", "seed", "set", "given", "start", "only", "daemon", "fairness", "atomicity", "depth", "solver"), nil
 	case "verify":
@@ -121,8 +121,8 @@ func (j Job) validate() error {
 		return errors.New("verify does not take a protocol")
 	case kind != "verify" && j.Protocol == "":
 		return errors.New("no protocol is given; check list shows the choices")
-	case kind == "sweep" && (j.Nodes == "") == (j.Graphs == ""):
-		return errors.New("a sweep needs either --nodes, as in --nodes 2..4, or --graphs")
+	case kind == "sweep" && (j.Nodes == "" && j.Graph == "") == (j.Graphs == ""):
+		return errors.New("a sweep needs either --nodes, as in --nodes 2..4 or --graph ring --nodes 3..6, or --graphs")
 	case kind == "verify" && (j.Nodes == "") == (j.Graph == ""):
 		return errors.New("verify needs one of --nodes, --graph and --labels")
 	case slices.Contains(j.Only, ""):

@@ -72,7 +72,7 @@ func (h *Header) countJob(graphs string) (Count, error) {
 	if err != nil {
 		return "", err
 	}
-	set, err := networks.Open(sizes, graphs, h.Job["ports"], seed)
+	set, err := networks.Open(networks.Selection{Sizes: sizes, File: graphs, Ports: h.Job["ports"], Seed: seed})
 	if err != nil {
 		return "", err
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/batch"
+	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
 	"github.com/stabcheck/stabcheck/scenarios/internal/sweepplan"
 )
 
@@ -22,8 +23,8 @@ import (
 type SweepOptions struct {
 	// Nodes is "N" or "A..B". Or else Graphs names a graph6 file, or is "-".
 	Nodes, Graphs string
-	// Ports is "all", "sample:K" or "given". The default is "all" with Nodes,
-	// and with Graphs "given": the order of the node numbers.
+	// Ports is "all", "sample:K" or "given". The default is "all" with Nodes alone,
+	// and otherwise "given": the order of the node numbers, or the family's own.
 	Ports string
 	Seed  uint64
 	Set   map[string]string
@@ -34,10 +35,16 @@ type SweepOptions struct {
 	Given map[string]List
 	// Start narrows the starts as in a [Job], and tells networks apart as Given does.
 	Start map[string]List
+	// Graph names a family, such as "ring", to check in place of all graphs. Nodes is then a
+	// list such as "3..6,8", in which a range has every size. "ring:3..6" says the same.
+	Graph string
 }
 
 func (j Job) sweepOptions(res invariants.Resources, shard Shard) SweepOptions {
-	return SweepOptions{string(j.Nodes), j.Graphs, j.Ports, j.Seed, retypeMap[string](j.Set), shard, j.options(res), j.Given, j.Start}
+	return SweepOptions{
+		Nodes: string(j.Nodes), Graphs: j.Graphs, Graph: j.Graph, Ports: j.Ports, Seed: j.Seed,
+		Set: retypeMap[string](j.Set), Given: j.Given, Start: j.Start, Shard: shard, Options: j.options(res),
+	}
 }
 
 func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (*SweepResult, error) {
@@ -75,7 +82,7 @@ type sweep struct {
 func openSweep(d model.Definition, o SweepOptions) (sweep, error) {
 	s := sweep{sweepplan.Sweep{Protocol: d, Params: o.Set, Given: givenOf(o.Given), Start: givenOf(o.Start), Options: o.Options}, o}
 	s.Options.Atomicity = cmp.Or(o.Atomicity, model.Composite) // a check takes an empty one for what the protocol assumes
-	err := s.Open(o.Nodes, o.Graphs, o.Ports, o.Seed)
+	err := s.Open(networks.Selection{Family: o.Graph, Sizes: o.Nodes, File: o.Graphs, Ports: o.Ports, Seed: o.Seed})
 	return s, err
 }
 
@@ -222,7 +229,7 @@ func (s sweep) newResult() *SweepResult {
 		Header: Header{Schema: invariants.Schema, Kind: "sweep", Shard: o.Shard, Notes: s.Networks.Notes(), Job: job},
 		Origin: model.Origin{Protocol: d.Name, Params: maps.Clone(o.Set), Hash: d.Hash},
 		Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity, From: o.From, Abstract: o.Abstract, Ports: s.Networks.Ports,
-		Only: only,
+		Family: s.Networks.Family, Only: only,
 	}
 }
 

@@ -33,6 +33,8 @@ type SweepResult struct {
 	Scope string `json:"scope,omitempty"`
 	// Ports says which port orders were covered: "all", "sample:K" or "given".
 	Ports string `json:"ports"`
+	// Family is set if the networks are those of one family, such as "ring".
+	Family string `json:"family,omitempty"`
 
 	// The totals of Sizes. A worst case is nil if it is unbounded on some
 	// network, or if the sweep does not hold.

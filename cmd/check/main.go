@@ -169,11 +169,8 @@ func readLine(app *cli.App, line []string) (a arguments, forParser []string) {
 
 func usageError(call *cli.Context, err error, isSubcommand bool) error {
 	if isSubcommand {
-		switch call.Command.Name + ": " + err.Error() {
-		case "run: flag provided but not defined: -nodes":
+		if call.Command.Name == "run" && err.Error() == "flag provided but not defined: -nodes" {
 			err = fmt.Errorf("%w\n  run takes one network, as in --graph ring:5; check sweep takes --nodes", err)
-		case "sweep: flag provided but not defined: -graph":
-			err = fmt.Errorf("%w\n  sweep takes --nodes or --graphs; for several sizes of one family, use a suite's matrix.graph", err)
 		}
 		return fmt.Errorf("%w\n  see check %s --help", err, call.Command.Name)
 	}

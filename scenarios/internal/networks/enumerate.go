@@ -143,7 +143,7 @@ func OfSizes(text string) (graphs []Code, name string, err error) {
 		return nil, "", err
 	}
 	if err := Enumerable(to); err != nil {
-		return nil, "", fmt.Errorf("%w: %w; name one network with --graph", fault.ErrTooLarge, err)
+		return nil, "", fmt.Errorf("%w: %w; name one network with --graph, or in a sweep one family", fault.ErrTooLarge, err)
 	}
 	for n := from; n <= to; n++ {
 		graphs = append(graphs, OfSize(n)...)

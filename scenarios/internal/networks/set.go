@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"iter"
 	"math/big"
@@ -40,13 +41,18 @@ type Set struct {
 	Name string
 	// Ports is the choice of port orders, with the default filled in.
 	Ports string
+	// Family is the name of the family that the graphs are of, if they are of one.
+	Family string
 	// PinsOn, if set, says what is pinned on a graph. The lists must fit it, and
 	// be the same under any numbering. It must not change once the set is in use.
 	PinsOn func(*model.Network) []Pin
 
+	// The graphs are in one of these three.
 	codes  []Code
-	stream *textfile.File // or else these are the graphs
-	sample int            // the K of "sample:K", or 0
+	stream *textfile.File
+	grown  []*model.Network
+
+	sample int // the K of "sample:K", or 0
 	seed   uint64
 }
 
@@ -56,23 +62,38 @@ type Member struct {
 	Index, Nodes int
 }
 
-// Open returns the networks that a sweep's flags name: those on the graphs of a
-// graph6 file if there is one, and else those of some sizes.
-func Open(sizes, file, ports string, seed uint64) (*Set, error) {
-	s := &Set{Ports: cmp.Or(ports, GivenPorts), seed: seed}
-	if file == "" {
-		s.Ports = cmp.Or(ports, AllPorts)
+// A Selection is the flags of a sweep that name its networks: those of a Family at some
+// Sizes, or else those on the graphs of a graph6 File, or else all those of the Sizes.
+type Selection struct {
+	Family, Sizes, File string
+	Ports               string
+	Seed                uint64
+}
+
+// Open returns the networks that are selected.
+func Open(from Selection) (*Set, error) {
+	s := &Set{Ports: cmp.Or(from.Ports, GivenPorts), seed: from.Seed}
+	isEnumerated := from.File == "" && from.Family == ""
+	if isEnumerated {
+		s.Ports = cmp.Or(from.Ports, AllPorts)
 	}
 	var err error
 	s.sample, err = parseSample(s.Ports)
 	if err != nil {
 		return nil, err
 	}
-	if file == "" {
-		s.codes, s.Name, err = OfSizes(sizes)
+	switch {
+	case isEnumerated:
+		s.codes, s.Name, err = OfSizes(from.Sizes)
+		return s, err
+	case from.Family != "" && from.File != "":
+		return nil, errors.New("a sweep takes either --graph, a family, or --graphs, a file")
+	case from.Family != "":
+		s.Family, _, _ = strings.Cut(from.Family, ":")
+		s.grown, s.Name, err = growing(from.Family, from.Sizes, from.Seed)
 		return s, err
 	}
-	s.stream, err = textfile.Read(file)
+	s.stream, err = textfile.Read(from.File)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +125,7 @@ func (s *Set) Notes() []string {
 // HasEveryNumbering reports whether each rooted graph is a member under every
 // numbering that places the pinned values differently, and not under one alone.
 func (s *Set) HasEveryNumbering() bool {
-	if s.PinsOn == nil || s.stream != nil || s.Ports != AllPorts {
+	if s.PinsOn == nil || s.codes == nil || s.Ports != AllPorts {
 		return false
 	}
 	return s.codes[len(s.codes)-1].nodes <= maxRenumbered
@@ -133,6 +154,11 @@ func (s *Set) Each(ctx context.Context, visit func(Member) error) error {
 			}
 			return visitAll(len(ports), s.rootings(ports))
 		})
+	}
+	for _, g := range s.grown {
+		if err := visitAll(g.Nodes(), []Rooted{s.pinned(g)}); err != nil {
+			return err
+		}
 	}
 	for _, code := range s.codes {
 		if err := visitAll(code.nodes, s.placings(code)); err != nil {

@@ -25,8 +25,8 @@ type Sweep struct {
 }
 
 // Open finds the networks, as [networks.Open] does, and has the pinned values tell them apart.
-func (s *Sweep) Open(sizes, file, ports string, seed uint64) (err error) {
-	s.Networks, err = networks.Open(sizes, file, ports, seed)
+func (s *Sweep) Open(from networks.Selection) (err error) {
+	s.Networks, err = networks.Open(from)
 	if err == nil && s.TellsApartByValues() {
 		s.Networks.PinsOn = s.pinsOn
 	}

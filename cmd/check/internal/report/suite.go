@@ -60,6 +60,9 @@ func extent(result scenarios.Result) (covered, states string) {
 		return r.Network + briefly(r.Daemon, r.Fairness, r.Atomicity, r.From, r.Abstraction != nil), full(r.States, r.ExactStates)
 	case *scenarios.SweepResult:
 		covered = networks(r.Networks)
+		if r.Family != "" {
+			covered = r.Family + ", " + covered
+		}
 		if n := len(r.Sizes); n > 0 {
 			covered += sizeRange(r.Sizes[0].Nodes, r.Sizes[n-1].Nodes)
 		}

@@ -9,11 +9,14 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios"
 )
 
-func portsCovered(ports string) string {
-	if k, sampled := strings.CutPrefix(ports, "sample:"); sampled {
+func portsCovered(r *scenarios.SweepResult) string {
+	if k, sampled := strings.CutPrefix(r.Ports, "sample:"); sampled {
 		return "port orders were sampled: up to " + k + " for each rooted graph"
 	}
-	if ports == "given" {
+	if r.Ports == "given" && r.Family != "" {
+		return "one network of each size, with the family's own root and port order"
+	}
+	if r.Ports == "given" {
 		return "one port order for each rooted graph: that of the node numbers"
 	}
 	return "every port order"
@@ -32,9 +35,12 @@ func searchesMade(r *scenarios.SweepResult) string {
 
 func (d *document) sweep(r *scenarios.SweepResult) {
 	d.Title = fmt.Sprintf("%s on %s", protocolName(r.Origin), networks(r.Networks))
+	if r.Family != "" {
+		d.Title += " of the family " + r.Family
+	}
 	d.Lines = []string{
 		schedule(r.Daemon, r.Fairness, r.Atomicity, fromStarts(r.From, r.HasStarts), r.Abstract),
-		portsCovered(r.Ports) + searchesMade(r),
+		portsCovered(r) + searchesMade(r),
 	}
 	if r.Scope != "" {
 		d.Lines = append(d.Lines, r.Scope)
