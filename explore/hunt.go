@@ -2,8 +2,11 @@ package explore
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore/internal/hunt"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -26,6 +29,17 @@ type HuntOptions struct {
 	SolverOnly bool
 	// Of the resources, a hunt heeds Memory and Progress.
 	Resources
+}
+
+// refusal names what no single execution can refute.
+func (o HuntOptions) refusal() error {
+	switch daemon, _ := schedule.Named(o.Daemon); {
+	case daemon.Draws:
+		return fmt.Errorf("a hunt does not take --daemon %s; try --daemon central, which has the same steps, or check simulate", daemon.Name)
+	case o.Fairness == model.Global:
+		return errors.New("a hunt does not take --fairness global, under which one loop refutes nothing; try --fairness strong, or check run")
+	}
+	return nil
 }
 
 // Hunted is what a hunt has found.
@@ -80,6 +94,9 @@ type Longest struct {
 // Hunt looks for one counterexample to what a system's protocol claims, on a network of any size. The end
 // of the context is no error. Use invariants.Hunt, which replays what this finds.
 func Hunt(ctx context.Context, sys *model.System, o HuntOptions) (*Hunted, error) {
+	if err := o.refusal(); err != nil {
+		return nil, err
+	}
 	r, err := hunt.Hunt(ctx, sys, hunt.Options{
 		Daemon: o.Daemon, Fairness: o.Fairness, Only: o.Only, Seed: o.Seed, Depth: o.Depth, Passes: o.Passes, Solver: o.Solver,
 		SolverOnly: o.SolverOnly, Resources: o.Resources.forEngine(),

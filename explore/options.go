@@ -2,15 +2,19 @@ package explore
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
 
 // Options say which executions a [Search] covers.
 type Options struct {
 	Daemon model.Daemon
+	// Fairness is the one that will be asked about, so that a store which cannot take it is refused at once.
+	Fairness model.Fairness
 	// From is "all" (the default), "faults:K" or "initial". Of those configurations,
 	// the starts are the ones in [model.System.Starts].
 	From string
@@ -110,10 +114,33 @@ func (o Options) resolved(sys *model.System) (engine.Options, error) {
 	if o.Abstract && !sys.Starts().IsEmpty() {
 		return engine.Options{}, errors.New("--abstract covers every configuration, so it does not go with starts")
 	}
+	if err := o.suitsMethod(daemon); err != nil {
+		return engine.Options{}, err
+	}
 	return engine.Resolve(engine.Options{
 		Daemon: daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Omit: engine.Omission(o.Omit),
 		Work: o.Work, Resources: o.Resources.forEngine(),
 	})
+}
+
+// suitsMethod says why the abstraction or the symbolic store cannot take the daemon or the fairness, or is nil.
+func (o Options) suitsMethod(daemon schedule.Daemon) error {
+	var what string
+	switch {
+	case daemon.Draws:
+		what = "--daemon " + daemon.Name
+	case o.Fairness == model.Global:
+		what = "--fairness " + string(o.Fairness)
+	default:
+		return nil
+	}
+	switch {
+	case o.Abstract:
+		return fmt.Errorf("--abstract does not go with %s, since an abstract step need not be a real one", what)
+	case o.Store == "symbolic":
+		return fmt.Errorf("the symbolic store does not take %s; try --store auto", what)
+	}
+	return nil
 }
 
 // Faults returns the K of "faults:K", or -1 for the other starts.

@@ -2,6 +2,7 @@ package explore
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
 
@@ -51,9 +52,21 @@ func (a *Answer) End(ctx context.Context) (*Path, error) { return pathOf(a.answe
 
 // Loop returns a fair execution that loops short of the goal, or nil if there is none.
 // In an abstraction, onlySure leaves out the moves that might not be real. The loop may
-// need luck: see [Answer.Trap].
+// need luck: see [Answer.Trap]. Under [model.Global] it lies in a set that no step leaves, which
+// Path.Trap counts. A fair execution visits all of that set, and the loop need not.
 func (a *Answer) Loop(ctx context.Context, fairness model.Fairness, onlySure bool) (*Path, error) {
+	if fairness == model.Global {
+		return a.loopInClosedSet(ctx)
+	}
 	return pathOf(a.answer.Loop(ctx, fairness, onlySure))
+}
+
+func (a *Answer) loopInClosedSet(ctx context.Context) (*Path, error) {
+	if worst, _, err := a.Worst(ctx, Steps, false); worst != Unbounded || err != nil {
+		return nil, err
+	}
+	lasso, _, err := a.Trap(ctx, model.Global)
+	return lasso, err
 }
 
 // Worst returns the greatest length of an execution up to the goal, or [Unbounded],
@@ -75,6 +88,9 @@ func (a *Answer) tossing() (engine.Tossing, error) {
 // the execution whatever the coins do, or nil if there is no such set. Unfair says
 // whether there is one for a daemon that need not be fair.
 func (a *Answer) Trap(ctx context.Context, fairness model.Fairness) (lasso *Path, unfair bool, err error) {
+	if fairness == model.Global && a.store() == "symbolic" {
+		return nil, false, errors.New("the symbolic store does not take --fairness global; try --store auto")
+	}
 	t, err := a.tossing()
 	if err != nil {
 		return nil, false, err
@@ -90,6 +106,8 @@ type Expectation struct {
 	Lower, Upper float64
 	// Start ends in a configuration whose own worst value is within the bounds.
 	Start *Path
+	// Idles says that a null step of [model.Uniform] can be made short of the goal.
+	Idles bool
 }
 
 // Expect aims at bounds within a relative precision of each other; rounding may
@@ -114,5 +132,5 @@ func (a *Answer) Within(ctx context.Context, steps int) (Expectation, error) {
 
 func expectationOf(found engine.Expectation, err error) (Expectation, error) {
 	start, err := pathOf(found.Start, err)
-	return Expectation{found.Lower, found.Upper, start}, err
+	return Expectation{found.Lower, found.Upper, start, found.Idles}, err
 }

@@ -35,7 +35,7 @@ func New(sys *model.System, options Options) (*Search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Search{engine: e, tosses: sys.Protocol().Randomized}
+	s := &Search{engine: e, tosses: sys.TossesUnder(options.Daemon)}
 	s.dir, err = statedir.Open(options.StateDir, job, options.Resume)
 	if s.dir != nil {
 		err = e.Resume(s.dir)

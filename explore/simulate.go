@@ -13,7 +13,8 @@ type Simulation struct {
 	// It is "random" (also "distributed"), in which each enabled
 	// node moves with probability one half; "central", in which one does;
 	// "locally-central", which is "random" but for the neighbours of those picked
-	// before; "synchronous"; or "starving", which moves the node enabled most recently.
+	// before; "synchronous"; "starving", which moves the node enabled most recently; or
+	// "uniform", whose null steps count in a run's Steps, and not in its Moves or in [Retrace].
 	Daemon string
 	// Atomicity, by default the one that the protocol assumes, is what the system is put [model.System.Under].
 	Atomicity model.Atomicity

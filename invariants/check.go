@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore"
@@ -38,6 +39,7 @@ func Check(ctx context.Context, sys *model.System, o Options) (result *Result, e
 	if result.CutShort != nil {
 		result.CutShort.Phases = c.clock.phases()
 	}
+	c.addParallelTimes(result)
 	result.Warnings = slices.Concat(c.sys.Protocol().Warnings, c.warnings, result.Warnings)
 	return result, nil
 }
@@ -95,14 +97,19 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 	warnings := assumed.Overridden(chosen)
 	chosen = chosen.Or(assumed)
 	o.Daemon, o.Fairness, o.Atomicity = chosen.Daemon, chosen.Fairness, chosen.Atomicity
-	if o.Daemon, err = sys.DaemonNamed(o.Daemon); err != nil {
-		return nil, err
-	}
 	if o.Fairness, err = model.ParseFairness(string(o.Fairness)); err != nil {
 		return nil, err
 	}
 	if sys, err = sys.Under(o.Atomicity); err != nil {
 		return nil, err
+	}
+	if o.Daemon, err = sys.DaemonNamed(o.Daemon); err != nil {
+		return nil, err
+	}
+	if o.Daemon == model.Uniform && (o.Fairness == model.Weak || o.Fairness == model.Strong) {
+		const addsNothing = "the uniform daemon is fair to every process with probability 1, so --fairness %s adds nothing"
+		warnings = append(warnings, fmt.Sprintf(addsNothing, o.Fairness))
+		o.Fairness = model.Unfair
 	}
 	o.From = cmp.Or(o.From, "all")
 	if o.Store == "dense" && o.From == "all" && !sys.Starts().IsEmpty() {
@@ -119,7 +126,7 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 			return nil, err
 		}
 	}
-	return c, cmp.Or(claims.Refusal(sys.Protocol()), c.narrow())
+	return c, cmp.Or(claims.Refusal(sys.Protocol(), c.tosses()), c.narrow())
 }
 
 func (c *checker) check() (*Result, error) {
@@ -200,7 +207,7 @@ func (c *checker) undecided() *Result {
 	if assignments.AreFree(c.sys) {
 		r.Assignments = c.sys.CountAssignments()
 	}
-	if p.Randomized {
+	if c.tosses() {
 		r.Expectation = new(Expectation)
 	}
 	if c.strikesWhatInitialReaches() {

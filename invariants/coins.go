@@ -20,6 +20,8 @@ type Expectation struct {
 	// ExpectedStepsInfinite says that no number bounds it: convergence fails, or it
 	// holds only with fairness, and a fair daemon can delay as long as it likes.
 	ExpectedStepsInfinite bool `json:"expected_steps_infinite"`
+	// ParallelTime is set under [model.Uniform]: it is the expectation divided by the number of nodes.
+	ParallelTime *float64 `json:"parallel_time,omitempty"`
 }
 
 const (
@@ -37,7 +39,27 @@ func (e *Expectation) isWide() bool {
 	return b != nil && b[1]-b[0] > claims.Promised*b[0]
 }
 
-func (c *checker) tosses() bool { return c.sys.Protocol().Randomized }
+func (c *checker) tosses() bool { return c.sys.TossesUnder(c.options.Daemon) }
+
+// addParallelTimes gives each expectation its own, under a daemon that draws.
+func (c *checker) addParallelTimes(r *Result) {
+	if c.options.Daemon != model.Uniform {
+		return
+	}
+	perNode := func(bounds *[2]float64) *float64 {
+		if bounds == nil {
+			return nil
+		}
+		nodes := float64(c.sys.Network().Nodes())
+		return new(claims.Between(bounds[0]/nodes, bounds[1]/nodes))
+	}
+	if r.Expectation != nil {
+		r.ParallelTime = perNode(r.ExpectedStepsBounds)
+	}
+	for i := range r.Lemmas {
+		r.Lemmas[i].ParallelTime = perNode(r.Lemmas[i].ExpectedStepsBounds)
+	}
+}
 
 // lookForTrap decides convergence where there are coins and a cycle, and no deadlock.
 func (c *checker) lookForTrap() error {

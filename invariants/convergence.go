@@ -156,6 +156,9 @@ func (c *checker) describeLoop(path *explore.Path) string {
 
 func describeLoop(path *explore.Path, fairness model.Fairness) string {
 	text := "a loop of " + words.Plural(len(path.Steps)-1-path.Loop, "step") + " can repeat for ever"
+	if path.Trap > 0 && fairness == model.Global {
+		return "no step leads out of a set of " + words.Plural(path.Trap, "configuration") + ", so global fairness does not help"
+	}
 	if path.Trap > 0 {
 		text = "whatever the coins do, the daemon can keep the execution for ever in a set of " + words.Plural(path.Trap, "configuration")
 	}

@@ -40,7 +40,11 @@ func (l *Lemma) expects(bounds *[2]float64) {
 // hasProbability sets the least probability, from bounds that may be nil. It is shown as 1 only if it is that.
 func (l *Lemma) hasProbability(bounds *[2]float64) {
 	l.LeastProbability, l.ProbabilityBounds = nil, bounds
-	if bounds != nil {
+	switch {
+	case bounds == nil:
+	case bounds[0] == 0:
+		l.LeastProbability = new(0.0)
+	default:
 		l.LeastProbability = new(claims.Between(bounds[0], max(bounds[0], min(bounds[1], math.Nextafter(1, 0)))))
 	}
 }

@@ -81,7 +81,7 @@ type Result struct {
 	WorstSteps  *int `json:"worst_steps"`
 	WorstMoves  *int `json:"worst_moves"`
 	WorstRounds *int `json:"worst_rounds"`
-	// Expectation is nil unless the protocol tosses coins. The worst cases above then
+	// Expectation is nil unless the protocol tosses coins, or the daemon draws. The worst cases above then
 	// take the worst luck too. WorstStart attains a finite expectation.
 	*Expectation
 	WorstStart *Trace `json:"worst_start,omitempty"`
@@ -160,6 +160,8 @@ type Lemma struct {
 	ExpectedStepsBounds *[2]float64 `json:"expected_steps_bounds,omitempty"`
 	LeastProbability    *float64    `json:"least_probability"`
 	ProbabilityBounds   *[2]float64 `json:"probability_bounds,omitempty"`
+	// ParallelTime is as in an [Expectation].
+	ParallelTime *float64 `json:"parallel_time,omitempty"`
 	// Bounds has what the lemma claims, unless it claims a Probability.
 	Bounds []Bound `json:"bounds,omitempty"`
 	// Probability is the one claimed, of reaching the goal Within so many steps.

@@ -23,6 +23,7 @@ type inquiry struct {
 
 func (c *checker) searchOptions() explore.Options {
 	o := explore.Options{Daemon: c.options.Daemon, From: c.options.From, Abstract: c.options.Abstract, Resources: c.options.Resources}
+	o.Fairness = c.options.Fairness
 	o.Rounds = c.options.Rounds || claims.AnyBound(c.sys.Protocol(), func(b model.Bounds) bool { return b.Rounds != nil })
 	o.Omit = c.omission()
 	if c.plan.IsSymbolic {

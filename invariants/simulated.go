@@ -49,6 +49,7 @@ func TraceRun(ctx context.Context, sys *model.System, o explore.Simulation, run 
 	if err != nil || run.Ending != explore.Deadlocked && run.Ending != explore.Looped {
 		return nil, err
 	}
+	run.Steps = min(run.Steps, run.Moves) // a trace has no null steps
 	first, mayBeginLate := 0, sys.Starts().IsEmpty()
 	isLong := run.Steps-run.LoopSteps > mostLeading && cmp.Or(o.From, "all") == "all"
 	if mayBeginLate && (isLong || valuesIn(sys, run.Steps) > mostTraced) {

@@ -18,6 +18,9 @@ const (
 	Synchronous Daemon = "synchronous" // all
 	// LocallyCentral picks any non-empty subset in which no two are neighbours.
 	LocallyCentral Daemon = "locally-central"
+	// Uniform draws one process by lot, enabled or not, and then picks among its choices.
+	// Claims have their meaning with coins. The null steps count only in expectations and probabilities.
+	Uniform Daemon = "uniform"
 )
 
 // ParseDaemon reads a daemon's name. The empty name is [Distributed].
@@ -34,11 +37,13 @@ const (
 	Unfair Fairness = "none"
 	Weak   Fairness = "weak"   // a node that is enabled for ever moves
 	Strong Fairness = "strong" // a node that is enabled infinitely often moves
+	// Global says that a configuration which can follow one that occurs infinitely often does so too.
+	Global Fairness = "global"
 )
 
 // ParseFairness reads the name of a kind of fairness. The empty name is [Unfair].
 func ParseFairness(name string) (Fairness, error) {
-	return choose("fairness", name, Unfair, Weak, Strong)
+	return choose("fairness", name, Unfair, Weak, Strong, Global)
 }
 
 // choose returns name if it is among the choices, and the first if it is empty.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/stabcheck/stabcheck/internal/lift"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 )
 
@@ -28,6 +29,11 @@ type Agent struct {
 
 // Get returns the agent's value of x.
 func (a Agent) Get(x Var) int { return a.c.View(a.node).Get(x) }
+
+// LiftedWith is [Config.Lifted] for the initiator of an interaction, and its responder.
+func (a Agent) LiftedWith(b Agent) lift.Site {
+	return lift.At(a.c.lifted, a.node*a.c.sys.net.Nodes()+b.node)
+}
 
 // SetOther is [Update.Set] for the responder of an interaction.
 func (u *Update) SetOther(x Var, value int) {

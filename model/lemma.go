@@ -26,13 +26,11 @@ func Closed(name string, p Predicate) Lemma {
 	return Lemma{Name: name, Given: p, Then: p, Stays: true, Bounds: Bounds{Steps: new(0)}}
 }
 
-func (l Lemma) validate(isRandomized bool) error {
+func (l Lemma) validate() error {
 	b := l.Bounds
 	switch p := l.Probability; {
 	case l.Then.IsEmpty():
 		return errors.New("it says nothing that must then hold")
-	case b.ExpectedSteps != nil && !isRandomized:
-		return errors.New("it bounds the expected steps, and the protocol tosses no coin; bound the steps instead")
 	case p != nil && !(0 <= *p && *p <= 1):
 		return fmt.Errorf("its probability is %v, and must be in 0..1", *p)
 	case p != nil && b.Steps == nil:

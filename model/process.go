@@ -1,6 +1,10 @@
 package model
 
-import "github.com/stabcheck/stabcheck/internal/schedule"
+import (
+	"fmt"
+
+	"github.com/stabcheck/stabcheck/internal/schedule"
+)
 
 // Processes returns the number of processes, which are what fairness and rounds
 // are about: the nodes and, under [ReadWrite], the read of each port. With
@@ -65,5 +69,14 @@ func (s *System) ProcessTable() schedule.Table {
 // system. The empty name is [Distributed] or, with interactions, [Central].
 func (s *System) DaemonNamed(name Daemon) (Daemon, error) {
 	daemon, err := schedule.For(name, s.proto.interacts())
+	if daemon.Draws && s.Atomicity() == ReadWrite {
+		err = fmt.Errorf("the %s daemon draws a node or a pair of them, and so does not go with %s atomicity", daemon.Name, ReadWrite)
+	}
 	return Daemon(daemon.Name), err
+}
+
+// TossesUnder reports whether chance has a say: the protocol tosses coins, or the daemon draws lots.
+func (s *System) TossesUnder(name Daemon) bool {
+	daemon, _ := schedule.Named(name) // an unknown one draws nothing
+	return s.proto.Randomized || daemon.Draws
 }

@@ -32,7 +32,7 @@ func (p *Protocol) validate() error {
 		}
 	}
 	for _, l := range p.Lemmas {
-		if err := l.validate(p.Randomized); err != nil {
+		if err := l.validate(); err != nil {
 			return fmt.Errorf("lemma %s: %w", l.Name, err)
 		}
 	}

@@ -199,7 +199,7 @@ func (s *simulation) run(ctx context.Context, protocol int, spec string, seed ui
 	g := composite.Network()
 	run = Simulated{
 		Origin: sys.Origin(), Network: spec, Graph: g.String(), Nodes: g.Nodes(), Seed: seed,
-		Bits: bitsPerNode(sys), tosses: sys.Protocol().Randomized,
+		Bits: bitsPerNode(sys), tosses: sys.TossesUnder(cmp.Or(model.Daemon(s.Daemon), sys.Protocol().Assumes.Daemon)),
 	}
 	options := s.Simulation
 	options.Seed = seed

@@ -49,7 +49,7 @@ type Site struct {
 	node    int
 }
 
-// At returns the site of a node or, for -1, of the whole configuration.
+// At returns the site of a node, of a pair of them that has a number of its own or, for -1, of the whole configuration.
 func At(c *Context, node int) Site { return Site{c, node} }
 
 // IsLifted reports whether [Call] might succeed.

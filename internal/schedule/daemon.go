@@ -17,6 +17,7 @@ var daemons = []Daemon{
 	{Name: "central", Most: 1},
 	{Name: "locally-central", Apart: true},
 	{Name: "synchronous", Forces: true},
+	{Name: "uniform", Most: 1, Draws: true},
 }
 
 // A Daemon picks the nodes that move in a step: at least one, each of them
@@ -30,6 +31,9 @@ type Daemon struct {
 	// Forces says that every node that is surely enabled moves. It goes with
 	// neither of the two above.
 	Forces bool
+	// Draws says that the process is not picked, but drawn by lot among all of them. If it is
+	// not enabled, the step is null: it counts in expectations and probabilities alone. Most must be 1.
+	Draws bool
 }
 
 // Names lists the daemons, the default first.

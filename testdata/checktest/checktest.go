@@ -121,10 +121,12 @@ func GoSystems() []*model.System {
 	return []*model.System{System("kstate", ring), System("dfs", kite), System("count", kite), System("token", kite)}
 }
 
-// Daemons lists every daemon, so that a random test takes in a new one by itself.
+// Daemons lists every daemon that is an adversary, so that a random test takes in a new one by itself.
 func Daemons() (daemons []model.Daemon) {
 	for _, name := range slices.Sorted(slices.Values(schedule.Names())) {
-		daemons = append(daemons, model.Daemon(name))
+		if !Must(schedule.Named(name)).Draws {
+			daemons = append(daemons, model.Daemon(name))
+		}
 	}
 	return daemons
 }

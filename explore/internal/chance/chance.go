@@ -37,7 +37,11 @@ type Steps struct {
 	Choices []moves.Choice
 	To      []uint64 // vertices
 	Chances []float64
-	Enabled uint64 // a set of processes
+	Enabled uint64 // a set of processes; where it is empty, an execution may end
+	// Draws is empty unless a lot decides among which of the choices the daemon picks.
+	// Idle is then the probability that the step is null.
+	Draws []Draw
+	Idle  float64
 }
 
 // outcomes returns those of all choices.
@@ -53,6 +57,8 @@ type Region struct {
 	graph    Graph
 	budget   *mem.Budget
 	workers  int
+	isDrawn  bool // the steps have draws
+	idles    bool // and some may be null
 	progress func(engine.Progress)
 	// order has each component after all that it leads to.
 	order []uint32
@@ -109,7 +115,9 @@ func (r *Region) enter(id uint32) (to []uint64, inside bool, err error) {
 		return nil, false, err
 	}
 	to = steps.outcomes()
-	r.widths[id] = uint8(bits.Len(uint(len(to))))
+	r.isDrawn = r.isDrawn || len(steps.Draws) > 0
+	r.idles = r.idles || steps.Idle > 0
+	r.widths[id] = uint8(bits.Len(uint(len(to) + len(steps.Draws))))
 	return to, true, nil
 }
 
@@ -121,6 +129,9 @@ func (r *Region) addComponent(members []uint32, cyclic bool) error {
 	}
 	return mem.Push(r.budget, &r.cyclic, uint32(from), uint32(len(r.order)))
 }
+
+// Idles reports whether a step in the region may be null.
+func (r *Region) Idles() bool { return r.idles }
 
 // cyclicComponents gives where each component with a cycle begins and ends in order.
 func (r *Region) cyclicComponents() iter.Seq2[int, int] {

@@ -34,20 +34,30 @@ func (t *term) set(integer uint32, float float64) {
 type batch struct {
 	from, to  int
 	words     []uint32
-	roundings int // at most so many are behind any one value
+	isDrawn   bool // the words are laid out as draws.go says
+	roundings int  // at most so many are behind any one value
+}
+
+// mostWords bounds those of a vertex's equation: its counts, heads and terms.
+func (s *Steps) mostWords() int {
+	const forNullStep = 2 + 2*termWords
+	return forNullStep + len(s.Draws) + termWords*(len(s.Choices)+len(s.outcomes()))
 }
 
 // fill works out a batch's equations. The places before first are solved.
 func (s *solver) fill(worker int, b *batch, first uint32) error {
-	b.words, b.roundings = b.words[:0], 0
+	b.words, b.roundings, b.isDrawn = b.words[:0], 0, s.isDrawn
 	for place := b.from; place < b.to; place++ {
 		steps, err := s.graph.Steps(worker, s.vertexAt(place), true)
 		if err != nil {
 			return err
 		}
-		mostWords := 1 + termWords*(len(steps.Choices)+len(steps.outcomes()))
-		if err := mem.Grow(s.budget, &b.words, mostWords); err != nil {
+		if err := mem.Grow(s.budget, &b.words, steps.mostWords()); err != nil {
 			return err
+		}
+		if s.isDrawn {
+			s.addDraws(b, uint32(place), steps)
+			continue
 		}
 		b.words = append(b.words, uint32(len(steps.Choices)))
 		for i := range steps.Choices {
@@ -117,6 +127,10 @@ func roundingsOf(movers, outcomes, terms int) int {
 // sweep gives each place of a batch the value of its best choice. Unless changes
 // is nil, it notes there how far that moved each.
 func (b *batch) sweep(values, changes []float64) {
+	if b.isDrawn {
+		b.sweepDraws(values, changes)
+		return
+	}
 	words, at := b.words, 0
 	for place := b.from; place < b.to; place++ {
 		choices := words[at]

@@ -125,8 +125,8 @@ func (s *solver) free() {
 func (s *solver) solve() error {
 	unsolved := 1
 	for begins, ends := range s.cyclicComponents() {
-		from, to := begins+1, ends+1 // as places
-		if to-from == 1 {
+		from, to := begins+1, ends+1    // as places
+		if to-from == 1 && !s.isDrawn { // where the return to itself is always divided out
 			continue
 		}
 		if err := s.solveInOrder(unsolved, from); err != nil {

@@ -28,6 +28,17 @@ func (t *Trap) Keeps(s *Steps, c moves.Choice) bool {
 	return true
 }
 
+// holds reports whether the daemon can make the next step keep to the trap, whichever way a lot falls.
+func (t *Trap) holds(s *Steps) bool {
+	keeps := func(c moves.Choice) bool { return t.Keeps(s, c) }
+	for i := range s.Draws {
+		if !slices.ContainsFunc(s.choicesOf(i), keeps) {
+			return false
+		}
+	}
+	return len(s.Draws) > 0 || slices.ContainsFunc(s.Choices, keeps)
+}
+
 // Free returns the memory to the budget.
 func (t *Trap) Free() { mem.Free(t.budget, t.inside) }
 
@@ -164,8 +175,7 @@ func (s *trapSearch) trim() error {
 			if err != nil {
 				return err
 			}
-			keeps := func(c moves.Choice) bool { return s.candidate.Keeps(steps, c) }
-			if slices.ContainsFunc(steps.Choices, keeps) {
+			if s.candidate.holds(steps) {
 				left = append(left, id)
 			} else {
 				s.candidate.remove(id)
@@ -201,6 +211,9 @@ func (s *trapSearch) keptSuccessors(id uint32) (to []uint64, inside bool, err er
 // judge is given a candidate that is a trap, and asks whether it is fair.
 func (s *trapSearch) judge() error {
 	s.foundSome = true
+	if s.fairness == model.Global {
+		return s.keepIfClosed()
+	}
 	starved, err := s.starved()
 	switch {
 	case err != nil:
@@ -211,6 +224,21 @@ func (s *trapSearch) judge() error {
 		return s.postponeWithout(starved)
 	}
 	return nil
+}
+
+// keepIfClosed is judge under global fairness. An execution that meets the candidate again and again
+// visits all that this leads to. A set that no step leaves is a maximal trap, so no part of another is fair.
+func (s *trapSearch) keepIfClosed() error {
+	for _, id := range s.members {
+		steps, err := s.graph.Steps(0, id, false)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(steps.Choices, func(c moves.Choice) bool { return !s.candidate.Keeps(steps, c) }) {
+			return nil
+		}
+	}
+	return s.keepIfNearer()
 }
 
 // starved returns the processes that the daemon must starve if it keeps to the candidate.

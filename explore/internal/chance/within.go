@@ -110,7 +110,12 @@ func (c *countdown) sweep(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			leastMeans(words, c.before, c.after[c.batches[i].from:c.batches[i].to])
+			after := c.after[c.batches[i].from:c.batches[i].to]
+			if c.isDrawn {
+				drawnMeans(words, c.before, after)
+			} else {
+				leastMeans(words, c.before, after)
+			}
 		}
 	})
 }
@@ -127,8 +132,17 @@ func (c *countdown) wordsOf(worker int, b *batch) ([]uint32, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := mem.Grow(c.budget, words, 1+termWords*(len(steps.Choices)+len(steps.outcomes()))); err != nil {
+		if err := mem.Grow(c.budget, words, steps.mostWords()); err != nil {
 			return nil, err
+		}
+		if steps.Enabled == 0 { // so that the worst daemon ends the execution
+			*words = append(*words, 0)
+			continue
+		}
+		if c.isDrawn {
+			*words = c.appendDraws(*words, c.places[id], steps)
+			b.roundings = max(b.roundings, steps.drawnRoundings())
+			continue
 		}
 		*words = append(*words, uint32(len(steps.Choices)))
 		for _, choice := range steps.Choices {

@@ -75,6 +75,7 @@ type Abstracting interface {
 type Expectation struct {
 	Lower, Upper float64
 	Start        *Path
+	Idles        bool
 }
 
 // A Measure is a way to count the length of an execution.

@@ -106,7 +106,10 @@ func (t *tossing) Steps(worker int, id uint32, weighted bool) (*chance.Steps, er
 
 func (t *tossing) distribute(c *cursor, state []uint64, id uint32, weighted bool) (*chance.Steps, error) {
 	out := c.Distribute(state, uint64(id), weighted)
-	c.steps = chance.Steps{Choices: out.Choices, To: out.Targets, Chances: out.Chances, Enabled: c.Sure}
+	c.steps = chance.Steps{Choices: out.Choices, To: out.Targets, Chances: out.Chances, Enabled: c.Sure, Draws: c.steps.Draws[:0]}
+	if c.Daemon.Draws {
+		drawProcesses(&c.steps, c.Sys.Processes())
+	}
 	if t.search.saved.Dense || len(out.Choices) == 0 || c.Err() != nil {
 		return &c.steps, c.Err()
 	}
@@ -124,6 +127,16 @@ func (t *tossing) distribute(c *cursor, state []uint64, id uint32, weighted bool
 		c.steps.To[i] = uint64(to)
 	}
 	return &c.steps, nil
+}
+
+// drawProcesses makes a draw of each enabled process, whose choices are consecutive.
+func drawProcesses(s *chance.Steps, processes int) {
+	for i, c := range s.Choices {
+		if i+1 == len(s.Choices) || s.Choices[i+1].Movers != c.Movers {
+			s.AddDraw(i+1, 1, processes)
+		}
+	}
+	s.Idle = float64(processes-len(s.Draws)) / float64(max(processes, 1))
 }
 
 // splitRegion returns the states that are short of the goal, which are split only once.
@@ -158,5 +171,5 @@ func (a *answer) withStart(e chance.Expectation, err error) (engine.Expectation,
 		return engine.Expectation{}, err
 	}
 	start, err := a.pathFrom(e.Start, nil, nil)
-	return engine.Expectation{Lower: e.Lower, Upper: e.Upper, Start: start}, err
+	return engine.Expectation{Lower: e.Lower, Upper: e.Upper, Start: start, Idles: a.region.region.Idles()}, err
 }

@@ -94,7 +94,7 @@ func (s *Search) fits(starts float64) error {
 	}
 	count, _ := big.NewFloat(starts).Int(nil)
 	try := "a smaller network, check hunt or check simulate"
-	if s.faults >= 0 && !s.Sys.Protocol().Randomized {
+	if s.faults >= 0 && !s.Sys.Protocol().Randomized && !o.Daemon.Draws {
 		try = "--store symbolic, " + try
 	}
 	if o.From == "all" && !o.Abstract {

@@ -41,6 +41,14 @@ func (t trapped) EnabledAfter(i int) (uint64, error) { return t.Enabled(t.out.It
 
 // Trap is as [engine.Tossing] says.
 func (a *answer) Trap(ctx context.Context, fairness model.Fairness) (path *engine.Path, unfair bool, err error) {
+	path, err = a.withEveryStep(ctx, func() (lasso *engine.Path, err error) {
+		lasso, unfair, err = a.trap(ctx, fairness)
+		return lasso, err
+	})
+	return path, unfair, err
+}
+
+func (a *answer) trap(ctx context.Context, fairness model.Fairness) (path *engine.Path, unfair bool, err error) {
 	t, err := a.splitRegion(ctx, "looking for a trap")
 	if err != nil {
 		return nil, false, err
@@ -54,7 +62,7 @@ func (a *answer) Trap(ctx context.Context, fairness model.Fairness) (path *engin
 		if err := a.flood(); err != nil {
 			return nil, true, err
 		}
-		return a.Trap(ctx, fairness)
+		return a.trap(ctx, fairness)
 	}
 	defer trap.Free()
 	path, err = a.lassoIn(trapped{t, trap}, fairness)

@@ -24,8 +24,9 @@ type simulator struct {
 	stale   []int  // the nodes to be evaluated again
 	isSure  []bool // by process: whether it is surely enabled
 
-	steps  int
-	rounds *schedule.Rounds
+	steps     int
+	nullSteps int // of a daemon that draws, beside those
+	rounds    *schedule.Rounds
 
 	loops    *loopFinder // nil unless the scheduler is deterministic
 	wasLucky bool        // chance has picked a move in the last step
@@ -98,7 +99,7 @@ func (s *simulator) run(ctx context.Context, maxMoves int) (Run, error) {
 		}
 		s.rounds.BeforeStep(s.surelyEnabled)
 		now.Moves += s.step()
-		now.Steps = s.steps
+		now.Steps = s.steps + s.nullSteps
 		now.Rounds = s.rounds.Begun
 	}
 }

@@ -53,6 +53,10 @@ func schedulerNamed(sys *model.System, name string) (scheduler, error) {
 func (s *simulator) step() (moves int) {
 	s.steps++
 	s.wasLucky = false
+	if s.daemon.Draws {
+		s.drawProcess()
+		return 1
+	}
 	candidates := s.candidates()
 	for moves == 0 {
 		for _, node := range candidates {
@@ -62,7 +66,7 @@ func (s *simulator) step() (moves int) {
 				continue
 			}
 			if s.daemon.MayJoin(moves, n.besideMoverIn == s.steps) {
-				s.move(node)
+				s.move(node, n.choices)
 				moves++
 			}
 		}
@@ -91,10 +95,30 @@ func (s *simulator) candidates() []int {
 	return s.drawn
 }
 
-// move has a node make one of its moves. All were worked out before the step, so
+// drawProcess moves one of the enabled processes, each as likely as any other. It first
+// counts the null steps: the lots that would have fallen on others before.
+func (s *simulator) drawProcess() {
+	enabled := s.surelyEnabled()
+	if len(enabled) < len(s.processes) {
+		share := float64(len(enabled)) / float64(len(s.processes))
+		s.nullSteps += int(s.random.ExpFloat64() / -math.Log1p(-share)) // which is geometric
+	}
+	process := enabled[s.random.IntN(len(enabled))]
+	node := s.processes[process].Node
+	n := &s.nodes[node]
+	s.drawn = s.drawn[:0]
+	for _, at := range n.choices {
+		if s.sys.ProcessOf(node, n.moves[at]) == process {
+			s.drawn = append(s.drawn, at)
+		}
+	}
+	s.move(node, s.drawn)
+}
+
+// move has a node make one of some choices. All were worked out before the step, so
 // the moves of a step can be applied one by one.
-func (s *simulator) move(node int) {
-	m := s.pick(&s.nodes[node])
+func (s *simulator) move(node int, choices []int) {
+	m := s.pick(&s.nodes[node], choices)
 	s.apply(node, m)
 	process := s.sys.ProcessOf(node, *m)
 	s.rounds.Moved(process)
@@ -122,9 +146,9 @@ func (s *simulator) apply(node int, m *model.Move) {
 	}
 }
 
-// pick takes one of a node's choices, each as likely as any other, and tosses its coin.
-func (s *simulator) pick(n *nodeState) *model.Move {
-	at := n.choices[s.random.IntN(len(n.choices))]
+// pick takes one of some choices of a node, each as likely as any other, and tosses its coin.
+func (s *simulator) pick(n *nodeState, choices []int) *model.Move {
+	at := choices[s.random.IntN(len(choices))]
 	if n.moves[at].Total == 0 {
 		return &n.moves[at]
 	}

@@ -73,10 +73,16 @@ func declared(p *model.Protocol) (names []string) {
 	return names
 }
 
-// Refusal says why a protocol's claims make no sense, or is nil.
-func Refusal(p *model.Protocol) error {
-	if p.Bounds.ExpectedSteps != nil && !p.Randomized {
-		return fmt.Errorf("protocol %s bounds the expected steps, and tosses no coin; bound the steps instead", p.Name)
+// Refusal says why a protocol's claims make no sense, or is nil. Tosses says that chance has a say.
+func Refusal(p *model.Protocol, tosses bool) error {
+	const noChance = "bounds the expected steps, and tosses no coin; bound the steps instead, or try --daemon uniform"
+	if p.Bounds.ExpectedSteps != nil && !tosses {
+		return fmt.Errorf("protocol %s %s", p.Name, noChance)
+	}
+	for _, l := range p.Lemmas {
+		if l.Bounds.ExpectedSteps != nil && !tosses {
+			return fmt.Errorf("protocol %s: lemma %s %s", p.Name, l.Name, noChance)
+		}
 	}
 	for _, b := range Bounds(p) {
 		if slices.Contains(declared(p), b.Property()) {

@@ -11,14 +11,17 @@ import (
 )
 
 // With coins, one execution shows only what is possible. That a loop lies in a
-// trap, or what a start's expectation is, takes a search from there.
+// trap, or what a start's expectation is, takes a search from there. So does that a loop
+// lies in a set which no step leaves, as global fairness demands.
+
+func (r *replay) tosses() bool { return r.sys.TossesUnder(r.Daemon) }
 
 // chances checks what a real execution claims beyond its own steps.
 func (r *replay) chances() error {
-	if !r.sys.Protocol().Randomized {
-		return require(r.Kind != Start, "the protocol tosses no coin")
+	if !r.tosses() && r.Kind == Start {
+		return errors.New("the protocol tosses no coin")
 	}
-	if r.loopsWithoutLuck() {
+	if r.Fairness != model.Global && (!r.tosses() || r.loopsWithoutLuck()) {
 		return nil
 	}
 	if l := r.lemma(); l != nil {
@@ -36,6 +39,9 @@ func (r *replay) chances() error {
 // loopsWithoutLuck reports whether the execution has a loop on which no coin falls, and
 // names no larger trap. Such a loop is a trap by itself.
 func (r *replay) loopsWithoutLuck() bool {
+	if r.Daemon == model.Uniform {
+		return false
+	}
 	last := r.last()
 	if r.Repeats != nil {
 		last = r.Repeats[1]
@@ -45,7 +51,7 @@ func (r *replay) loopsWithoutLuck() bool {
 	return (r.Loop != nil || r.Repeats != nil) && r.Trap == 0 && !slices.ContainsFunc(r.States[r.forever()+1:last+1], tosses)
 }
 
-var errNoTrap = errors.New("the loop is in no trap: with probability 1 the coins lead out of it")
+var errNoTrap = errors.New("the loop is in no trap: fairness or, with probability 1, the coins lead out of it")
 
 func (r *replay) isTrapped() error {
 	fairness, err := model.ParseFairness(string(r.Fairness))

@@ -71,7 +71,7 @@ func (l *lemma) isBroken(fairness model.Fairness) error {
 	if l.Kind == Start {
 		return require(l.GivenAt == l.last(), "a start is the last configuration") // see hasChances
 	}
-	if p := l.claim.Probability; p != nil && (*p == 0 || *p < 1 && l.sys.Protocol().Randomized) {
+	if p := l.claim.Probability; p != nil && (*p == 0 || *p < 1 && l.tosses()) {
 		return errors.New("one execution does not break the lemma's probability")
 	}
 	switch {
@@ -121,7 +121,7 @@ func errorIf(isWrong bool, err error) error {
 	return nil
 }
 
-// hasChances is [replay.chances] for a lemma of a protocol with coins.
+// hasChances is [replay.chances] for a lemma.
 func (l *lemma) hasChances() error {
 	fairness, err := model.ParseFairness(string(l.Fairness))
 	if err != nil {

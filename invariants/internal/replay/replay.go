@@ -37,6 +37,7 @@ type replay struct {
 	sys     *model.System
 	eval    *model.Evaluator
 	table   schedule.Table
+	daemon  schedule.Daemon
 	configs []*model.Config
 }
 
@@ -45,6 +46,11 @@ func newReplay(ctx context.Context, sys *model.System, e Execution) *replay {
 }
 
 func (r *replay) run() error {
+	name, err := r.sys.DaemonNamed(r.Daemon)
+	if err != nil {
+		return err
+	}
+	r.daemon, _ = schedule.Named(name)
 	for i := range r.States {
 		if err := r.step(i); err != nil {
 			return atStep(i, err)
@@ -114,10 +120,7 @@ func (r *replay) step(i int) error {
 // follows checks that state i is what its moves make of the one before.
 func (r *replay) follows(i int) error {
 	before, state := r.configs[i-1], r.States[i]
-	daemon, err := schedule.For(r.Daemon, len(r.sys.Protocol().Interactions) > 0)
-	if err != nil {
-		return err
-	}
+	daemon := r.daemon
 	next := before.Clone()
 	for _, mover := range state.Moves {
 		m, err := r.meant(before, mover, state.Values)

@@ -28,6 +28,9 @@ func (r *replay) isFairLoop(from, to int, fairness model.Fairness) error {
 	if !r.configs[from].Equal(r.configs[to]) {
 		return fmt.Errorf("the loop does not return to step %d", from)
 	}
+	if fairness == model.Global && r.Trap == 0 { // the trap is left to chances
+		return fmt.Errorf("%w globally, unless it lies in a set that no step leaves", ErrUnfair)
+	}
 	loop := r.States[from+1 : to+1]
 	moved, enabledIn := map[int]bool{}, map[int]int{} // by process
 	for _, s := range loop {

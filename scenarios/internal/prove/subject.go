@@ -187,6 +187,10 @@ func (s *Subject) chooseDaemon(r Request) error {
 	if err != nil {
 		return err
 	}
+	if daemon.Draws {
+		return fmt.Errorf("a proof cannot use that the %s daemon draws by lot; one under --daemon %s covers its steps",
+			daemon.Name, model.Central)
+	}
 	if !daemon.AllowsParts() {
 		return fmt.Errorf("a proof cannot use that the %s daemon forces nodes to move; one under --daemon %s covers it too",
 			daemon.Name, model.Distributed)

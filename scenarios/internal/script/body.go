@@ -156,6 +156,7 @@ func (b *body) predeclared() starlark.StringDict {
 	declares("const", b.declareConst)
 	declares("edge_const", b.declareEdgeConst)
 	declares("action", b.action)
+	declares("interaction", b.interaction)
 	declares("initial", b.initial)
 	declares("legitimate", b.legitimate)
 	declares("silent", b.silent)

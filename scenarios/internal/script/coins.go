@@ -16,7 +16,7 @@ const maxOutcomes = 1 << 16
 type coin struct {
 	opaque
 	weights  []int
-	outcomes starlark.Tuple // each a dict
+	outcomes starlark.Tuple // each a dict or, for an interaction, a pair of them
 }
 
 func (*coin) String() string         { return "a coin" }
@@ -65,11 +65,13 @@ func newCoin(a arguments, wanted string, read outcomeReader) (starlark.Value, er
 		if err != nil {
 			return nil, err
 		}
-		switch outcome.(type) {
-		case *starlark.Dict:
+		_, isDict := outcome.(*starlark.Dict)
+		_, isCoin := outcome.(*coin)
+		switch {
+		case isDict || isPair(outcome):
 			c.weights = append(c.weights, weight)
 			c.outcomes = append(c.outcomes, outcome)
-		case *coin:
+		case isCoin:
 			return nil, errors.New("there is a coin inside a coin; list all the outcomes in one")
 		default:
 			return nil, fmt.Errorf("a coin's outcome must be the new values, such as dict(x = 1), not %s", meter.Describe(outcome))

@@ -16,6 +16,9 @@ func (b *body) action(a arguments) error {
 	if err := a.unpack("name", &act.Name, "guard", &guard, "effect", &effect, "priority?", &act.Priority); err != nil {
 		return err
 	}
+	if len(b.proto.Interactions) > 0 {
+		return errBothKinds
+	}
 	resultOf := b.ofView(effect, inAction)
 	act.Guard = b.condition(guard, inAction)
 	act.Apply = func(v model.View, u *model.Update) {

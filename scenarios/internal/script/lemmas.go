@@ -51,7 +51,7 @@ func (b *body) lemma(a arguments) error {
 	claim.Probability, badProbability = probabilityOf(probability)
 	err = errors.Join(badGiven, badThen, badProbability, l.addTo(&claim.Bounds))
 	if err == nil {
-		err = b.objectionToLemma(claim)
+		err = objectionToLemma(claim)
 	}
 	if err != nil {
 		return fmt.Errorf("lemma %.200q: %w", claim.Name, err)
@@ -89,14 +89,11 @@ func probabilityOf(argument starlark.Value) (*float64, error) {
 }
 
 // objectionToLemma is the model's, in the words of a script and in time to be given a place.
-func (b *body) objectionToLemma(claim model.Lemma) error {
+func objectionToLemma(claim model.Lemma) error {
 	bounds := claim.Bounds
-	mayToss := b.tosses() || b.standsOn != nil && (b.lower == nil || b.lower.Randomized)
 	switch {
 	case claim.Then.IsEmpty():
 		return errors.New("it needs then = ..., the predicates that every execution must reach")
-	case bounds.ExpectedSteps != nil && !mayToss:
-		return errors.New("it bounds expected_steps, and the protocol tosses no coin; bound the steps instead")
 	case claim.Probability == nil:
 		return nil
 	case bounds.Steps == nil:

@@ -23,7 +23,6 @@ func TestBadLemmasStartsAndAssumptionsNameTheirLine(t *testing.T) {
 		p + "lemma('a', then = p, steps = 1, probability = float('nan'))":  {"p.star:4:", "0..1"},
 		p + "lemma('a', then = p, probability = 0.5)":                      {"p.star:4:", "needs steps"},
 		p + "lemma('a', then = p, steps = 1, rounds = 1, probability = 1)": {"p.star:4:", "steps alone"},
-		p + "lemma('a', then = p, expected_steps = 2)":                     {"p.star:4:", "tosses no coin"},
 		p + "lemma('a', then = p)\nclosed('a', p)":                         {"p.star:5:", "the first is at line 4"},
 		p + "lemma('a', then = p)\ninvariant('a', p)":                      {"p.star:5:", "the first is at line 4"},
 		p + "lemma('convergence', then = p)":                               {"p.star:4:", "two properties"},

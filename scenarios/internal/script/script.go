@@ -167,5 +167,8 @@ func (s *script) build(setting model.Setting) (*model.Protocol, error) {
 	case !b.hasLegitimacy:
 		return nil, errors.New("the script never calls legitimate(...)")
 	}
+	if err := b.checkInteractions(); err != nil {
+		return nil, err
+	}
 	return b.protocol(), nil
 }

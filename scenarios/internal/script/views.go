@@ -95,7 +95,11 @@ func (v *node) neighbor(port int) starlark.Value {
 
 // read returns what one variable's value means to the script.
 func (v *node) read(get func() int, meaning func(int) starlark.Value) starlark.Value {
-	if v.deferred {
+	return valueOrUnknown(v.deferred, get, meaning)
+}
+
+func valueOrUnknown(deferred bool, get func() int, meaning func(int) starlark.Value) starlark.Value {
+	if deferred {
 		return &partial.Unknown{Read: get, Meaning: meaning}
 	}
 	return meaning(get())
