@@ -18,6 +18,8 @@ type Options struct {
 	// From is "all" (the default), "faults:K" or "initial". Of those configurations,
 	// the starts are the ones in [model.System.Starts].
 	From string
+	// Renumbered lets the store "multisets" take every renumbering of the initial configuration as a start.
+	Renumbered bool
 	// Abstract searches [model.System.Abstract], from every configuration in
 	// which all nodes are unknown.
 	Abstract bool
@@ -48,15 +50,15 @@ const (
 
 // Resources say how a search may use the machine. They never change a verdict
 // or a count, except that too little leaves the search unfinished. Nor do they change
-// a trace, except that the symbolic store may pick another.
+// a trace, except that the symbolic store and the multisets may pick another.
 type Resources struct {
 	// Workers defaults to the number of processors. With little Memory, fewer are used.
 	Workers int
 	// Memory is the budget in bytes. It defaults to 60% of what the machine, its
 	// cgroup and ulimit allow.
 	Memory int64
-	// Store is "auto" (the default), "symbolic", "dense", "memory" or "disk". For a
-	// Search, "auto" chooses among the last three; package invariants also tries the first.
+	// Store is "auto" (the default), "symbolic", "multisets", "dense", "memory" or "disk". For a
+	// Search, "auto" chooses among the last three; package invariants also tries the first two.
 	Store string
 	// StateDir keeps checkpoints: one when the context ends, and one after each
 	// CheckpointEvery. That defaults to a minute or, if it is more, a twentieth of
@@ -119,7 +121,7 @@ func (o Options) resolved(sys *model.System) (engine.Options, error) {
 	}
 	return engine.Resolve(engine.Options{
 		Daemon: daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Omit: engine.Omission(o.Omit),
-		Work: o.Work, Resources: o.Resources.forEngine(),
+		Fairness: o.Fairness, Renumbered: o.Renumbered, Work: o.Work, Resources: o.Resources.forEngine(),
 	})
 }
 

@@ -13,6 +13,8 @@ type Path struct {
 	// Trap, if not 0, is the size of a set of configurations that holds the loop, and
 	// in which the daemon can keep the execution whatever the coins do.
 	Trap int
+	// TrapOfMultisets says that Trap counts multisets, and the set has all their configurations.
+	TrapOfMultisets bool
 	// GivenAt is the position of a configuration that is given, in the answer to a
 	// [Question]. The steps before only lead there from a start.
 	GivenAt int
@@ -53,7 +55,7 @@ func pathOf(found *engine.Path, err error) (*Path, error) {
 	if found == nil {
 		return nil, err
 	}
-	path := &Path{Loop: found.Loop, Trap: found.Trap, GivenAt: found.GivenAt}
+	path := &Path{Loop: found.Loop, Trap: found.Trap, TrapOfMultisets: found.TrapOfMultisets, GivenAt: found.GivenAt}
 	for _, s := range found.Steps {
 		step := Step{Config: s.Config, Legitimate: s.Legitimate}
 		for _, m := range s.Movers {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/explicit"
+	"github.com/stabcheck/stabcheck/explore/internal/multisets"
 	"github.com/stabcheck/stabcheck/explore/internal/symbolic"
 	"github.com/stabcheck/stabcheck/internal/statedir"
 	"github.com/stabcheck/stabcheck/model"
@@ -70,6 +71,13 @@ func choose(sys *model.System, options Options) (resumable, statedir.Job, error)
 	}
 	if o.Store == "symbolic" {
 		e, err := symbolic.New(sys, o)
+		if err != nil {
+			return nil, nil, err
+		}
+		return e, job(), nil
+	}
+	if o.Store == multisets.Store {
+		e, err := multisets.New(sys, o)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -33,6 +33,7 @@ func Check(ctx context.Context, sys *model.System, o Options) (result *Result, e
 	if err != nil {
 		return nil, err
 	}
+	c.chooseMultisets()
 	if result, err = c.check(); err != nil {
 		return nil, err
 	}
@@ -52,7 +53,8 @@ func Refusal(sys *model.System, o Options) (err error) {
 	if err != nil {
 		return err
 	}
-	return c.forStores().Refusal()
+	c.chooseMultisets()
+	return c.refusal()
 }
 
 // Why puts into words an error that is [explore.Unfinished].
@@ -77,6 +79,9 @@ type checker struct {
 
 	leftOut  []string // the properties that are not to be decided
 	warnings []string // about the options
+
+	// whyNoMultisets is set if "auto" could not choose them for a population.
+	whyNoMultisets error
 
 	plan    stores.Plan
 	result  *Result
@@ -139,7 +144,7 @@ func (c *checker) check() (*Result, error) {
 			return done, err
 		}
 	}
-	err := c.checkOnBestStore()
+	err := c.withMultisetHint(c.checkOnBestStore())
 	if c.lastMoment != nil {
 		c.endLastMoment()
 	}
@@ -162,6 +167,10 @@ func (c *checker) forStores() stores.Check {
 }
 
 func (c *checker) checkOnBestStore() error {
+	if c.options.Store == multisetStore {
+		c.result = c.undecided()
+		return c.checkConcretely()
+	}
 	if c.hasExplicitCheckpoint() {
 		if c.options.Store == stores.Symbolic {
 			c.options.Store = "auto"

@@ -157,13 +157,20 @@ func (c *checker) describeLoop(path *explore.Path) string {
 func describeLoop(path *explore.Path, fairness model.Fairness) string {
 	text := "a loop of " + words.Plural(len(path.Steps)-1-path.Loop, "step") + " can repeat for ever"
 	if path.Trap > 0 && fairness == model.Global {
-		return "no step leads out of a set of " + words.Plural(path.Trap, "configuration") + ", so global fairness does not help"
+		return "no step leads out of " + describeTrap(path) + ", so global fairness does not help"
 	}
 	if path.Trap > 0 {
-		text = "whatever the coins do, the daemon can keep the execution for ever in a set of " + words.Plural(path.Trap, "configuration")
+		text = "whatever the coins do, the daemon can keep the execution for ever in " + describeTrap(path)
 	}
 	if fairness != model.Unfair {
 		text += fmt.Sprintf(", even under %s fairness", fairness)
 	}
 	return text
+}
+
+func describeTrap(path *explore.Path) string {
+	if path.TrapOfMultisets {
+		return "the configurations of " + words.Plural(path.Trap, "multiset")
+	}
+	return "a set of " + words.Plural(path.Trap, "configuration")
 }

@@ -16,27 +16,28 @@ import (
 // claims, and otherwise names the first step that does not hold. A trap, or an
 // expected time, is confirmed by a search from where the trace ends.
 func Replay(ctx context.Context, sys *model.System, t *Trace) error {
-	sys, err := t.system(sys)
+	pinned, err := t.system(sys)
 	if err != nil {
 		return err
 	}
-	return replay.Confirm(ctx, sys, t.execution())
+	return replay.Confirm(ctx, pinned, t.execution(sys))
 }
 
 // replaySteps leaves out what, with coins, would only repeat a check's own search.
 func replaySteps(ctx context.Context, sys *model.System, t *Trace) error {
-	sys, err := t.system(sys)
+	pinned, err := t.system(sys)
 	if err != nil {
 		return err
 	}
-	return replay.ConfirmSteps(ctx, sys, t.execution())
+	return replay.ConfirmSteps(ctx, pinned, t.execution(sys))
 }
 
-func (t *Trace) execution() replay.Execution {
+func (t *Trace) execution(unpinned *model.System) replay.Execution {
 	e := replay.Execution{
 		Daemon: t.Daemon, Fairness: t.Fairness, From: t.From, Property: t.Property, Kind: replay.Kind(t.Kind),
 		Length: t.Length, Loop: t.Loop, Trap: t.Trap, ExpectedSteps: t.ExpectedSteps,
 		GivenAt: t.GivenAt, Measure: t.Measure, Repeats: t.Repeats, Probability: t.Probability,
+		TrapOfMultisets: t.TrapOfMultisets, Unpinned: unpinned,
 	}
 	twins := func(moves []Move) (twins []replay.Move) {
 		for _, m := range moves {

@@ -23,7 +23,7 @@ const (
 )
 
 func (c *checker) openDir() (err error) {
-	if err := c.forStores().Refusal(); err != nil {
+	if err := c.refusal(); err != nil {
 		return err // and the directory is free for a check that fits
 	}
 	job := explore.Job(c.sys, c.searchOptions())

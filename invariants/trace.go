@@ -45,6 +45,8 @@ type Trace struct {
 	// Trap is set for a Lasso that no luck escapes. It is the size of a set of
 	// configurations, around the loop, in which the daemon can keep the execution.
 	Trap int `json:"trap_size,omitempty"`
+	// TrapOfMultisets says that Trap counts multisets, and the set has all their configurations.
+	TrapOfMultisets bool `json:"trap_of_multisets,omitempty"`
 	// ExpectedSteps is set for a Start: it encloses the worst expectation from there.
 	ExpectedSteps *[2]float64 `json:"expected_steps_bounds,omitempty"`
 	// The next four are for a lemma. GivenAt is the position of the state that meets its
@@ -119,7 +121,7 @@ func (s Subject) Network() (*model.Network, error) { return model.ParseNetwork(s
 
 // newTrace writes out a path. The caller adds what it shows.
 func newTrace(sys *model.System, subject Subject, path *explore.Path) (*Trace, error) {
-	t := &Trace{Schema: Schema, Subject: subject, Vars: variablesOf(sys), Trap: path.Trap}
+	t := &Trace{Schema: Schema, Subject: subject, Vars: variablesOf(sys), Trap: path.Trap, TrapOfMultisets: path.TrapOfMultisets}
 	if path.Loop != explore.NoLoop {
 		t.Loop = new(path.Loop)
 	}

@@ -164,7 +164,7 @@ func (j Job) bind(res invariants.Resources) (pinning.Binding, error) {
 	if err != nil {
 		return pinning.Binding{}, err
 	}
-	return j.place(d, networks.Checkable)
+	return j.place(d, networks.Runnable)
 }
 
 func (j Job) place(d model.Definition, limit networks.Limit) (pinning.Binding, error) {

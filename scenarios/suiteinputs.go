@@ -64,7 +64,7 @@ func (j Job) tryInputs() (warnings []string, err error) {
 		_, _, err := networks.OfSizes(string(j.Nodes))
 		return nil, err
 	case j.Kind == "verify":
-		l, err := j.network().Load(networks.Checkable)
+		l, err := j.network().Load(networks.Runnable)
 		return l.Warnings, err
 	}
 	b, err := j.bind(invariants.Resources{})

@@ -19,13 +19,15 @@ import (
 
 // Options is the twin of explore.Options, which says what the fields mean.
 type Options struct {
-	Daemon   schedule.Daemon
-	From     string
-	Abstract bool
-	Rounds   bool
-	Cut      bool
-	Omit     Omission
-	Work     uint64
+	Daemon     schedule.Daemon
+	Fairness   model.Fairness
+	From       string
+	Renumbered bool
+	Abstract   bool
+	Rounds     bool
+	Cut        bool
+	Omit       Omission
+	Work       uint64
 	Resources
 }
 
@@ -78,7 +80,7 @@ func (r Resources) Resolved() (Resources, error) {
 	if r.Progress == nil {
 		r.Progress = func(Progress) {}
 	}
-	switch stores := []string{"auto", "symbolic", "dense", "memory", "disk"}; {
+	switch stores := []string{"auto", "symbolic", "dense", "memory", "disk", "multisets"}; {
 	case r.Workers < 1 || r.Workers > maxWorkers:
 		return r, fmt.Errorf("the number of workers must be in 1..%d, not %d", maxWorkers, r.Workers)
 	case r.Memory < MinMemory:

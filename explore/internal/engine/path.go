@@ -15,6 +15,8 @@ type Path struct {
 	// Trap, if not 0, is the size of a set of configurations that holds the loop, and
 	// in which the daemon can keep the execution whatever the coins do.
 	Trap int
+	// TrapOfMultisets says that Trap counts multisets, and the set has all their configurations.
+	TrapOfMultisets bool
 	// GivenAt is the position from which the execution is one of a question's.
 	GivenAt int
 }

@@ -18,10 +18,15 @@ const (
 // NewLocalOrder is NewOrder for diagrams that each read few nodes. Their order
 // matters less, so on a large network it is that of the nodes' numbers.
 func NewLocalOrder(sys *model.System) (*Order, error) {
-	nodes, vars := sys.Network().Nodes(), sys.Vars()
-	if nodes <= mostOrdered && Refusal(sys) == nil {
+	if sys.Network().Nodes() <= mostOrdered && Refusal(sys) == nil {
 		return NewOrder(sys)
 	}
+	return NewPlainOrder(sys)
+}
+
+// NewPlainOrder lists the variables by the nodes' numbers.
+func NewPlainOrder(sys *model.System) (*Order, error) {
+	nodes, vars := sys.Network().Nodes(), sys.Vars()
 	if count := nodes * len(vars); count > maxLocalVariables {
 		return nil, fmt.Errorf("%w: the nodes have %d variables in all, and the limit is %d", fault.ErrTooLarge, count, maxLocalVariables)
 	}

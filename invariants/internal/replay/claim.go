@@ -158,33 +158,11 @@ func (r *replay) staysIn(q model.Predicate, from *model.Config) (stays bool, err
 	if holds, err := r.eval.Satisfies("legitimacy", from, q); !holds {
 		return false, err
 	}
-	p := *r.sys.Protocol()
-	p.Legitimate, p.Eventually = q, false
-	err = r.searchFrom(p, from, false, func(_ *explore.Search, survey explore.Survey) error {
+	err = r.searchFrom(origin{config: from, within: &q}, func(_ *explore.Search, survey explore.Survey) error {
 		stays = survey.Closure == nil
 		return nil
 	})
 	return stays, err
-}
-
-// searchFrom surveys what a configuration reaches, and then asks about it. With
-// cut, executions end once they are legitimate.
-func (r *replay) searchFrom(p model.Protocol, from *model.Config, cut bool, ask func(*explore.Search, explore.Survey) error) error {
-	p.StepRules, p.Invariants = nil, nil
-	p.Initial = func(c *model.Config) { c.CopyFrom(from) }
-	sys, err := model.Bind(&p, r.sys.Network())
-	if err != nil {
-		return err
-	}
-	search, err := explore.New(sys.FromAnywhere(), explore.Options{Daemon: r.Daemon, From: "initial", Cut: cut && !p.Eventually})
-	if err != nil {
-		return err
-	}
-	survey, err := search.Cover(r.ctx)
-	if err == nil {
-		err = ask(search, survey)
-	}
-	return errors.Join(err, search.Close())
 }
 
 func (r *replay) firstLegitimate() int {

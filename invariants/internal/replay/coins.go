@@ -66,7 +66,8 @@ func (r *replay) isTrapped() error {
 		fairness = model.Unfair
 	}
 	aboutConvergence := bound != nil || r.Property == claims.Convergence
-	return r.searchFrom(*r.sys.Protocol(), r.configs[*r.Loop], aboutConvergence, func(s *explore.Search, _ explore.Survey) error {
+	from := origin{config: r.configs[*r.Loop], cut: aboutConvergence, forTrap: true}
+	return r.searchFrom(from, func(s *explore.Search, _ explore.Survey) error {
 		switch {
 		case aboutConvergence:
 			lasso, _, err := s.Trap(r.ctx, fairness)
@@ -114,7 +115,7 @@ func (r *replay) hasExpectation() error {
 	if r.ExpectedSteps == nil || len(r.States) != 1 {
 		return errors.New("a start is one configuration, with bounds on its expected steps")
 	}
-	return r.searchFrom(*r.sys.Protocol(), r.configs[0], true, func(s *explore.Search, _ explore.Survey) error {
+	return r.searchFrom(origin{config: r.configs[0], cut: true}, func(s *explore.Search, _ explore.Survey) error {
 		a := s.Ask(explore.Question{})
 		defer a.Close()
 		return r.expects(a, r.bound())

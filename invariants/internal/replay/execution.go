@@ -23,6 +23,10 @@ type Execution struct {
 	Measure        string
 	Repeats        *[2]int
 	Probability    *[2]float64
+
+	TrapOfMultisets bool
+	// Unpinned is the system before the execution's assignment was pinned.
+	Unpinned *model.System
 }
 
 // Kind is the twin of invariants.TraceKind.

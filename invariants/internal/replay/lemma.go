@@ -151,17 +151,9 @@ func (l *lemma) hasChances() error {
 
 // ask puts the lemma's question about the one configuration in which the execution loops or ends.
 func (l *lemma) ask(check func(*explore.Answer) error) error {
-	from, vars, nodes := l.configs[l.forever()], l.sys.Vars(), l.sys.Network().Nodes()
-	q := claims.QuestionOf(l.claim)
-	q.Given = &model.Predicate{Whole: func(c *model.Config) bool {
-		for node := range nodes {
-			if slices.ContainsFunc(vars, func(x model.Var) bool { return c.Get(node, x) != from.Get(node, x) }) {
-				return false
-			}
-		}
-		return true
-	}}
-	return l.searchFrom(*l.sys.Protocol(), from, false, func(s *explore.Search, _ explore.Survey) error {
+	from, q := l.configs[l.forever()], claims.QuestionOf(l.claim)
+	return l.searchFrom(origin{config: from, forTrap: true}, func(s *explore.Search, _ explore.Survey) error {
+		q.Given = new(l.just(from, s))
 		a := s.Ask(q)
 		defer a.Close()
 		return check(a)

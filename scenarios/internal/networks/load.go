@@ -57,6 +57,17 @@ func Checkable(nodes int) error {
 	return nil
 }
 
+// maxPopulation is the largest network on which a population's multisets are searched.
+const maxPopulation = 256
+
+// Runnable is the limit of a single run, which may be of a population. If it is not, the searches refuse what is not [Checkable].
+func Runnable(nodes int) error {
+	if nodes <= maxPopulation {
+		return nil
+	}
+	return fmt.Errorf("%w\n  a population on a complete graph may have %d", Checkable(nodes), maxPopulation)
+}
+
 // IsFile reports whether a network's name is that of a file.
 func IsFile(graph string) bool {
 	_, _, isFamily := familyOf(graph)
