@@ -10,7 +10,6 @@ import (
 	"github.com/stabcheck/stabcheck/examples"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/textfile"
-	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script"
 )
@@ -123,7 +122,7 @@ func unknown(name string) error {
 	if _, err := os.Stat(name + ".star"); err == nil {
 		return fmt.Errorf("unknown protocol %q; for the script, write %q", name, name+".star")
 	}
-	return fmt.Errorf("%w, or a script, FILE.star", words.Unknown("protocol", name, names()...))
+	return fmt.Errorf("%w, and a script's name ends in .star", notBuiltIn(name))
 }
 
 // Source returns a built-in protocol as a script. Some that run as Go have a
@@ -133,7 +132,7 @@ func (l Library) Source(name string) (string, error) {
 		return l.ReleasedScript(name), nil
 	}
 	if _, ok := shelvedAs(name); !ok {
-		return "", words.Unknown("protocol", name, names()...)
+		return "", notBuiltIn(name)
 	}
 	text, ok := l.script(name)
 	if !ok {
