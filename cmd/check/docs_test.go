@@ -21,17 +21,21 @@ func contents(name string) string {
 	return string(checktest.Must(os.ReadFile(filepath.Join(checkout, name))))
 }
 
-// A block that starts with a comment is the file that it names. In a console
-// block, the output must have what is shown, with "..." for a gap.
+// writeBlock saves a block of the docs as the file that its first comment names.
+func writeBlock(t *testing.T, block string) {
+	name, _, _ := strings.Cut(strings.TrimPrefix(block, "# "), "\n")
+	if err := os.WriteFile(name, []byte(block), 0o666); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// In a console block, the output must have what is shown, with "..." for a gap.
 func TestTheTutorial(t *testing.T) {
 	t.Chdir(t.TempDir())
 	commands := 0
 	for _, block := range codeBlock.FindAllStringSubmatch(contents("docs/tutorial.md"), -1) {
 		if block[1] != "console" {
-			name, _, _ := strings.Cut(strings.TrimPrefix(block[2], "# "), "\n")
-			if err := os.WriteFile(name, []byte(block[2]), 0o666); err != nil {
-				t.Fatal(err)
-			}
+			writeBlock(t, block[2])
 			continue
 		}
 		for _, exchange := range strings.Split("\n"+block[2], "\n$ ")[1:] {

@@ -72,7 +72,7 @@ const many = 1 << 30
 func commands() []*command {
 	return []*command{
 		listCommand(), showCommand(), runCommand(), sweepCommand(), huntCommand(), proveCommand(), verifyCommand(), suiteCommand(),
-		mergeCommand(), traceCommand(), replayCommand(), simulateCommand(), cleanCommand(),
+		mergeCommand(), traceCommand(), replayCommand(), simulateCommand(), cleanCommand(), completionCommand(),
 	}
 }
 
@@ -98,11 +98,10 @@ Exit codes:
 		ExitErrHandler:            func(*cli.Context, error) {},
 		OnUsageError:              usageError,
 	}
-	var names []string
 	for _, c := range commands() {
 		app.Commands = append(app.Commands, c.forParser(verdict))
-		names = append(names, c.Name)
 	}
+	names := commandNames(app.Commands)
 	app.Action = func(call *cli.Context) error {
 		if call.NArg() > 0 {
 			return words.Unknown("command", call.Args().First(), names...)
@@ -141,6 +140,9 @@ func execute(ctx context.Context, line []string) (verdict invariants.Verdict, er
 	defer fault.Recover(&err)
 	verdict = invariants.Holds // for help
 	app := newApp(&verdict)
+	if len(line) > 1 && line[len(line)-1] == completionFlag {
+		return verdict, complete(app, line[1:len(line)-1])
+	}
 	a, forParser := readLine(app, line)
 	err = withdrawing(line, a, func() (err error) {
 		defer fault.Recover(&err)

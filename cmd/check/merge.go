@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -21,8 +22,8 @@ Example:
    check sweep dfs --abstract --nodes 2..3 --shard 0/2 --out a
    check sweep dfs --abstract --nodes 2..3 --shard 1/2 --out b
    check merge a b`,
-		Flags: append(outputFlags(), text(what, "graphs",
-			"the graph6 `FILE` of a sweep, or -, if its shards do not say how many networks it has", "the file that the sweep named")),
+		Flags: slices.Concat(outputFlags(), tableFlags(), []cli.Flag{text(what, "graphs",
+			"the graph6 `FILE` of a sweep, or -, if its shards do not say how many networks it has", "the file that the sweep named")}),
 	}}
 }
 
@@ -32,7 +33,7 @@ func merge(c *cli.Context) (invariants.Verdict, error) {
 			return "", err
 		}
 	}
-	return perform(c, func(context.Context, invariants.Resources, scenarios.Shard) (scenarios.Result, error) {
+	return performSweep(c, func(context.Context, invariants.Resources, scenarios.Shard) (scenarios.Result, error) {
 		return scenarios.MergeWithGraphs(c.String("graphs"), c.Args().Slice()...)
 	})
 }

@@ -78,8 +78,8 @@ func TestNamesStayTextInXMLAndGraphviz(t *testing.T) {
 	}
 }
 
-// browser fails the test on any console message, exception or request but for a file.
-func browser(t *testing.T) context.Context {
+// openBrowser fails the test on any console message, exception or request but for a file.
+func openBrowser(t *testing.T) context.Context {
 	checktest.Need(t, "chromium")
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath("chromium"), chromedp.DisableGPU, chromedp.WSURLReadTimeout(time.Minute),
@@ -119,7 +119,7 @@ func browser(t *testing.T) context.Context {
 
 func TestALemmasPageShowsWhereItsGivenIsMet(t *testing.T) {
 	checktest.Slow(t)
-	ctx, out := browser(t), t.TempDir()
+	ctx, out := openBrowser(t), t.TempDir()
 	check(t, 1, "run", checktest.File(t, "p.star", `
 var("x", range(4))
 starts(all_nodes(lambda v: v.x == 0))
@@ -138,7 +138,7 @@ lemma("rests", given = exactly(1, lambda v: v.x == 2), then = exactly(0, lambda 
 
 func TestThePagesInABrowser(t *testing.T) {
 	checktest.Slow(t)
-	ctx := browser(t)
+	ctx := openBrowser(t)
 	livelock, labelling := awkwardResults(t)
 	type action = chromedp.Action[chromedp.Void]
 	read := func(selector chromedp.CSS, actions ...action) string {

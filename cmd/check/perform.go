@@ -77,9 +77,17 @@ func present(c *cli.Context, result scenarios.Result, text string) (invariants.V
 	dir := c.String("out")
 	unwritten := writeFiles(dir, result)
 
-	text += flagsToTry(result)
+	if printers(c) == nil { // or the advice would end up in a table or a picture
+		text += nextSteps(c, result, unwritten == nil)
+	}
+	return result.Outcome(), cmp.Or(show(c, result, text), unwritten)
+}
+
+// nextSteps returns the lines that follow a report.
+func nextSteps(c *cli.Context, result scenarios.Result, wroteFiles bool) string {
+	text, dir := flagsToTry(result), c.String("out")
 	switch {
-	case dir != "" && unwritten == nil && len(result.Traces()) > 0:
+	case dir != "" && wroteFiles && len(result.Traces()) > 0:
 		text += "For the pictures, open " + words.Plain(filepath.Join(dir, "index.html")) + "\n"
 	case dir == "" && slices.ContainsFunc(result.Traces(), isCounterexample):
 		text += "For a picture of each counterexample, add --out DIR and open DIR/index.html\n"
@@ -87,7 +95,7 @@ func present(c *cli.Context, result scenarios.Result, text string) (invariants.V
 	if isUnfinished(result) && c.String("state-dir") != "" {
 		text += "To continue, add " + words.Plain(words.Shell("--state-dir", c.String("state-dir"), "--resume")) + "\n"
 	}
-	return result.Outcome(), cmp.Or(show(c, result, text), unwritten)
+	return text
 }
 
 func isUnfinished(result scenarios.Result) bool {

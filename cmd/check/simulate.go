@@ -69,10 +69,8 @@ func simulate(c *cli.Context) (invariants.Verdict, error) {
 	if err != nil {
 		return "", err
 	}
-	printed := []bool{c.Bool("json"), c.Bool("csv"), c.String("labels") == "-", c.String("plot") == "-"}
-	printed = slices.DeleteFunc(printed, func(asked bool) bool { return !asked })
-	if len(printed) > 1 {
-		return "", errors.New("only one of --json, --csv, --labels - and --plot - can have the standard output")
+	if err := checkOutputs(c); err != nil {
+		return "", err
 	}
 	result, err := attempt(c, func(ctx context.Context, res invariants.Resources, _ scenarios.Shard) (scenarios.Result, error) {
 		options.Resources = res
@@ -86,7 +84,7 @@ func simulate(c *cli.Context) (invariants.Verdict, error) {
 	text := report.Text(r)
 	if c.Bool("csv") {
 		text = report.CSV(r)
-	} else if c.String("labels") == "-" || c.String("plot") == "-" {
+	} else if printers(c) != nil {
 		text = ""
 	}
 	verdict, err := present(c, r, text)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/stabcheck/stabcheck/cmd/check/internal/drawing"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/outdir"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/report"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
@@ -27,12 +28,13 @@ func traceCommand() *command {
 Examples:
    check run kstate --graph ring:5 --set k=3 --json > result.json
    check trace result.json --format html -o trace.html
-   check trace result.json --format dot | dot -Tsvg > trace.svg`,
-		Flags: []cli.Flag{
-			text("", "format", "the `FORMAT`: text, html, dot or itf", "text"),
+   check trace result.json --format tikz -o trace.tex
+   check trace result.json --format svg --part network --steps 0,2,last -o trace.svg`,
+		Flags: append([]cli.Flag{
+			text("", "format", "the `FORMAT`: "+oneOf(traceFormats), "text"),
 			text("", "pick", "`WHICH` of several traces: its number from 1, or its property", "1"),
 			to,
-		},
+		}, figureFlags()...),
 	}}
 }
 
@@ -58,22 +60,33 @@ func tracesIn(path string) ([]*invariants.Trace, error) {
 	return result.Traces(), nil
 }
 
-func renderer(format string) (func(viewer.Trace) ([]byte, error), error) {
+var traceFormats = []string{"text", "html", "svg", "tikz", "dot", "itf"}
+
+// A render writes a trace in one format.
+type render func(viewer.Trace) ([]byte, error)
+
+func renderer(c *cli.Context) (render, error) {
+	var whole render
+	format := c.String("format")
 	switch format {
+	case "svg", "tikz":
+		return drawer(c, drawing.Format(format))
 	case "text", "":
-		return func(t viewer.Trace) ([]byte, error) { return []byte(report.Steps(t.Trace)), nil }, nil
+		whole = func(t viewer.Trace) ([]byte, error) { return []byte(report.Steps(t.Trace)), nil }
 	case "html":
-		return viewer.Trace.HTML, nil
+		whole = report.Page
 	case "dot":
-		return viewer.Trace.DOT, nil
+		whole = viewer.Trace.DOT
 	case "itf":
-		return viewer.Trace.ITF, nil
+		whole = viewer.Trace.ITF
+	default:
+		return nil, words.Unknown("format", format, traceFormats...)
 	}
-	return nil, words.Unknown("format", format, "text", "html", "dot", "itf")
+	return whole, refuseFigureFlags(c)
 }
 
 func trace(c *cli.Context) (invariants.Verdict, error) {
-	render, err := renderer(c.String("format"))
+	render, err := renderer(c)
 	if err != nil {
 		return "", err
 	}

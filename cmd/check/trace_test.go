@@ -116,7 +116,7 @@ func TestAnEditedTraceIsShownOrRefused(t *testing.T) {
 		{`"of": "p"`, `"of": "q"`}, {`"of": "p"`, `"of": "p@0"`}, {`"of": "r"`, `"of": "p"`},
 	} {
 		path := checktest.File(t, "trace.json", strings.ReplaceAll(everyRole, edit[0], edit[1]))
-		for _, format := range []string{"text", "dot", "itf", "html"} {
+		for _, format := range []string{"text", "dot", "itf", "html", "svg"} {
 			if code := codeOf(exec.Command("check", "trace", path, "--format", format).Run()); code != 0 && code != 2 {
 				t.Errorf("with %q, %s exits with %d", edit, format, code)
 			}
@@ -126,7 +126,7 @@ func TestAnEditedTraceIsShownOrRefused(t *testing.T) {
 
 func TestEachRoleOnThePage(t *testing.T) {
 	checktest.Slow(t)
-	ctx := browser(t)
+	ctx := openBrowser(t)
 	page := checktest.File(t, "trace.html", check(t, 0, "trace", checktest.File(t, "trace.json", everyRole), "--format", "html"))
 	if err := chromedp.Do(ctx, chromedp.Navigate("file://"+page+"#1")); err != nil {
 		t.Fatal(err)

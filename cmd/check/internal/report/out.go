@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stabcheck/stabcheck/cmd/check/internal/figure"
 	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/invariants"
@@ -48,7 +49,7 @@ func Files(result scenarios.Result) (map[string][]byte, error) {
 	for i, t := range result.Traces() {
 		pages[t] = fmt.Sprint("trace-", i+1)
 		files[pages[t]+".json"], badData = JSON(t)
-		files[pages[t]+".html"], badPage = viewer.New(t).HTML()
+		files[pages[t]+".html"], badPage = Page(viewer.New(t))
 		if err := cmp.Or(badData, badPage); err != nil {
 			return nil, err
 		}
@@ -56,6 +57,9 @@ func Files(result scenarios.Result) (map[string][]byte, error) {
 	files["result.json"], badData = JSON(result)
 	return files, cmp.Or(badData, d.render(files, pages, junit(result, d)))
 }
+
+// Page returns a trace's web page, with its figures to save.
+func Page(t viewer.Trace) ([]byte, error) { return t.HTML(figure.Downloads(t)) }
 
 // failed stands for the verdict in the report of a command that reached none.
 const failed invariants.Verdict = "error"
@@ -93,7 +97,7 @@ func (d *document) html(pages traceFiles) ([]byte, error) {
 func classOf(cell string) string {
 	first, _, _ := strings.Cut(cell, ",")
 	switch {
-	case figure.MatchString(cell):
+	case numeral.MatchString(cell):
 		return "figure"
 	case strings.HasSuffix(cell, "UNEXPECTED") || cell == "ERROR":
 		return "violated"

@@ -63,12 +63,12 @@ func (p *page) head(d *document) {
 	}
 }
 
-var figure = regexp.MustCompile(`^(≤ )?[\d,.]*( s)?$`)
+var numeral = regexp.MustCompile(`^(≤ )?[\d,.]*( s)?$`)
 
 // isNumeric reports whether a column is to be aligned on the right.
 func (t table) isNumeric(column int) bool {
 	for _, r := range t.Rows {
-		if !figure.MatchString(r.Cells[column]) {
+		if !numeral.MatchString(r.Cells[column]) {
 			return false
 		}
 	}

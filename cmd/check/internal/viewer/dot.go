@@ -49,7 +49,7 @@ func (t Trace) DOT() ([]byte, error) {
 
 func (t Trace) assignments(node int, slots []Slot, row []int) (texts []string) {
 	for _, s := range slots {
-		texts = append(texts, t.label(node, s)+"="+t.Value(s, row))
+		texts = append(texts, t.Label(node, s)+"="+t.Value(s, row))
 	}
 	return texts
 }
@@ -118,7 +118,7 @@ func (t Trace) dotNetwork(out *strings.Builder, name string, values [][]int, bla
 			t.dotEdge(out, name, node, u, row, fmt.Sprintf("taillabel=%s, headlabel=%s, color=%s", end(node, u), end(u, node), style))
 		}
 		for _, s := range own {
-			if u := t.target(s, row); u != noNode {
+			if u := t.Target(s, row); u != noNode {
 				fmt.Fprintf(out, "    %[1]s%[2]d -> %[1]s%[3]d [color=blue, penwidth=2, constraint=false, tooltip=%[4]s]\n",
 					name, node, u, label(s.Variable))
 			}

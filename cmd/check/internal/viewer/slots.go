@@ -85,8 +85,8 @@ func (t Trace) Has(role model.Role) bool {
 	return slices.ContainsFunc(t.Vars, func(x model.Variable) bool { return x.Role == role })
 }
 
-// target returns the node that a slot's value points at, or noNode.
-func (t Trace) target(s Slot, row []int) int {
+// Target returns the node that a slot's value points at, or a negative number.
+func (t Trace) Target(s Slot, row []int) int {
 	if t.Vars[s.Column].Kind != model.PortKind {
 		return noNode
 	}
@@ -95,14 +95,14 @@ func (t Trace) target(s Slot, row []int) int {
 
 // Value writes a slot's value in a node's row. A port is "@" and the node that it leads to.
 func (t Trace) Value(s Slot, row []int) string {
-	if u := t.target(s, row); u != noNode {
+	if u := t.Target(s, row); u != noNode {
 		return "@" + t.Name(u)
 	}
 	return t.Vars[s.Column].Format(row[s.Column])
 }
 
-// label names a node's slot: x, r[@v] for a register, and u.x for a copy.
-func (t Trace) label(node int, s Slot) string {
+// Label names a node's slot: x, r[@v] for a register, and u.x for a copy.
+func (t Trace) Label(node int, s Slot) string {
 	text := s.Variable
 	if s.Role == model.PortRole {
 		text += "[@" + t.Name(s.Toward) + "]"

@@ -91,7 +91,7 @@ func (t Trace) Change(step, node int) string {
 	before, after := t.States[max(step-1, 0)].Values[node], t.States[step].Values[node]
 	for _, s := range t.Slots[node] {
 		if before[s.Column] != after[s.Column] {
-			changes = append(changes, fmt.Sprintf("%s %s→%s", t.label(node, s), t.Value(s, before), t.Value(s, after)))
+			changes = append(changes, fmt.Sprintf("%s %s→%s", t.Label(node, s), t.Value(s, before), t.Value(s, after)))
 		}
 	}
 	return cmp.Or(strings.Join(changes, ", "), "nothing")

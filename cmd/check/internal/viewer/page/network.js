@@ -66,6 +66,27 @@ function beside(path, distance) {
   });
 }
 
+// rimToRim fits a path beside an edge to the two cards. The shift takes the end of
+// a diagonal into its card, or away from it, or even past its corner.
+function rimToRim(path, from, to, size) {
+  const outside = path.filter((at) => !isWithin(at, from, size, 2) && !isWithin(at, to, size, 2));
+  const shaft = outside.length > 4 ? outside : path;
+  return [...onwardTo(from, size, shaft[1], shaft[0]).reverse(), ...shaft, ...onwardTo(to, size, shaft.at(-2), shaft.at(-1))];
+}
+
+// onwardTo continues a path from its last two points to the rim of a card: straight
+// on if that meets the card clear of its round corners, and else turning towards it.
+function onwardTo(centre, size, before, end) {
+  const stride = 2, corner = 5;
+  const walk = (dx, dy) => {
+    const length = Math.hypot(dx, dy) || 1, count = Math.ceil((size.width + size.height) / stride);
+    return Array.from({ length: count }, (_, i) => ({ x: end.x + (i * stride * dx) / length, y: end.y + (i * stride * dy) / length }));
+  };
+  const straight = walk(end.x - before.x, end.y - before.y);
+  const way = straight.some((at) => isWithin(at, centre, size, -corner)) ? straight : walk(centre.x - end.x, centre.y - end.y);
+  return way.slice(1, Math.max(way.findIndex((at) => isWithin(at, centre, size, 0)), 1));
+}
+
 const pathData = (path) => "M" + path.map((at) => `${at.x.toFixed(1)} ${at.y.toFixed(1)}`).join("L");
 
 function drawArrow(parent, path, colour) {
@@ -142,9 +163,7 @@ function drawNetwork(canvas, layout, size, gap, blamed = [], registerSize = tagS
       pointers.forEach((x, i) => {
         const u = targetOf(v, x, values[v][x]);
         if (u === undefined) return;
-        const path = beside(routes[v][u], 13 + 7 * i);
-        const outside = path.filter((at) => ![v, u].some((end) => isWithin(at, points[end], size, 2)));
-        drawArrow(changing, outside.length > 4 ? outside : path, colourOf(x));
+        drawArrow(changing, rimToRim(beside(routes[v][u], 13 + 7 * i), points[v], points[u], size), colourOf(x));
       });
     }
   };
