@@ -69,6 +69,16 @@ func (a *Answer) loopInClosedSet(ctx context.Context) (*Path, error) {
 	return lasso, err
 }
 
+// Loops reports whether some execution, fair or not, can loop short of the goal. That is so if the worst
+// steps are [Unbounded], but may take far less work.
+func (a *Answer) Loops(ctx context.Context) (bool, error) {
+	if f, ok := a.answer.(engine.LoopFinding); ok {
+		return f.Loops(ctx)
+	}
+	worst, _, err := a.Worst(ctx, Steps, false)
+	return worst == Unbounded, err
+}
+
 // Worst returns the greatest length of an execution up to the goal, or [Unbounded],
 // and if asked one that attains it. Without that, the steps take far less work than the rest.
 func (a *Answer) Worst(ctx context.Context, measure Measure, withPath bool) (int, *Path, error) {
@@ -91,9 +101,9 @@ func (a *Answer) Trap(ctx context.Context, fairness model.Fairness) (lasso *Path
 	if fairness == model.Global && a.store() == "symbolic" {
 		return nil, false, errors.New("the symbolic store does not take --fairness global; try --store auto")
 	}
-	t, err := a.tossing()
-	if err != nil {
-		return nil, false, err
+	t, ok := a.answer.(engine.Trapping)
+	if !ok {
+		return nil, false, fmt.Errorf("the %s store cannot toss coins; try --store auto", a.store())
 	}
 	found, unfair, err := t.Trap(ctx, fairness)
 	lasso, err = pathOf(found, err)

@@ -35,17 +35,7 @@ func (c *checker) addUnstruck(searching error) error {
 	if searching != nil && !explore.Unfinished(searching) {
 		return searching
 	}
-	values := map[string][]int{}
-	for _, k := range c.sys.Constants() {
-		values[k.Name] = []int{}
-		for _, at := range k.Places {
-			values[k.Name] = append(values[k.Name], c.unstruck.Get(at.Node, at.Var))
-		}
-	}
-	pinned, err := c.sys.Given(values)
-	if err != nil {
-		return err
-	}
+	pinned := c.sys.PinnedAs(c.unstruck)
 	resources := c.options.Resources
 	resources.Store, resources.StateDir, resources.Resume = stores.Symbolic, "", false
 	if err := errors.Join(c.suspend(), c.closeSearch()); err != nil {

@@ -163,7 +163,7 @@ func (c *checker) check() (*Result, error) {
 }
 
 func (c *checker) forStores() stores.Check {
-	return stores.Check{Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart}
+	return stores.Check{Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart, WeighsCoins: c.weighsCoins()}
 }
 
 func (c *checker) checkOnBestStore() error {

@@ -1,14 +1,17 @@
 package invariants_test
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/testdata/checktest"
@@ -33,6 +36,22 @@ func (n *naive) configAt(t *invariants.Trace, step int) (c config) {
 		}
 	}
 	return c
+}
+
+// agreeOnProbabilityOne puts to the symbolic store all that takes no arithmetic.
+func agreeOnProbabilityOne(t *testing.T, sys *model.System, o invariants.Options, want answer) {
+	if o.Daemon == model.Uniform || o.Fairness == model.Global {
+		return
+	}
+	verdicts := maps.Clone(want.Holds)
+	delete(verdicts, "expected_steps-bound")
+	o.Resources, o.Only = invariants.Resources{Store: "symbolic"}, slices.Collect(maps.Keys(verdicts))
+	if errors.Is(invariants.Refusal(sys, o), fault.ErrTooLarge) { // some domains are made very wide on purpose
+		return
+	}
+	if diff := cmp.Diff(verdicts, answerOf(checktest.Check(t, sys, o)).Holds); diff != "" {
+		t.Fatalf("%+v (-naive +symbolic):\n%s", o, diff)
+	}
 }
 
 // agreeWithCoins is agree for a protocol with coins. It returns how convergence came out.
@@ -82,6 +101,8 @@ func agreeWithCoins(t *testing.T, n *naive, o invariants.Options, r *rand.Rand, 
 			t.Fatalf("the %s store differs from the first:\n%s", o.Store, diff)
 		}
 	}
+
+	agreeOnProbabilityOne(t, sys, o, want)
 
 	isPlain := n.ids == 0 && !n.weights && !n.marks && !n.readWrite
 	for _, p := range first.Properties {

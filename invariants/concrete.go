@@ -145,7 +145,7 @@ func (c *checker) endless() (*explore.Path, error) {
 		if c.property(claims.Convergence).Verdict == Holds {
 			return nil, nil
 		}
-		if worst, err := c.worstSteps(); worst != explore.Unbounded || err != nil {
+		if loops, _, err := c.loops(); !loops || err != nil {
 			return nil, err
 		}
 	}

@@ -101,12 +101,12 @@ func (c *checker) convergence() (err error) {
 	if c.survey.Deadlock != nil {
 		return nil
 	}
-	switch worst, err := c.worstSteps(); {
+	switch loops, worst, err := c.loops(); {
 	case err != nil:
 		return err
-	case worst != explore.Unbounded:
+	case !loops:
 		c.holds(claims.Convergence)
-		c.result.WorstSteps = &worst
+		c.result.WorstSteps = worst
 		return nil
 	}
 	if c.tosses() {

@@ -48,6 +48,20 @@ func (c *checker) needsConvergence() bool {
 	return c.asks(claims.Convergence) || len(claims.Bounds(c.sys.Protocol())) > 0
 }
 
+// wantsSteps reports whether the worst steps to legitimacy are to be measured.
+func (c *checker) wantsSteps() bool {
+	isMeasuring := c.options.Rounds || c.options.Abstract
+	return !c.isSelective() || c.needsConvergence() && isMeasuring || len(claims.Bounds(c.sys.Protocol())) > 0
+}
+
+// weighsCoins reports whether an expectation or a probability is to be worked out.
+func (c *checker) weighsCoins() bool {
+	p := c.sys.Protocol()
+	boundsExpectation := claims.AnyBound(p, func(b model.Bounds) bool { return b.ExpectedSteps != nil })
+	claimsProbability := slices.ContainsFunc(p.Lemmas, func(l model.Lemma) bool { return l.Probability != nil })
+	return c.tosses() && (!c.isSelective() || boundsExpectation || claimsProbability)
+}
+
 // omission returns what the main search's survey can do without.
 func (c *checker) omission() explore.Omission {
 	p := c.sys.Protocol()
@@ -75,7 +89,7 @@ func (c *checker) leaveOut() {
 	}
 	r.forgetCounts()
 	r.Bounds = slices.DeleteFunc(r.Bounds, func(b Bound) bool { return !c.asks(b.claim().Property()) })
-	if !c.needsConvergence() {
+	if !c.wantsSteps() {
 		r.WorstSteps = nil
 	}
 	if r.bound(claims.ExpectedSteps) == nil {

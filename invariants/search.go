@@ -74,17 +74,39 @@ func (c *checker) exploreAndCount() error {
 }
 
 // worstSteps returns the most steps to legitimacy, or [explore.Unbounded]. Only the first call takes a search.
-func (c *checker) worstSteps() (int, error) {
+func (c *checker) worstSteps() (worst int, err error) {
+	err = c.consult(func() (err error) {
+		worst, _, err = c.converging.Worst(c.ctx, explore.Steps, false)
+		return err
+	})
+	return worst, err
+}
+
+// loops reports whether the illegitimate configurations hold a cycle. If they do not, it also returns
+// the worst steps, unless those are not wanted.
+func (c *checker) loops() (loops bool, worst *int, err error) {
+	if c.wantsSteps() {
+		steps, err := c.worstSteps()
+		return steps == explore.Unbounded, &steps, err
+	}
+	err = c.consult(func() (err error) {
+		loops, err = c.converging.Loops(c.ctx)
+		return err
+	})
+	return loops, nil, err
+}
+
+// consult looks for a cycle among the illegitimate configurations, unless that has fallen short before.
+func (c *checker) consult(look func() error) error {
 	if c.unmeasured != nil {
-		return 0, c.unmeasured
+		return c.unmeasured
 	}
 	before := c.search.Store()
-	worst, _, err := c.converging.Worst(c.ctx, explore.Steps, false)
-	c.unmeasured = err
+	c.unmeasured = look()
 	if after := c.search.Store(); after != before && before == c.result.Store {
 		c.result.Store = after // it ran out of room, and moved on
 	}
-	return worst, err
+	return c.unmeasured
 }
 
 func (c *checker) suspend() error {

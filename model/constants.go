@@ -89,6 +89,19 @@ func (s *System) Given(values map[string][]int) (*System, error) {
 	return pinned, nil
 }
 
+// PinnedAs returns the system with all its constants pinned to their values in a configuration.
+func (s *System) PinnedAs(c *Config) *System {
+	pinned := s.pinnable()
+	for _, k := range s.Constants() {
+		values := []int{}
+		for _, at := range k.Places {
+			values = append(values, c.Get(at.Node, at.Var))
+		}
+		pinned.pin(k, values)
+	}
+	return pinned
+}
+
 func (s *System) unknownConstant(name string, constants []Constant) error {
 	if len(constants) == 0 {
 		return fmt.Errorf("unknown constant %q; protocol %s has none", name, s.proto.Name)

@@ -277,7 +277,8 @@ func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult 
 	if task.IsFirst {
 		size.RootedGraphs = 1
 	}
-	if r.Verdict == invariants.Holds && !slices.Contains(r.LeftOut, "convergence") {
+	isMeasured := len(s.Options.Only) == 0 || s.Options.Rounds || len(r.Bounds) > 0
+	if r.Verdict == invariants.Holds && isMeasured && !slices.Contains(r.LeftOut, "convergence") {
 		size.Steps = &Extreme{r.WorstSteps, r.Graph, task.Index}
 		if r.Expectation != nil {
 			size.ExpectedSteps = &ExpectedExtreme{*r.Expectation, r.Graph, task.Index}

@@ -76,7 +76,7 @@ const (
 	chargedCells = 1 << 14 // are paid for at once
 	smallCells   = 1 << 18 // take no huge pages
 	pollEvery    = 1 << 17 // work
-	mostSlack    = 8 << 20 // bytes
+	mostSlack    = 2 << 20 // bytes
 )
 
 // New returns a manager whose level i, from the top, has sizes[i] digits. Its
@@ -197,6 +197,9 @@ func (m *Manager) Levels() int { return len(m.sizes) - 1 }
 
 // Digits returns the size of a level.
 func (m *Manager) Digits(level int) int { return m.sizes[m.heightOf(level)] }
+
+// Resize gives a level another size. No diagram may ever have depended on it.
+func (m *Manager) Resize(level, digits int) { m.sizes[m.heightOf(level)] = digits }
 
 func (m *Manager) heightOf(level int) Node { return Node(m.Levels() - level) }
 

@@ -215,6 +215,52 @@ func TestImagesAgreeWithTables(t *testing.T) {
 			}
 		}
 		s.expect("ImageOfAny", s.ImageOfAny(set, s.NewUnion(parts)), func(i int, _ []int) Node { return union[i] })
+		s.expectSaturated(set, s.Or(set, s.build(s.arbitrary(2, 0, 2, 4))), s.NewUnion(parts))
+	}
+}
+
+// expectSaturated compares saturation with one image after another, and with too little room must find a part of that.
+func (s *space) expectSaturated(part, within Node, u *Union) {
+	cutShort, isWhole := s.Saturate(part, within, u, 0)
+	want := part
+	for last := False; want != last; {
+		last, want = want, s.Or(want, s.And(within, s.ImageOfAny(want, u)))
+	}
+	if s.Diff(cutShort, want) != False || s.Diff(part, cutShort) != False || isWhole && cutShort != want {
+		s.t.Fatal("a saturation that is cut short is wrong")
+	}
+	if got, isWhole := s.Saturate(part, within, u, math.MaxInt32); got != want || !isWhole {
+		s.t.Fatal("saturation is wrong")
+	}
+}
+
+func TestMembersAreThoseOfTheTables(t *testing.T) {
+	for seed := range uint64(200) {
+		s := newSpace(t, seed)
+		f, g := s.arbitrary(2, everyLevel...), s.arbitrary(2, 0, 3, 4)
+		a, b := s.build(f), s.build(g)
+		var least []int
+		if i := slices.Index(s.tabulate(func(i int, _ []int) Node { return f[i] & g[i] }), True); i >= 0 {
+			least = s.rows[i]
+		}
+		if got := s.PickCommon(a, b, First); !slices.Equal(got, least) {
+			t.Fatalf("seed %d: the least common member is %v, not %v", seed, least, got)
+		}
+		if some := s.PickCommon(a, b, s.random.IntN); (some == nil) != (least == nil) || some != nil && f[s.index(some)]&g[s.index(some)] != True {
+			t.Fatalf("seed %d: %v is no common member", seed, some)
+		}
+
+		digits, open := slices.Clone(s.rows[s.random.IntN(len(s.rows))]), []int{1, 4}
+		var want, got []int
+		for i, row := range s.rows {
+			if f[i] == True && row[0] == digits[0] && row[2] == digits[2] && row[3] == digits[3] && row[5] == digits[5] {
+				want = append(want, i)
+			}
+		}
+		s.Complete(a, digits, open, func() { got = append(got, s.index(digits)) })
+		if !slices.Equal(got, want) {
+			t.Fatalf("seed %d: the completions are %v, not %v", seed, want, got)
+		}
 	}
 }
 

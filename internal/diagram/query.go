@@ -54,27 +54,6 @@ func (m *Manager) Support(a Node) []int {
 	return slices.Sorted(maps.Keys(levels))
 }
 
-// Least returns the digits of the first member of a set that is not empty.
-func (m *Manager) Least(a Node) []int { return m.Pick(a, func(int) int { return 0 }) }
-
-// Pick returns the digits of some member of a set that is not empty. It asks
-// choose for a number below n wherever there are n ways on.
-func (m *Manager) Pick(a Node, choose func(n int) int) []int {
-	digits := make([]int, m.Levels())
-	var open []int
-	for level := range digits {
-		open = open[:0]
-		for digit := range m.Digits(level) {
-			if m.child(a, m.heightOf(level), digit) != False {
-				open = append(open, digit)
-			}
-		}
-		digits[level] = open[choose(len(open))]
-		a = m.child(a, m.heightOf(level), digits[level])
-	}
-	return digits
-}
-
 // Estimate returns about the number of a set's members, over the counted levels.
 // It is many times as fast as [Numbers.Sum].
 func (m *Manager) Estimate(a Node, counted func(level int) bool) float64 {

@@ -1,10 +1,5 @@
 package diagram
 
-import (
-	"cmp"
-	"slices"
-)
-
 // A Relation says how some variables change in a step. It is for managers whose
 // levels come in pairs: level 2i is variable i now, and level 2i+1, of the same
 // size, is that variable after the step.
@@ -191,51 +186,4 @@ func (m *Manager) image(set Node, r *Relation, vertex Node) Node {
 		}
 	}
 	return m.remember(r.op, set, vertex, m.pop(height, out))
-}
-
-// A Union is some relations, of which a step takes any one.
-type Union struct {
-	parts []*Relation // the highest first
-	op    operation
-}
-
-// NewUnion returns the union of relations that are all Backward, or all Forward.
-func (m *Manager) NewUnion(parts []*Relation) *Union {
-	u := &Union{slices.DeleteFunc(slices.Clone(parts), func(r *Relation) bool { return r.root == never }), m.newOp()}
-	slices.SortStableFunc(u.parts, func(a, b *Relation) int { return cmp.Compare(b.height(), a.height()) })
-	return u
-}
-
-// height is 0 for a relation that changes nothing, anywhere.
-func (r *Relation) height() Node {
-	if r.root == always {
-		return 0
-	}
-	return r.code[r.root]
-}
-
-// ImageOfAny returns the union of a set's images. Each part is applied only from
-// its own first level down, so the levels above it are visited once for all.
-func (m *Manager) ImageOfAny(set Node, u *Union) Node { return m.imageOfAny(set, u, 0) }
-
-func (m *Manager) imageOfAny(set Node, u *Union, from int) Node {
-	if set == False || from == len(u.parts) {
-		return False
-	}
-	if result, ok := m.cached(u.op, set, Node(from)); ok {
-		return result
-	}
-	height, r := m.cells[set], u.parts[from]
-	if r.height() >= height {
-		return m.remember(u.op, set, Node(from), m.Or(m.imageOfAny(set, u, from+1), m.Image(set, r)))
-	}
-	out := m.push(height)
-	var last, result Node
-	for i, c := range m.Children(set) {
-		if c != last {
-			last, result = c, m.imageOfAny(c, u, from)
-		}
-		out[i] = result
-	}
-	return m.remember(u.op, set, Node(from), m.pop(height, out))
 }

@@ -66,6 +66,15 @@ func (x Set) ImageOfAny(u *Union) Set {
 	return x.h.m.Make(func() Node { return x.h.m.ImageOfAny(x.Node(), u) })
 }
 
+// Saturate is as [Manager.Saturate] says.
+func (x Set) Saturate(within Set, u *Union, bytes int64) (reached Set, isWhole bool) {
+	reached = x.h.m.Make(func() (n Node) {
+		n, isWhole = x.h.m.Saturate(x.Node(), within.Node(), u, bytes)
+		return n
+	})
+	return reached, isWhole
+}
+
 // Restrict is as [Manager.Restrict] says.
 func (x Set) Restrict(level, digit int) Set {
 	return x.h.m.Make(func() Node { return x.h.m.Restrict(x.Node(), level, digit) })

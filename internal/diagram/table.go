@@ -122,6 +122,7 @@ const (
 	opRestrict
 	opSelect
 	opShift
+	opDisjoint
 	firstFreeOp
 )
 

@@ -48,6 +48,13 @@ func NewBudget(limit int64) *Budget {
 // Limit returns the size of the budget.
 func (b *Budget) Limit() int64 { return b.limit }
 
+// Available returns how much is not reserved.
+func (b *Budget) Available() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.limit - b.used
+}
+
 // Reserve counts n bytes that the caller holds by other means.
 func (b *Budget) Reserve(n int64) error {
 	b.mu.Lock()

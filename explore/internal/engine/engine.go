@@ -56,10 +56,20 @@ type Answer interface {
 	Close()
 }
 
-// A Tossing answer knows a coin from a choice. An engine that gives no such
+// A LoopFinding answer can tell whether there is a cycle in less time than the worst steps take.
+type LoopFinding interface {
+	Loops(ctx context.Context) (bool, error)
+}
+
+// A Trapping answer knows a coin from a choice. An engine that gives no such
 // answers must refuse a protocol with coins.
-type Tossing interface {
+type Trapping interface {
 	Trap(ctx context.Context, fairness model.Fairness) (lasso *Path, unfair bool, err error)
+}
+
+// A Tossing answer also weighs the coins.
+type Tossing interface {
+	Trapping
 	Expect(ctx context.Context, precision float64) (Expectation, error)
 	Within(ctx context.Context, steps int) (Expectation, error)
 }

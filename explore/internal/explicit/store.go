@@ -102,6 +102,9 @@ func (s *Search) fits(starts float64) error {
 		if len(s.Sys.Protocol().Stale) > 0 && s.Sys.Protocol().Silent {
 			try = "--abstract, " + try
 		}
+		if s.Sys.Protocol().Randomized && o.Omit == engine.OmitNothing {
+			try = "--only convergence, " + try
+		}
 	}
 	why := fmt.Sprintf("the limit is %s", words.Count(int64(maxStates)))
 	if starts <= maxStates {

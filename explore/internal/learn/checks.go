@@ -140,3 +140,27 @@ func (l *Learner) exactly(within diagram.Node, k int, sets []diagram.Node) diagr
 	}
 	return in[k]
 }
+
+// Predicates lists those that the protocol claims anything about.
+func Predicates(p *model.Protocol) []model.Predicate {
+	all := []model.Predicate{p.Legitimate, p.Starts}
+	for _, l := range p.Lemmas {
+		all = append(all, l.Given, l.Then)
+	}
+	for _, claim := range p.LayerClosures() {
+		all = append(all, claim.Holds)
+		if claim.Below != nil {
+			all = append(all, *claim.Below)
+		}
+	}
+	for _, claim := range p.Invariants {
+		all = append(all, claim.Holds)
+	}
+	for _, claim := range p.Recurrences {
+		if claim.EachNode != nil {
+			claim.Holds = model.AllNodes(claim.EachNode)
+		}
+		all = append(all, claim.Holds)
+	}
+	return all
+}

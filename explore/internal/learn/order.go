@@ -16,8 +16,6 @@ type Order struct {
 	Variables []Variable
 	// Nodes lists the nodes, so that neighbours are close.
 	Nodes []int
-	// Flags has the variable of each flag that [Order.AddFlags] has added.
-	Flags []int
 	lead  int // how many variables the first group has
 	width int
 	index []int // by node and then Var: the variable, or noVariable
@@ -88,9 +86,9 @@ func NewOrder(sys *model.System) (*Order, error) {
 	return o, nil
 }
 
-// AddFlags adds a Boolean for each of some nodes, which may repeat. It goes after that
-// node's variables in the first group, since those steer the guards.
-func (o *Order) AddFlags(sys *model.System, nodes []int) {
+// AddFlags adds a Boolean for each of some nodes, which may repeat, and returns their variables. Each goes
+// after that node's variables in the first group, since those steer the guards. It may be called once.
+func (o *Order) AddFlags(sys *model.System, nodes []int) (flags []int) {
 	home := func(v Variable) int {
 		if original, isCopy := sys.Original(v.Node, v.Var); isCopy {
 			return original.Node
@@ -98,20 +96,21 @@ func (o *Order) AddFlags(sys *model.System, nodes []int) {
 		return v.Node
 	}
 	lead, rest := o.Variables[:o.lead], o.Variables[o.lead:]
-	o.Variables, o.Flags = nil, make([]int, len(nodes))
+	o.Variables, flags = nil, make([]int, len(nodes))
 	for _, node := range o.Nodes {
 		for ; len(lead) > 0 && home(lead[0]) == node; lead = lead[1:] {
 			o.Variables = append(o.Variables, lead[0])
 		}
 		for flag, owner := range nodes {
 			if owner == node {
-				o.Flags[flag] = len(o.Variables)
+				flags[flag] = len(o.Variables)
 				o.Variables = append(o.Variables, Variable{model.Place{Node: node, Var: flagVar}, []int{0, 1}})
 			}
 		}
 	}
 	o.Variables = slices.Concat(o.Variables, lead, rest)
 	o.makeIndex()
+	return flags
 }
 
 // Own yields the variables of a configuration, with their numbers.

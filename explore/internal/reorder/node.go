@@ -87,7 +87,7 @@ func (f *proof) learnView(node int, c change, possible diagram.Node) (all []diag
 		c := l.Local(node, holds)
 		all = append(all, m.And(possible, c.Holds), m.And(possible, c.Fails))
 	}
-	for _, q := range predicates(p) {
+	for _, q := range learn.Predicates(p) {
 		for _, count := range q.Counts {
 			if count.Of != nil {
 				add(count.Of)

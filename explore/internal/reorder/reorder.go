@@ -150,27 +150,3 @@ func (f *proof) possible(nodes []int) diagram.Node {
 	}
 	return set
 }
-
-// predicates lists those that the protocol claims anything about.
-func predicates(p *model.Protocol) []model.Predicate {
-	all := []model.Predicate{p.Legitimate, p.Starts}
-	for _, l := range p.Lemmas {
-		all = append(all, l.Given, l.Then)
-	}
-	for _, claim := range p.LayerClosures() {
-		all = append(all, claim.Holds)
-		if claim.Below != nil {
-			all = append(all, *claim.Below)
-		}
-	}
-	for _, claim := range p.Invariants {
-		all = append(all, claim.Holds)
-	}
-	for _, claim := range p.Recurrences {
-		if claim.EachNode != nil {
-			claim.Holds = model.AllNodes(claim.EachNode)
-		}
-		all = append(all, claim.Holds)
-	}
-	return all
-}

@@ -16,7 +16,7 @@ import (
 // wholes proves the predicates on whole configurations, and the step rules.
 func (f *proof) wholes() bool {
 	p, g := f.base.Protocol(), f.base.Network()
-	claims := slices.DeleteFunc(predicates(p), func(q model.Predicate) bool { return q.Whole == nil })
+	claims := slices.DeleteFunc(learn.Predicates(p), func(q model.Predicate) bool { return q.Whole == nil })
 	if len(claims)+len(p.StepRules) == 0 {
 		return true
 	}

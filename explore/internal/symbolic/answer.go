@@ -19,12 +19,11 @@ type answer struct {
 	// These two are set unless the question is about convergence.
 	given, then set
 
-	isMeasured bool
+	knowsLoops bool
 	// Core has every cycle of the region. Looping is empty if there is none, and
 	// otherwise each of its members has a step to another.
 	core, looping set
-	isProbed      bool // looping is one loop
-	longest       int
+	longest       *int // the worst steps, if they are bounded and have been measured
 }
 
 // Ask is as [engine.Engine] says.
@@ -112,71 +111,6 @@ func (a *answer) Count(ctx context.Context) (n *big.Int, err error) {
 	return n, err
 }
 
-// measure finds the worst steps, or a cycle.
-func (a *answer) measure() {
-	if a.isMeasured {
-		return
-	}
-	core, looping := a.region, a.frozenCycles(a.stage("looking for a cycle"), a.region)
-	if looping.IsEmpty() {
-		core, looping = a.peel()
-	}
-	a.core, a.looping, a.isMeasured = core.Lasting(), looping.Lasting(), true
-	if a.IsConvergence() {
-		a.convergence = a
-	}
-}
-
-// peel returns the core and what is looping. After i passes, what is left has i more
-// steps that stay in the region.
-func (a *answer) peel() (core, looping set) {
-	s, name := a.toGoal(), a.stage("measuring convergence")
-	a.begin(name)
-	r := s.findRotation(a.region)
-	if r != nil {
-		name += fmt.Sprintf(" up to a rotation of %d", r.k)
-	}
-	slice, passes := s.numberedFixpoint(name, s.slice(a.region, r), func(x set, passes int) set {
-		if !s.probe(x, r, passes).IsEmpty() {
-			return x
-		}
-		return s.outlastingSlice(x, r)
-	})
-	looping, core = s.probe(slice, r, passes), s.whole(slice, r)
-	a.longest, a.isProbed = passes, !looping.IsEmpty()
-	if !a.isProbed {
-		looping = core
-	}
-	return core, looping
-}
-
-// fairLoops returns a set such as [steps.fair] does, which is empty only if the region has no fair cycle.
-func (a *answer) fairLoops(fairness model.Fairness) set {
-	name := a.name("looking for a livelock")
-	if !a.IsConvergence() && !a.isMeasured {
-		return a.own.fair(name, a.region.And(a.cycling()), fairness)
-	}
-	a.measure()
-	if fairness == model.Unfair || a.looping.IsEmpty() {
-		return a.looping
-	}
-	if a.isProbed {
-		if loops := a.own.fair("", a.looping, fairness); !loops.IsEmpty() {
-			return loops
-		}
-	}
-	return a.own.fair(name, a.core, fairness)
-}
-
-// cycling returns a set that has all cycles. Given closure, a cycle is legitimate
-// throughout or not at all.
-func (s *Search) cycling() set {
-	if s.convergence == nil || !s.isClosed {
-		return s.universe
-	}
-	return s.legitimate.Or(s.convergence.core)
-}
-
 // Worst is as [engine.Answer] says.
 func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath bool) (worst int, path *engine.Path, err error) {
 	// Where every process must move, each step is a round.
@@ -185,7 +119,7 @@ func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath boo
 	switch {
 	case measure == engine.Moves && !a.own.daemon.MovesOne():
 		find = a.worstMoves
-	case measure == engine.Rounds && a.order.Flags == nil:
+	case measure == engine.Rounds && len(a.flags) == 0:
 		return 0, nil, fmt.Errorf("%w: the symbolic store must be told in advance that rounds are wanted", engine.ErrLimit)
 	case measure == engine.Rounds && !isLockstep:
 		find = a.worstRounds
@@ -207,9 +141,9 @@ func (a *answer) worstSteps(withWalk bool) (int, []hop) {
 	case !a.looping.IsEmpty():
 		return engine.Unbounded, nil
 	case withWalk:
-		return a.longest, a.longestWalk()
+		return *a.longest, a.longestWalk(*a.longest)
 	}
-	return a.longest, nil
+	return *a.longest, nil
 }
 
 // beginning returns a configuration of a set at which the question's executions begin.
@@ -219,7 +153,7 @@ func (a *answer) beginning(x set) *model.Config {
 	if !a.IsConvergence() {
 		beginnings = a.given
 	}
-	if some := x.And(beginnings); !some.IsEmpty() {
+	if some := x.And(beginnings); !a.isVacant(some) {
 		return a.least(some)
 	}
 	return a.least(x)

@@ -15,7 +15,7 @@ import (
 func (s *Search) build() {
 	p, nodes := s.sys.Protocol(), s.sys.Network().Nodes()
 	s.begin("learning the rules")
-	s.assigned = s.m.Make(s.assignments).Lasting()
+	s.admit()
 	s.own = steps{s, &relations{actors: make([]actor, len(s.who))}, s.options.Daemon}
 	s.processes, s.fires = make([]process, len(s.table)), make([][]set, len(p.Actions))
 	if len(learn.Layers(p)) > 1 && s.sys.Atomicity() == model.Composite {
@@ -45,7 +45,7 @@ func (s *Search) anyEnabled(r *relations) set {
 // refuse ends the question if the protocol fails somewhere in a set. The plain
 // semantics gives the words.
 func (s *Search) refuse(fails set, plain func(*model.Config) error) {
-	if fails.IsEmpty() {
+	if s.isVacant(fails) {
 		return
 	}
 	c := s.least(fails)
@@ -64,31 +64,6 @@ func (s *Search) refuseMoves(f failure, within set) {
 		_, _, err := s.eval.Moves(c, f.node)
 		return err
 	})
-}
-
-// assignments returns the configurations in which distinct constants are distinct.
-func (s *Search) assignments() diagram.Node {
-	m, valid := s.m, diagram.True
-	for _, c := range s.sys.Constants() {
-		if !c.Distinct || c.Given != nil {
-			continue
-		}
-		var levels []int
-		for _, at := range c.Places {
-			if i := s.order.Index(at.Node, at.Var); i >= 0 {
-				levels = append(levels, 2*i)
-			}
-		}
-		slices.Sort(levels)
-		for k, upper := range slices.Backward(levels) {
-			for _, lower := range levels[k+1:] {
-				valid = m.And(valid, m.Variable(upper, func(a int) diagram.Node {
-					return m.Variable(lower, func(b int) diagram.Node { return diagram.Bool(a != b) })
-				}))
-			}
-		}
-	}
-	return valid
 }
 
 // unchanged returns the pairs in which some variables keep their values.
@@ -206,14 +181,14 @@ func (s *Search) learnActions(who schedule.Actor, written [][]int) (each []abili
 		rules := s.learner.Rules(who.Node)
 		fails, each = s.m.SetOf(rules.Fails), nil
 		for action, effect := range rules.Effects {
-			choices := s.m.NumbersOf(effect, func(leaf diagram.Node) int { return len(s.learner.Moves(leaf)) })
-			pairs := s.pairsOf(who.Node, effect, written[action])
+			choices := s.m.NumbersOf(effect, func(leaf diagram.Node) int { return len(choicesOf(s.learner.Moves(leaf))) })
+			pairs := s.pairsOf(who.Node, effect, s.learner.Moves, written[action])
 			each = append(each, ability{s.m.SetOf(rules.Fires[action]), s.m.SetOf(pairs), choices})
 		}
 	})
 	if s.startsEverywhere() {
-		s.refuseMoves(failure{who.Node, fails}, s.assigned)
-	} else if !fails.IsEmpty() {
+		s.refuseMoves(failure{who.Node, fails}, s.all)
+	} else if !s.isVacant(fails) {
 		s.failures = append(s.failures, failure{who.Node, fails.Lasting()})
 	}
 	for action, a := range each {
@@ -221,48 +196,6 @@ func (s *Search) learnActions(who schedule.Actor, written [][]int) (each []abili
 	}
 	return each
 }
-
-// pairsOf turns a node's effect into pairs, one choice and one variable at a time.
-func (s *Search) pairsOf(node int, effect diagram.Node, variables []int) (pairs diagram.Node) {
-	m, most := s.m, 0
-	for _, leaf := range m.Leaves(effect) {
-		most = max(most, len(s.learner.Moves(leaf)))
-	}
-	for choice := range most {
-		these := m.Map(effect, func(leaf diagram.Node) diagram.Node { return diagram.Bool(choice < len(s.learner.Moves(leaf))) })
-		for _, i := range slices.Backward(variables) {
-			these = m.And(these, s.valuesOf(node, effect, choice, i))
-		}
-		pairs = m.Or(pairs, these)
-	}
-	return pairs
-}
-
-// valuesOf returns the pairs in which variable i is as one choice of an effect leaves it.
-func (s *Search) valuesOf(node int, effect diagram.Node, choice, i int) diagram.Node {
-	const kept, firstDigit = 1, 2 // leaves
-	m := s.m
-	written := m.Map(effect, func(leaf diagram.Node) diagram.Node {
-		moves := s.learner.Moves(leaf)
-		if choice >= len(moves) {
-			return diagram.False
-		}
-		writes := moves[choice].Writes
-		if s.order.Variables[i].Node != node {
-			writes = moves[choice].Theirs
-		}
-		for _, w := range writes {
-			if w.Var == s.order.Variables[i].Var {
-				return diagram.Node(firstDigit + s.order.Digit(i, w.Value))
-			}
-		}
-		return kept
-	})
-	next := m.Variable(2*i+1, func(digit int) diagram.Node { return diagram.Node(firstDigit + digit) })
-	return m.Or(m.Apply(written, next, sameLeaf), m.And(m.Is(written, kept), m.Unchanged(i)))
-}
-
-func sameLeaf(a, b diagram.Node) diagram.Node { return diagram.Bool(a == b) }
 
 // read returns the ability of the process that refreshes a node's copies at one port.
 func (s *Search) read(p schedule.Process, variables []int) ability {

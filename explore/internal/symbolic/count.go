@@ -18,8 +18,8 @@ func (s *Search) isCounted(level int) bool {
 	return isPresent(level) && !s.order.Variables[level/2].IsFlag()
 }
 
-// count returns the number of configurations in a set.
-func (s *Search) count(x set) *big.Int { return x.Ones().Sum(s.universe, s.isCounted) }
+// count returns the number of covered configurations in a set.
+func (s *Search) count(x set) *big.Int { return x.Ones().Sum(s.covered(), s.isCounted) }
 
 // tally gives a survey its counts.
 func (s *Search) tally(survey *engine.Survey) {
@@ -64,7 +64,7 @@ func (s *Search) transitions() (total *big.Int) {
 	if s.own.daemon.MovesOne() {
 		total = new(big.Int)
 		for _, n := range s.own.actors {
-			total.Add(total, n.choices.Sum(s.universe, s.isCounted))
+			total.Add(total, n.choices.Sum(s.covered(), s.isCounted))
 		}
 		return total
 	}
@@ -74,7 +74,7 @@ func (s *Search) transitions() (total *big.Int) {
 	}
 	err := s.m.Try(work, func() {
 		c := &choiceCounter{steps: s.own, done: map[countedFrom]diagram.Numbers{}}
-		withNobody := c.from(0, schedule.Choice{}).Sum(s.universe, s.isCounted)
+		withNobody := c.from(0, schedule.Choice{}).Sum(s.covered(), c.isCounted)
 		total = withNobody.Sub(withNobody, s.count(s.own.whereAllMayRest()))
 	})
 	mayGoWithout := errors.Is(err, diagram.ErrWork) || errors.Is(err, diagram.ErrLimit) || diagram.IsFull(err)
@@ -92,6 +92,9 @@ func (s steps) whereAllMayRest() set {
 }
 
 // A choiceCounter counts the daemon's choices, that of nobody included, node by node.
+//
+// Where a mover bars others, their number in a configuration is a sum that takes very many values.
+// So each node's pick then says whether it moves, and only the last sum adds them up.
 type choiceCounter struct {
 	steps
 	done map[countedFrom]diagram.Numbers
@@ -100,6 +103,10 @@ type choiceCounter struct {
 type countedFrom struct {
 	position int // in the order of the nodes
 	choice   schedule.Choice
+}
+
+func (c *choiceCounter) isCounted(level int) bool {
+	return c.Search.isCounted(level) || !c.daemon.BarsNobody() && c.isPick(level)
 }
 
 // later returns a choice as the nodes from a position on see it.
@@ -126,12 +133,13 @@ func (c *choiceCounter) from(position int, choice schedule.Choice) diagram.Numbe
 	rested, joined := c.later(next, choice), c.later(next, c.daemon.Join(choice, c.neighbors[at]))
 	var ways diagram.Numbers
 	switch {
-	case !choice.Allows(at):
-		ways = c.from(next, rested)
-	case joined == rested:
+	case c.daemon.BarsNobody():
 		ways = n.choices.Plus(c.rests(n)).Times(c.from(next, rested))
+	case !choice.Allows(at):
+		ways = c.picked(at, 0).Ones().Times(c.from(next, rested))
 	default: // the daemon bars some node, and so forces none
-		ways = n.choices.Times(c.from(next, joined)).Plus(c.from(next, rested))
+		moving := c.picked(at, 1).Ones().Times(n.choices).Times(c.from(next, joined))
+		ways = c.picked(at, 0).Ones().Times(c.from(next, rested)).Plus(moving)
 	}
 	c.done[countedFrom{position, choice}] = ways
 	return ways

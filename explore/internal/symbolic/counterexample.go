@@ -20,14 +20,14 @@ func (a *answer) fromAStart(walk []hop, loop int) *engine.Path {
 
 // nearestIn returns a shortest execution of the question's into a set, through another; or nil.
 func (a *answer) nearestIn(target, through set) *engine.Path {
-	if target.IsEmpty() {
+	if a.isVacant(target) {
 		return nil
 	}
 	a.begin("tracing")
 	if a.IsConvergence() {
 		return a.pathOf(a.fromStarts.wayInto(target), engine.NoLoop)
 	}
-	if itself := target.And(a.given); !itself.IsEmpty() {
+	if itself := target.And(a.given); !a.isVacant(itself) {
 		nearest, _ := a.fromStarts.nearest(itself)
 		return a.fromAStart([]hop{{config: a.least(nearest)}}, engine.NoLoop)
 	}
@@ -65,31 +65,34 @@ func (a *answer) Relapse(ctx context.Context, from *model.Config) (path *engine.
 // Loop is as [engine.Answer] says.
 func (a *answer) Loop(ctx context.Context, fairness model.Fairness, _ bool) (path *engine.Path, err error) {
 	err = a.try(ctx, func() {
-		loop := a.own.lasso(a.fairLoops(fairness), fairness)
-		if loop == nil {
-			return
+		if loop := a.own.lasso(a.fairLoops(fairness), fairness); loop != nil {
+			path = a.leadInto(a.pathOf(loop, 0))
 		}
-		lead := a.nearestIn(a.point(loop[0].config), a.region)
-		if lead == nil {
-			fail(engine.ErrNoPath)
-		}
-		lead.Loop = len(lead.Steps) - 1
-		lead.Steps = append(lead.Steps, a.pathOf(loop, 0).Steps[1:]...)
-		path = lead
 	})
 	return path, err
 }
 
-func (a *answer) longestWalk() []hop {
+// leadInto makes a lasso of a loop in the region.
+func (a *answer) leadInto(loop *engine.Path) *engine.Path {
+	lasso := a.nearestIn(a.point(loop.Steps[0].Config), a.region)
+	if lasso == nil {
+		fail(engine.ErrNoPath)
+	}
+	lasso.Loop, lasso.Trap = len(lasso.Steps)-1, loop.Trap
+	lasso.Steps = append(lasso.Steps, loop.Steps[1:]...)
+	return lasso
+}
+
+func (a *answer) longestWalk(longest int) []hop {
 	a.begin("tracing")
 	s := a.toGoal()
 	lasting := []set{a.universe.Diff(a.region)} // then those with at least 1, 2, … steps to go
-	for x := a.region; !x.IsEmpty(); {
+	for x := a.region; len(lasting) <= longest; {
 		lasting = append(lasting, x)
 		scope := a.m.NewScope()
 		x = s.outlasting(x)
 		scope.Retain(x)
 	}
-	first := a.beginning(lasting[a.longest])
-	return append([]hop{{config: first}}, s.descend(first, lasting[:a.longest])...)
+	first := a.beginning(lasting[longest])
+	return append([]hop{{config: first}}, s.descend(first, lasting[:longest])...)
 }

@@ -1,11 +1,24 @@
 package symbolic
 
-import "testing"
+import (
+	"math/big"
+	"testing"
+)
 
-// Stress makes searches collect wherever they may, and probe after every pass,
-// until the test ends. The test must not be parallel.
+// Stress has small searches do what only large ones would, until the test ends: collect wherever they may,
+// probe before every pass, join their nodes, cut saturations short, and admit equal identifiers. The test must not be parallel.
 func Stress(t *testing.T) {
-	always, every, from := collectsAlways, probeEvery, probeFrom
-	collectsAlways, probeEvery, probeFrom = true, 1, 0
-	t.Cleanup(func() { collectsAlways, probeEvery, probeFrom = always, every, from })
+	change(t, &collectsAlways, true)
+	change(t, &probeEvery, 1)
+	change(t, &probeFrom, 0)
+	change(t, &probesFirstFrom, new(big.Int))
+	change(t, &firstJoining, 1<<11)
+	change(t, &mostSaturated, 1<<9)
+	change(t, &relaxesFrom, 0)
+}
+
+func change[T int | int64 | uint64 | bool | *big.Int](t *testing.T, setting *T, to T) {
+	was := *setting
+	*setting = to
+	t.Cleanup(func() { *setting = was })
 }

@@ -22,17 +22,22 @@ func (s steps) fair(name string, region set, fairness model.Fairness) set {
 		z, _ = s.fixpoint("", z, s.outlasting)
 		scope := s.m.NewScope()
 		for i := 0; i < len(s.processes) && fairness != model.Unfair && !z.IsEmpty(); i++ {
-			served := s.before(z, i)
-			if fairness == model.Weak {
-				z = s.leadingTo("", served.Or(z.Diff(s.processes[i].enabled)), z)
-			} else {
-				z = s.leadingTo("", served, z).Or(z.Diff(s.processes[i].enabled))
-			}
+			z = s.unstarved(i, z, s.before(z, i), fairness, func(target set) set { return s.leadingTo("", target, z) })
 			scope.Retain(z)
 		}
 		return z
 	})
 	return result
+}
+
+// unstarved returns the members of a set from which a process need not starve in it. Served is
+// where the process can move in the set, and leadingTo gives the members that lead to a target.
+func (s *Search) unstarved(process int, z, served set, fairness model.Fairness, leadingTo func(target set) set) set {
+	excused := z.Diff(s.processes[process].enabled)
+	if fairness == model.Weak {
+		return leadingTo(served.Or(excused))
+	}
+	return leadingTo(served).Or(excused)
 }
 
 // lasso returns a fair loop within what fair returned, or nil if that is empty.

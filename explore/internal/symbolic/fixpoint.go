@@ -10,8 +10,8 @@ type fixpoint struct {
 }
 
 // fixpoint applies a pass until the set is the same. It returns that set, and how
-// many passes changed it. One with a name shows its progress, is saved, and is worked
-// out only once.
+// many passes changed it. A vacant set is taken for the empty one. A fixpoint with a name
+// shows its progress, is saved, and is worked out only once.
 func (s *Search) fixpoint(name string, start set, pass func(set) set) (set, int) {
 	return s.numberedFixpoint(name, start, func(x set, _ int) set { return pass(x) })
 }
@@ -21,7 +21,7 @@ func (s *Search) numberedFixpoint(name string, start set, pass func(x set, passe
 	scope := s.m.NewScope()
 	f, isBegun := s.recalled(name)
 	if !isBegun {
-		f.set = start
+		f.set = s.orNone(start)
 	}
 	if name != "" {
 		s.begin(name)
@@ -35,7 +35,7 @@ func (s *Search) numberedFixpoint(name string, start set, pass func(x set, passe
 			fail(diagram.ErrWork)
 		}
 		began := s.m.Work()
-		next := pass(f.set, f.passes)
+		next := s.orNone(pass(f.set, f.passes))
 		costs = append(costs[max(len(costs)-trend, 0):], s.m.Work()-began)
 		f.done = next.Equal(f.set)
 		if !f.done {

@@ -13,6 +13,9 @@ func (s steps) after(source set) set {
 	if s.daemon.MovesOne() {
 		return source.ImageOfAny(s.anyOneMove(diagram.Forward))
 	}
+	if len(s.clusters) == 1 {
+		return source.Image(s.relationOf(&s.clusters[0].actor, anyMove, diagram.Forward))
+	}
 	// Each node adds its next values. The present ones go as soon as no later node reads them.
 	lastRead := s.lastReaders()
 	return s.togetherOrIdle(source.And(s.moving), anyone, func(from set, node int, p part) set {
@@ -88,7 +91,7 @@ func (r *rings) nearest(x set) (part set, depth int) {
 			r.seen.Release()
 			r.each, r.seen = append(r.each, next.Lasting()), seen.Lasting()
 		}
-		part = x.And(r.each[depth])
+		part = r.orNone(x.And(r.each[depth]))
 		if !part.IsEmpty() || r.each[depth].IsEmpty() {
 			return part, depth
 		}

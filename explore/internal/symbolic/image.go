@@ -35,9 +35,7 @@ func (s steps) before(target set, mover int) set {
 			return from.Image(s.relation(node, p, diagram.Backward))
 		})
 	}
-	return s.together(target.Shift(), mover, func(from set, node int, p part) set {
-		return from.Image(s.relation(node, p, diagram.BackwardFromNext))
-	})
+	return s.beforeInClusters(target, mover)
 }
 
 // outlasting returns the members of a set that have a step into it.
@@ -124,10 +122,7 @@ type option struct {
 // optionsAt lists what the daemon may do with a node, given its choice so far.
 func (s steps) optionsAt(c schedule.Choice, node, mover int, later uint64) (options []option) {
 	rested, joined := seenBy(later, c), seenBy(later, s.daemon.Join(c, s.neighbors[node]))
-	rest, either := stay, moveOrStay
-	if !s.daemon.MayRest(true) {
-		rest, either = stayIfDisabled, moveIfEnabled
-	}
+	rest, either := s.rest(), s.either()
 	switch {
 	case mover != anyone && s.processes[mover].Node == node:
 		options = []option{{part(mover), rested}} // it joined before all others
@@ -173,20 +168,28 @@ func (s steps) widenBackwards(last, within set) set {
 	if last.Equal(within) {
 		return last
 	}
-	// A node's move alone is a step of most daemons, and is far cheaper than the
-	// others. Each also builds on the one before.
+	// A node's move alone is a step of most daemons, and is far cheaper than the others.
 	if s.daemon.AllowsParts() {
-		reached, scope := last, s.m.NewScope()
-		for _, actor := range s.inOrder {
-			reached = reached.Or(within.And(reached.Image(s.relation(actor, anyMove, diagram.Backward))))
-			scope.Retain(reached)
-		}
-		if s.daemon.MovesOne() || !reached.Equal(last) {
-			return reached
+		last = s.bySingleMoves(last, within, diagram.Backward)
+		if s.daemon.MovesOne() || last.Equal(within) {
+			return last
 		}
 	}
 	return last.Or(within.And(s.before(last, anyone)))
 }
+
+// bySingleMoves adds to a part of a set some members that single moves connect with it, if there are any.
+func (s steps) bySingleMoves(part, within set, direction diagram.Direction) set {
+	reached, isWhole := part.Saturate(within, s.anyOneMove(direction), min(s.options.Memory/16, mostSaturated))
+	if isWhole {
+		return reached
+	}
+	// It may have used up its room before it came to the highest relations.
+	return reached.Or(within.And(reached.ImageOfAny(s.anyOneMove(direction))))
+}
+
+// mostSaturated is how many bytes of diagrams one pass may make. Tests change it.
+var mostSaturated int64 = 64 << 20
 
 // closedWithin returns the largest part of a set that no step leaves. The set is part of a closed one.
 func (s steps) closedWithin(name string, x, closed set) set {

@@ -25,6 +25,6 @@ func (s *Search) settled(region set) set {
 	if !s.isLayered() || len(s.failures) > 0 {
 		return region
 	}
-	endless, _ := s.fixpoint("checking the lower layers", s.assigned, steps{s, s.lower, s.own.daemon}.outlasting)
+	endless, _ := s.fixpoint("checking the lower layers", s.plausible, steps{s, s.lower, s.own.daemon}.outlasting)
 	return region.And(endless.Or(s.lower.moving.Not()))
 }

@@ -30,7 +30,7 @@ func (a *answer) worstMoves(withWalk bool) (int, []hop) {
 	for moves := 0; ; moves++ {
 		a.begin(fmt.Sprintf("%s, pass %d", a.stage("measuring moves"), moves+1))
 		these := a.own.climb(a.none, fewer)
-		x := a.region.And(these[len(these)-1][someMoved])
+		x := a.orNone(a.region.And(these[len(these)-1][someMoved]))
 		switch {
 		case x.IsEmpty() && withWalk:
 			return moves, a.walkOfMoves(lasting)
@@ -51,13 +51,6 @@ func (l ladder) handles(others []set) []diagram.Handle {
 		handles = append(handles, handlesOf(maps.Values(sets))...)
 	}
 	return handles
-}
-
-func (s steps) rest() part {
-	if s.daemon.MayRest(true) {
-		return stay
-	}
-	return stayIfDisabled
 }
 
 func (s steps) back(from set, node int, p part) set {

@@ -95,7 +95,7 @@ func TestWhatTheStoreCannotDoIsRefused(t *testing.T) {
 	_, err := invariants.Check(t.Context(), checktest.System("dfs", "path:2"), invariants.Options{Abstract: true, Resources: store})
 	checktest.WantError(t, err, "no abstraction")
 	_, err = invariants.Check(t.Context(), checktest.System("herman", "ring:3"), invariants.Options{Resources: store})
-	checktest.WantError(t, err, "coins")
+	checktest.WantError(t, err, "expected steps")
 }
 
 // Each script fails in one configuration of 1,296 or fewer, which the samples will hardly meet.

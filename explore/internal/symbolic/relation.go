@@ -10,6 +10,7 @@ import (
 type relations struct {
 	actors []actor
 	moving set // where some node is enabled
+	clustering
 	// These are made when they are needed.
 	unions   map[diagram.Direction]*diagram.Union // of the actors' moves
 	lastRead []int                                // see lastReaders
@@ -56,6 +57,24 @@ const (
 	moveIfEnabled
 )
 
+func (p part) isProcess() bool { return p >= 0 }
+
+// rest is the part of a node that the daemon leaves alone.
+func (s steps) rest() part {
+	if s.daemon.MayRest(true) {
+		return stay
+	}
+	return stayIfDisabled
+}
+
+// either is the part of a node that moves or rests, as the daemon likes.
+func (s steps) either() part {
+	if s.daemon.MayRest(true) {
+		return moveOrStay
+	}
+	return moveIfEnabled
+}
+
 // pairs returns a part of an actor as a set of pairs.
 func (s *Search) pairs(n *actor, p part) set {
 	switch p {
@@ -70,11 +89,15 @@ func (s *Search) pairs(n *actor, p part) set {
 	case moveIfEnabled:
 		return n.moves.Or(s.pairs(n, stayIfDisabled))
 	}
-	return s.processes[p].moves
+	return n.moves.And(s.processes[p].moves) // the actor may be a cluster
 }
 
 func (s steps) relation(actor int, p part, direction diagram.Direction) *diagram.Relation {
-	n, key := &s.actors[actor], relationKey{p, direction}
+	return s.relationOf(&s.actors[actor], p, direction)
+}
+
+func (s *Search) relationOf(n *actor, p part, direction diagram.Direction) *diagram.Relation {
+	key := relationKey{p, direction}
 	if n.relations[key] == nil {
 		pairs := s.pairs(n, p)
 		s.m.Do(func() { n.relations[key] = s.m.NewRelation(pairs.Node(), n.variables, direction) })

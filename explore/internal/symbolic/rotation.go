@@ -126,16 +126,11 @@ func (s steps) outlastingSlice(slice set, r *rotation) set {
 }
 
 // inSlice reports whether a configuration is in the set that a slice stands for.
-func (s *Search) inSlice(slice set, r *rotation, c *model.Config) bool {
-	if r == nil {
-		return s.has(slice, c)
-	}
-	digits := s.order.Digits(c)
-	back := r.k - digits(2*r.pivot)
+func (s *Search) inSlice(slice set, r *rotation, digits []int) bool {
 	return slice.Has(func(level int) int {
-		if r.turned[level] {
-			return (digits(level) + back) % r.k
+		if r != nil && r.turned[level] {
+			return (digits[level] + r.k - digits[2*r.pivot]) % r.k
 		}
-		return digits(level)
+		return digits[level]
 	})
 }

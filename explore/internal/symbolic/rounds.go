@@ -54,7 +54,7 @@ func (s *Search) awaiting() *relations {
 	for at, who := range s.who {
 		var flags []int
 		for _, p := range who.Processes {
-			flags = append(flags, s.order.Flags[p])
+			flags = append(flags, s.flags[p])
 		}
 		own, moves := &s.own.actors[at], s.none
 		for i, p := range who.Processes {
@@ -69,9 +69,11 @@ func (s *Search) awaiting() *relations {
 }
 
 // isZero returns the set in which a level has the digit 0.
-func (s *Search) isZero(level int) set {
+func (s *Search) isZero(level int) set { return s.hasDigit(level, 0) }
+
+func (s *Search) hasDigit(level, wanted int) set {
 	return s.m.Make(func() diagram.Node {
-		return s.m.Variable(level, func(digit int) diagram.Node { return diagram.Bool(digit == 0) })
+		return s.m.Variable(level, func(digit int) diagram.Node { return diagram.Bool(digit == wanted) })
 	})
 }
 
@@ -80,7 +82,7 @@ func (s *Search) excuse(x set) set {
 	scope := s.m.NewScope()
 	for _, actor := range s.inOrder {
 		for _, p := range s.who[actor].Processes {
-			x = x.Or(x.Restrict(2*s.order.Flags[p], 0).Diff(s.processes[p].enabled))
+			x = x.Or(x.Restrict(2*s.flags[p], 0).Diff(s.processes[p].enabled))
 			scope.Retain(x)
 		}
 	}
@@ -89,7 +91,7 @@ func (s *Search) excuse(x set) set {
 
 // roundsEnd returns the members of a set, with the flags for which a round is over there.
 func (s *Search) roundsEnd(x set) set {
-	for p, flag := range s.order.Flags {
+	for p, flag := range s.flags {
 		x = x.Diff(s.processes[p].enabled.Diff(s.isZero(2 * flag)))
 	}
 	return x
@@ -98,7 +100,7 @@ func (s *Search) roundsEnd(x set) set {
 // outlastingARound returns the members of a set from which a round can be made within it. In each, some node is enabled.
 func (s steps) outlastingARound(x set) set {
 	rounds, _ := s.fixpoint("", s.roundsEnd(x), func(last set) set { return s.excuse(s.widenBackwards(last, x)) })
-	for _, flag := range s.order.Flags {
+	for _, flag := range s.flags {
 		rounds = rounds.Restrict(2*flag, 1)
 	}
 	return rounds

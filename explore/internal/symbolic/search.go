@@ -14,12 +14,14 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/learn"
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/mem"
+	"github.com/stabcheck/stabcheck/internal/permute"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/model"
@@ -38,14 +40,18 @@ type Search struct {
 	inOrder   []int    // the actors, as their nodes are in the diagrams
 	neighbors []uint64 // by node, as sets
 	order     *learn.Order
-	eval      *model.Evaluator
-	budget    *mem.Budget
-	m         *diagram.Manager
-	learner   *learn.Learner
+	// These are variables that are no part of a configuration. There is a flag for each process if rounds
+	// are wanted, and a pick for each node if the daemon's choice must be told apart from its outcome.
+	flags, picks []int
+	eval         *model.Evaluator
+	budget       *mem.Budget
+	m            *diagram.Manager
+	learner      *learn.Learner
 
 	none, all  set
 	assigned   set // the configurations whose constants are an assignment
-	universe   set // those that are covered
+	plausible  set // those, and some with equal identifiers; see identifiers.go
+	universe   set // the plausible ones that are covered
 	fromStarts *rings
 	legitimate set
 	isSettled  bool // that is known
@@ -59,6 +65,7 @@ type Search struct {
 	// those in which only the top one moves.
 	lower, frozen *relations
 	waiting       *relations // see awaiting
+	coins         *coins     // see tossing
 
 	convergence *answer // once that has been measured
 	checkpoints
@@ -83,13 +90,7 @@ func New(sys *model.System, o engine.Options) (*Search, error) {
 	if s.order, err = learn.NewOrder(sys); err != nil {
 		return nil, err
 	}
-	if o.Rounds {
-		var owners []int
-		for _, p := range s.table {
-			owners = append(owners, p.Node)
-		}
-		s.order.AddFlags(sys, owners)
-	}
+	s.addFlags()
 	for _, node := range s.order.Nodes {
 		for i, who := range s.who {
 			if who.Node == node {
@@ -100,6 +101,18 @@ func New(sys *model.System, o engine.Options) (*Search, error) {
 	return s, nil
 }
 
+func (s *Search) addFlags() {
+	var waiting, picking []int // the nodes that own them
+	for i := 0; i < len(s.table) && s.options.Rounds; i++ {
+		waiting = append(waiting, s.table[i].Node)
+	}
+	if d := s.options.Daemon; !d.MovesOne() && (s.sys.Protocol().Randomized || !d.BarsNobody()) {
+		picking = permute.Identity(s.sys.Network().Nodes())
+	}
+	added := s.order.AddFlags(s.sys, slices.Concat(waiting, picking))
+	s.flags, s.picks = added[:len(waiting)], added[len(waiting):]
+}
+
 // Refusal returns the error that New would.
 func Refusal(sys *model.System, o engine.Options) error {
 	switch nodes := sys.Network().Nodes(); {
@@ -108,8 +121,6 @@ func Refusal(sys *model.System, o engine.Options) error {
 	case listsInitials(sys, o) && sys.CountAssignments().Cmp(big.NewInt(maxInitials)) > 0:
 		const tooMany = "%w: the symbolic store lists the initial configurations of at most %s assignments; try --given"
 		return fmt.Errorf(tooMany, fault.ErrTooLarge, words.Count(int64(maxInitials)))
-	case sys.Protocol().Randomized:
-		return errors.New("the symbolic store cannot toss coins; try --store auto")
 	case nodes > maxNodes:
 		const tooMany = "%w: the network has %d nodes, and an exhaustive check takes at most %d; try check hunt or check simulate"
 		return fmt.Errorf(tooMany, fault.ErrTooLarge, nodes, maxNodes)

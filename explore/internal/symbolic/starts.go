@@ -15,7 +15,7 @@ func (s *Search) startsEverywhere() bool { return s.options.From == "all" && s.s
 
 // cover finds the starts, and makes what they reach the universe. It returns [engine.Survey.Unstruck].
 func (s *Search) cover() (unstruck *model.Config) {
-	starts := s.assigned
+	starts := s.plausible
 	if s.options.From == "initial" {
 		starts = s.initials()
 	}
@@ -23,11 +23,11 @@ func (s *Search) cover() (unstruck *model.Config) {
 	fail(err)
 	if faults >= 0 {
 		legitimate := s.toStrike()
-		barren := s.assigned.Diff(legitimate.Project(s.isConstant))
+		barren := s.orNone(s.plausible.Diff(legitimate.Project(s.isConstant)))
 		if !barren.IsEmpty() { // an assignment with no start anywhere adds nothing
 			barren = s.predicate("starts", barren, s.sys.Starts())
 		}
-		if !barren.IsEmpty() {
+		if !s.isVacant(barren) {
 			unstruck = s.least(barren)
 		}
 		starts = s.strike(legitimate, faults)
@@ -80,13 +80,13 @@ func (s *Search) toStrike() set {
 	s.begin("learning legitimacy")
 	p := s.sys.Protocol()
 	if !p.Eventually {
-		return s.predicate("legitimacy", s.assigned, p.Legitimate)
+		return s.predicate("legitimacy", s.plausible, p.Legitimate)
 	}
 	var sources set
 	if p.Initial != nil {
 		sources = s.initials()
 	} else {
-		sources = s.predicate("legitimacy", s.assigned, p.Legitimate)
+		sources = s.predicate("legitimacy", s.plausible, p.Legitimate)
 	}
 	reached := s.reachSafely("listing starts", sources)
 	return s.own.closedWithin("listing starts, the closed ones", s.predicate("legitimacy", reached, p.Legitimate), reached)

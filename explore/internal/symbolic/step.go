@@ -52,15 +52,19 @@ func (s *Search) PathTo(ctx context.Context, w *engine.Witness) (path *engine.Pa
 	return path, err
 }
 
-func (s *Search) pathOf(walk []hop, loop int) *engine.Path {
+func (s *Search) isLegitimate(c *model.Config) bool {
 	if !s.isSettled && s.options.Omit == engine.OmitSurvey {
 		s.settle(s.satisfying())
 	}
+	return s.has(s.legitimate, c)
+}
+
+func (s *Search) pathOf(walk []hop, loop int) *engine.Path {
 	path := &engine.Path{Loop: loop}
 	for _, h := range walk {
-		step := engine.Step{Config: h.config, Legitimate: s.has(s.legitimate, h.config)}
+		step := engine.Step{Config: h.config, Legitimate: s.isLegitimate(h.config)}
 		for _, m := range h.moves {
-			step.Movers = append(step.Movers, engine.Mover{Node: m.node, Actions: m.Actions, Read: m.Read, Meets: m.Meets})
+			step.Movers = append(step.Movers, engine.MoverOf(m.node, m.Move))
 		}
 		path.Steps = append(path.Steps, step)
 	}
@@ -116,7 +120,7 @@ func (s *Search) digitsAfter(c *model.Config, awaited []bool, moved int) func(le
 		return digits
 	}
 	return func(level int) int {
-		if p := slices.Index(s.order.Flags, level/2); p >= 0 && p != moved && awaited[p] {
+		if p := slices.Index(s.flags, level/2); p >= 0 && p != moved && awaited[p] {
 			return 1
 		}
 		return digits(level)

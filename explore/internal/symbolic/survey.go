@@ -109,7 +109,7 @@ func (s *Search) predicate(what string, within set, p model.Predicate) set {
 func (s *Search) leavingStep(w **engine.Witness, x set) {
 	s.begin("checking closure")
 	defer s.m.NewScope().Retain()
-	if !x.And(s.own.moving).IsEmpty() {
+	if !s.isVacant(x.And(s.own.moving)) {
 		s.stepWitness(w, s.own.pairsFrom(x).Diff(x.Shift()))
 	}
 }
@@ -141,7 +141,7 @@ func (s *Search) claims(survey *engine.Survey) {
 func (s *Search) breakingSteps(rule model.StepRule, from set) set {
 	pairs := s.own.pairsFrom(from)
 	holds, fails := s.condition(func() learn.Condition { return s.learner.StepRule(pairs.Node(), rule) })
-	if !fails.IsEmpty() {
+	if !s.isVacant(fails) {
 		w := s.first(fails, true, 0)
 		_, err := s.eval.On(rule.Name, s.configOf(w.State), func(c *model.Config) bool { return rule.Holds(c, s.configOf(w.Next)) })
 		fail(err)
@@ -158,7 +158,7 @@ func (s *Search) stepWitness(w **engine.Witness, pairs set) { s.keepNearer(w, pa
 
 func (s *Search) keepNearer(w **engine.Witness, x set, isPairs bool) {
 	old := *w
-	if x.IsEmpty() || old != nil && old.Depth == 0 {
+	if old != nil && old.Depth == 0 || s.isVacant(x) {
 		return
 	}
 	if s.startsEverywhere() {
@@ -175,10 +175,7 @@ func (s *Search) keepNearer(w **engine.Witness, x set, isPairs bool) {
 
 // first returns a set's first member, as a digit for each variable.
 func (s *Search) first(x set, isPairs bool, depth int) *engine.Witness {
-	if x.IsEmpty() {
-		fail(engine.ErrNoPath)
-	}
-	digits, w := s.m.Least(x.Node()), &engine.Witness{Depth: depth, State: []uint64{}, Next: []uint64{}}
+	digits, w := s.leastDigits(x), &engine.Witness{Depth: depth, State: []uint64{}, Next: []uint64{}}
 	for i := range s.order.Variables {
 		w.State = append(w.State, uint64(digits[2*i]))
 		w.Next = append(w.Next, uint64(digits[2*i+1]))
@@ -195,8 +192,4 @@ func (s *Search) configOf(digits []uint64) *model.Config {
 		c.Set(v.Node, v.Var, v.Values[digits[i]])
 	}
 	return c
-}
-
-func (s *Search) least(x set) *model.Config {
-	return s.order.Fill(s.sys.NewConfig(), s.m.Least(x.Node()))
 }

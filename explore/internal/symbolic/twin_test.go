@@ -14,7 +14,7 @@ import (
 )
 
 // Package invariants compares this store with the naive checker. These tests add
-// what its protocols lack: layers, lists of checks, rotations, and a collector that runs.
+// what its protocols lack: layers, lists of checks, rotations, equal identifiers, and a collector that runs.
 
 // randomLayer adds a variable, with rules that mostly lower it and read those of below too.
 func randomLayer(p *model.Protocol, r *rand.Rand, name string, below ...model.Var) model.Var {
@@ -76,7 +76,59 @@ func randomClocks(seed uint64) (*model.System, invariants.Options) {
 
 var daemons = checktest.Daemons()
 
+// randomRivals has identifiers, which it compares or uses as numbers. In some, a tie would fail or loop.
+func randomRivals(seed uint64) (*model.System, invariants.Options) {
+	r := rand.New(rand.NewPCG(seed, 7))
+	g := checktest.Must(scenarios.Network([]string{"path:3", "path:4", "star:4", "ring:4"}[r.IntN(4)], 0))
+	p := &model.Protocol{Name: "rivals", Randomized: r.IntN(3) == 0, Silent: r.IntN(2) == 0}
+	id, x := p.Distinct(p.Int("id", 0, g.Nodes()-1)), p.Int("x", 0, 1+r.IntN(2))
+	tieFails, tieSpins, spinner := r.IntN(2) == 0, r.IntN(2) == 0, r.IntN(3*g.Nodes())
+	hasTie := func(v model.View) bool { return v.Degree() > 1 && v.Neighbor(0).Get(id) == v.Neighbor(1).Get(id) }
+	isOutranked := func(v model.View) bool {
+		return v.Any(func(u model.Neighbor) bool { return u.Get(x) == v.Get(x) && u.Get(id) > v.Get(id) })
+	}
+	p.Actions = []model.Action{{
+		Name: "yield",
+		Guard: func(v model.View) bool {
+			if tieFails && hasTie(v) {
+				panic("two neighbours have one identifier")
+			}
+			return isOutranked(v) || tieSpins && hasTie(v) || v.Get(id) == spinner && v.Get(x) == 0
+		},
+		Apply: func(v model.View, u *model.Update) {
+			step := func(by int) { u.Set(x, (v.Get(x)+by)%(2+int(seed%2)*v.Get(x)/2)) }
+			if p.Randomized {
+				u.Choose(1+int(seed%2), func(i int) { u.Toss([]int{1, 2}, func(side int) { step(side + i) }) })
+			} else {
+				step(1)
+			}
+		},
+	}}
+	p.Legitimate, p.Eventually = model.AllNodes(func(v model.View) bool { return !isOutranked(v) }), r.IntN(4) == 0
+	p.Invariants = []model.Invariant{{Name: "untied", Holds: model.AllNodes(func(v model.View) bool { return !hasTie(v) }), FromStart: true}}
+	o := invariants.Options{
+		Daemon: daemons[r.IntN(len(daemons))], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
+		From: []string{"all", "all", "faults:1"}[r.IntN(3)], Rounds: r.IntN(2) == 0,
+	}
+	if p.Randomized {
+		o.Only = []string{"convergence", "untied"}
+	}
+	return checktest.Must(model.Bind(p, g)), o
+}
+
+// randomCase asks every fourth time for convergence alone, which takes no worst steps.
 func randomCase(seed uint64) (*model.System, invariants.Options) {
+	sys, o := randomProtocol(seed)
+	if seed/5%4 == 3 {
+		o.Only, o.Rounds = []string{"convergence"}, false
+	}
+	return sys, o
+}
+
+func randomProtocol(seed uint64) (*model.System, invariants.Options) {
+	if seed%5 == 4 {
+		return randomRivals(seed / 5)
+	}
 	if seed%3 == 2 {
 		return randomClocks(seed / 3)
 	}
@@ -132,7 +184,7 @@ func TestLayersAndRotationsAgreeWithAnExplicitStore(t *testing.T) {
 		for seed := range uint64(400) {
 			sys, o := randomCase(seed)
 			o.Store = "dense"
-			if !sys.Starts().IsEmpty() {
+			if !sys.Starts().IsEmpty() || o.From == "faults:1" {
 				o.Store = "memory"
 			}
 			want := checktest.Check(t, sys, o)

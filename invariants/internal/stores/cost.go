@@ -3,7 +3,9 @@ package stores
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 
+	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/invariants/internal/claims"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -27,6 +29,9 @@ const (
 	leastPerTables, mostPerTables = 1 << 13, 1 << 16
 	tablesPerState                = 16
 
+	// With fewer states than this, a look at the choices of some would take a good part of the search.
+	worthSampling = 1 << 16
+
 	mostWork = 1 << 62
 )
 
@@ -44,13 +49,54 @@ func (c Check) tryingWork() uint64 {
 	boundsMoves := claims.AnyBound(p, func(b model.Bounds) bool { return b.Moves != nil })
 	if c.Options.Rounds {
 		perState *= roundsFactor
-	} else if p.Eventually || len(p.Recurrences) > 0 || boundsMoves && !c.daemon().MovesOne() {
+	} else if p.Eventually || p.Randomized || len(p.Recurrences) > 0 || boundsMoves && !c.daemon().MovesOne() {
 		perState *= analysisFactor
 	}
 	perState *= float64(1 + len(p.Lemmas))
 	states, assignments := float(c.Sys.Size()), float(c.Sys.CountAssignments())
+	if states >= worthSampling {
+		perState *= c.choiceFactor()
+	}
 	perAssignment := min(leastPerTables+tablesPerState*states/assignments, mostPerTables)
 	return uint64(min(states*perState+(assignments-1)*perAssignment, mostWork))
+}
+
+// choiceFactor estimates how many times as many steps there are as if no node had more than one move.
+func (c Check) choiceFactor() float64 {
+	const samples = 8
+	d, random := c.daemon(), rand.New(rand.NewPCG(1, 3))
+	eval, steps, plainSteps := c.Sys.NewEvaluator(), 1.0, 1.0
+	for range samples {
+		sys := c.Sys.Draw(random)
+		config := sys.NewConfig()
+		sys.Scramble(config, sys.Vars(), random)
+		var moves, ones []float64
+		for node := range sys.Network().Nodes() {
+			own, _, _ := eval.Moves(config, node) // the search meets the same failure, if it is real
+			if len(own) > 0 {
+				moves, ones = append(moves, float64(len(own))), append(ones, 1)
+			}
+		}
+		steps += stepsOf(d, moves)
+		plainSteps += stepsOf(d, ones)
+	}
+	return steps / plainSteps
+}
+
+// stepsOf is about the number of steps, given each enabled node's number of moves.
+func stepsOf(d schedule.Daemon, moves []float64) float64 {
+	steps := 1.0
+	for _, n := range moves {
+		switch {
+		case d.MovesOne():
+			steps += n
+		case d.MayRest(true):
+			steps *= 1 + n
+		default:
+			steps *= n
+		}
+	}
+	return steps
 }
 
 func float(n *big.Int) float64 {

@@ -32,6 +32,8 @@ type Check struct {
 	Options explore.Options
 	// IsPart says that it is of one of many assignments, for which the diagrams have had their turn.
 	IsPart bool
+	// WeighsCoins says that it takes an expectation or a probability.
+	WeighsCoins bool
 }
 
 // A Plan says where a check runs. The zero value is the explicit stores.
@@ -91,6 +93,10 @@ func (c Check) explicitRefusal() error {
 }
 
 func (c Check) symbolicRefusal() error {
+	if c.WeighsCoins && c.Sys.Protocol().Randomized {
+		return errors.New("the symbolic store tells whether a probability is 1, and works out no other, nor any expected steps; " +
+			"try --store auto, or --only convergence")
+	}
 	c.Options.Store = Symbolic
 	return explore.Refusal(c.Sys, c.Options)
 }
