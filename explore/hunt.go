@@ -31,9 +31,11 @@ type HuntOptions struct {
 	Resources
 }
 
-// refusal names what no single execution can refute.
-func (o HuntOptions) refusal() error {
+// refusal names what a hunt cannot take.
+func (o HuntOptions) refusal(sys *model.System) error {
 	switch daemon, _ := schedule.Named(o.Daemon); {
+	case sys.Protocol().Byzantine != nil:
+		return errors.New("a hunt does not take Byzantine nodes; try check run or check simulate")
 	case daemon.Draws:
 		return fmt.Errorf("a hunt does not take --daemon %s; try --daemon central, which has the same steps, or check simulate", daemon.Name)
 	case o.Fairness == model.Global:
@@ -94,7 +96,7 @@ type Longest struct {
 // Hunt looks for one counterexample to what a system's protocol claims, on a network of any size. The end
 // of the context is no error. Use invariants.Hunt, which replays what this finds.
 func Hunt(ctx context.Context, sys *model.System, o HuntOptions) (*Hunted, error) {
-	if err := o.refusal(); err != nil {
+	if err := o.refusal(sys); err != nil {
 		return nil, err
 	}
 	r, err := hunt.Hunt(ctx, sys, hunt.Options{

@@ -116,6 +116,12 @@ func (o Options) resolved(sys *model.System) (engine.Options, error) {
 	if o.Abstract && !sys.Starts().IsEmpty() {
 		return engine.Options{}, errors.New("--abstract covers every configuration, so it does not go with starts")
 	}
+	if o.Fairness == model.Global && sys.Protocol().Byzantine != nil {
+		return engine.Options{}, errors.New("--fairness global would make the Byzantine nodes tell every lie; try --fairness strong")
+	}
+	if o.Store == "symbolic" && sys.Protocol().Byzantine != nil {
+		return engine.Options{}, errors.New("the symbolic store does not take Byzantine nodes; try --store auto")
+	}
 	if err := o.suitsMethod(daemon); err != nil {
 		return engine.Options{}, err
 	}

@@ -21,6 +21,9 @@ type PortProver struct{ prover reorder.Prover }
 // The work is counted, and is a fraction of that of searching so many networks.
 // The only error is that of the context.
 func (p *PortProver) AnyOrder(ctx context.Context, sys *model.System, from string, networks *big.Int) (bool, error) {
+	if sys.Protocol().Byzantine != nil { // the proof compares moves, and not where a node is surely enabled
+		return false, ctx.Err()
+	}
 	usesInitial := from != "" && from != "all"
 	return p.prover.AnyOrder(ctx, sys, usesInitial, networks)
 }

@@ -66,6 +66,8 @@ func (c *checker) admitsAbstraction() error {
 	case c.sys.Atomicity() == model.ReadWrite:
 		return errors.New("--abstract does not go with --atomicity read-write, whose legitimate configurations only a search " +
 			"of real values can find; " + try)
+	case p.Byzantine != nil:
+		return errors.New("--abstract does not go with Byzantine nodes; " + try)
 	case len(p.Stale) == 0:
 		return fmt.Errorf("protocol %s declares no stale variables, so --abstract has nothing to forget; %s", p.Name, try)
 	case !p.Silent || p.Eventually:

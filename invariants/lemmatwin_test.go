@@ -46,7 +46,7 @@ func (n *naive) claim(l *lemmaSpec, truth lemmaTruth, r *rand.Rand) lemmaCase {
 		return c
 	}
 	bound := func(measure string, claim **int, worst int, figure *int) {
-		if r.IntN(3) > 0 {
+		if r.IntN(3) > 0 || measure == "rounds" && n.shunsRounds {
 			return
 		}
 		*claim, *figure = near(r, worst), worst
@@ -58,7 +58,7 @@ func (n *naive) claim(l *lemmaSpec, truth lemmaTruth, r *rand.Rand) lemmaCase {
 	bound("steps", &l.bounds.Steps, truth.steps, &c.want.Steps)
 	bound("moves", &l.bounds.Moves, truth.moves, &c.want.Moves)
 	bound("rounds", &l.bounds.Rounds, truth.rounds, &c.want.Rounds)
-	if n.coins && r.IntN(2) == 0 {
+	if n.tosses() && r.IntN(2) == 0 {
 		c.expected, l.bounds.ExpectedSteps = n.expectedTo(truth), new(3.0)
 		if c.expected != nil {
 			value, _ := c.expected.Float64()
@@ -140,14 +140,17 @@ func randomLemmas(seed uint64) (*naive, invariants.Options, []lemmaCase) {
 		s.starting = s.randomCondition(r)
 	}
 	n := newNaive(s, string(o.Daemon))
-	var cases []lemmaCase
+	return n, o, n.addLemmas(o, r)
+}
+
+func (n *naive) addLemmas(o invariants.Options, r *rand.Rand) (cases []lemmaCase) {
 	for range 3 {
-		l := lemmaSpec{then: s.randomCondition(r), stays: r.IntN(2) == 0}
-		l.given = []*condition{nil, l.then, s.randomCondition(r), s.randomCondition(r)}[r.IntN(4)]
+		l := lemmaSpec{then: n.randomCondition(r), stays: r.IntN(2) == 0}
+		l.given = []*condition{nil, l.then, n.randomCondition(r), n.randomCondition(r)}[r.IntN(4)]
 		cases = append(cases, n.claim(&l, n.truthOf(l, o.From, string(o.Fairness)), r))
-		s.lemmas = append(s.lemmas, l)
+		n.lemmas = append(n.lemmas, l)
 	}
-	return n, o, cases
+	return cases
 }
 
 func TestStartsAndLemmasAgreeWithTheNaiveChecker(t *testing.T) {
@@ -201,8 +204,14 @@ func (n *naive) compareAll(t *testing.T, o invariants.Options, cases []lemmaCase
 	where := fmt.Sprintf("%s, %s, from %s, %s store", o.Daemon, o.Fairness, o.From, o.Store)
 	kinds = n.compareLemmas(t, where, cases, got)
 	var want answer
-	if n.coins {
-		want, _, _ = n.checkWithCoins(o.From, string(o.Fairness), false)
+	if n.tosses() {
+		var expected *big.Rat
+		want, expected, _ = n.checkWithCoins(o.From, string(o.Fairness), false)
+		if expected != nil {
+			wantWithin(t, expected, got.ExpectedStepsBounds)
+		} else if got.WorstExpectedSteps != nil {
+			t.Fatalf("%s: the expected steps are not finite, and not %v", where, *got.WorstExpectedSteps)
+		}
 	} else {
 		want = n.check(o.From, string(o.Fairness), false)
 	}

@@ -2,6 +2,7 @@ package invariants_test
 
 import (
 	"fmt"
+	"math/bits"
 	"math/rand/v2"
 	"testing"
 
@@ -98,7 +99,8 @@ func (n *naive) visitMeetings(c config) {
 			}
 		}
 	}
-	n.legitimate[c] = n.isLegitimate(func(node int) sight { return n.sight(c, node) }, n.enabled[c])
+	n.mayMove[c] = bits.OnesCount(uint(n.enabled[c]))
+	n.legitimate[c] = n.isLegitimate(n.sights(c), n.mayMove[c])
 	for _, a := range n.arcs[c] {
 		n.visit(a.to)
 	}

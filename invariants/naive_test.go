@@ -12,7 +12,8 @@ type naive struct {
 	*spec
 	daemon, fairness string
 	arcs             graph[config]
-	enabled          map[config]int      // a set of processes
+	enabled          map[config]int      // a set of processes, which are surely enabled
+	mayMove          map[config]int      // how many nodes or pairs have a move
 	fired            map[config][]string // for each node, the actions that it could fire
 	assignments      []config            // of the constants, with all else zero
 	legitimate       map[config]bool
@@ -30,8 +31,12 @@ type graph[V comparable] map[V][]arc[V]
 // sight has the true values. With copied, look has those that a node has read.
 func (n *naive) sight(c config, node int) sight { return n.look(c, node, false) }
 
+func (n *naive) sights(c config) func(node int) sight {
+	return func(node int) sight { return n.sight(c, node) }
+}
+
 func (n *naive) look(c config, node int, copied bool) sight {
-	return sight{len(n.ports[node]), node == 0, func(port, x int) int {
+	return sight{degree: len(n.ports[node]), root: node == 0, isFaulty: c[node][faulty] == 1, read: func(port, x int) int {
 		if port < 0 {
 			return int(c[node][x])
 		}
@@ -100,6 +105,10 @@ func (n *naive) actions(c config, node int, copied bool) (results []option) {
 }
 
 func (n *naive) moves(c config, node int) []option {
+	if n.byzantine != nil {
+		results, _ := n.amongLiars(c, node)
+		return results
+	}
 	results := n.actions(c, node, n.readWrite)
 	for port := 0; n.readWrite && port < len(n.ports[node]); port++ {
 		if values := n.afterRead(c, node, port); values != c[node] {
@@ -109,15 +118,15 @@ func (n *naive) moves(c config, node int) []option {
 	return results
 }
 
-// allows is given the nodes that move, and those that could.
+// allows is given the nodes that move, and those that are surely enabled.
 func (n *naive) allows(moving, enabled int) bool {
 	switch n.daemon {
 	case "distributed":
 		return true
-	case "central":
+	case "central", "uniform":
 		return bits.OnesCount(uint(moving)) == 1
 	case "synchronous":
-		return moving == enabled
+		return enabled&^moving == 0
 	case "locally-central":
 		for node, row := range n.ports {
 			if moving>>node&1 == 1 && slices.ContainsFunc(row, func(u int) bool { return moving>>u&1 == 1 }) {
@@ -144,9 +153,11 @@ func (n *naive) visit(c config) {
 	steps, processes, nodes, truly := []step{{arc: arc[config]{to: c}}}, 0, 0, 0
 	var fired []string
 	for node := range n.ports {
-		before, first := steps, len(fired)
+		before, first, isSure := steps, len(fired), n.isSure(c, node)
 		for _, m := range n.moves(c, node) {
-			processes, nodes = processes|1<<m.process, nodes|1<<node
+			if isSure {
+				processes, nodes = processes|1<<m.process, nodes|1<<node
+			}
 			if !slices.Contains(fired[first:], m.action) {
 				fired = append(fired, m.action)
 			}
@@ -155,16 +166,20 @@ func (n *naive) visit(c config) {
 				steps = append(steps, s)
 			}
 		}
-		truly += min(len(n.actions(c, node, false)), 1)
+		if n.readWrite {
+			truly += min(len(n.actions(c, node, false)), 1)
+		} else {
+			truly += min(len(fired)-first, 1)
+		}
 	}
-	n.enabled[c], n.fired[c], n.arcs[c] = processes, fired, nil
+	n.enabled[c], n.mayMove[c], n.fired[c], n.arcs[c] = processes, truly, fired, nil
 	for _, s := range steps[1:] {
 		if n.allows(s.nodes, nodes) {
 			n.arcs[c] = append(n.arcs[c], s.arc)
 			n.visit(s.to)
 		}
 	}
-	n.legitimate[c] = n.isLegitimate(func(node int) sight { return n.sight(c, node) }, truly)
+	n.legitimate[c] = n.isLegitimate(n.sights(c), truly)
 }
 
 // vary returns each configuration with each of so many changes.
@@ -189,6 +204,13 @@ func (s *spec) counts(node int) []int {
 
 // strike gives a node's variables and copies all their values.
 func (n *naive) strike(configs []config, node int) []config {
+	isCorrect := func(c config) bool { return c[node][faulty] == 0 }
+	stateless := slices.DeleteFunc(slices.Clone(configs), isCorrect)
+	correct := slices.DeleteFunc(slices.Clone(configs), func(c config) bool { return !isCorrect(c) })
+	return append(n.varyNode(correct, node), stateless...)
+}
+
+func (n *naive) varyNode(configs []config, node int) []config {
 	for x, count := range n.counts(node) {
 		configs = vary(configs, count, func(c *config, value int8) { c[node][x] = value })
 	}
@@ -217,7 +239,7 @@ func (s *spec) assign() []config {
 			}
 		}
 	}
-	return all
+	return s.withLiars(all)
 }
 
 func (n *naive) all() []config {
@@ -231,6 +253,7 @@ func (n *naive) all() []config {
 // newNaive builds the graph of all configurations.
 func newNaive(s *spec, daemon string) *naive {
 	n := &naive{spec: s, daemon: daemon, arcs: graph[config]{}, enabled: map[config]int{}, legitimate: map[config]bool{}, fired: map[config][]string{}, assignments: s.assign()}
+	n.mayMove = map[config]int{}
 	for _, c := range n.all() {
 		n.visit(c)
 	}
@@ -260,7 +283,7 @@ func (n *naive) starts(from string) []config {
 func (n *naive) isUnstruck(from string) bool {
 	assignment := func(c config) config {
 		for node := range c {
-			c[node] = local{id: c[node][id], weights: c[node][weights]}
+			c[node] = local{id: c[node][id], weights: c[node][weights], faulty: c[node][faulty]}
 		}
 		return c
 	}
@@ -276,7 +299,9 @@ func (n *naive) offered(from string) (starts []config) {
 	if from == "initial" {
 		for _, c := range n.assignments {
 			for node := range n.ports {
-				copy(c[node][:], n.start[node][:id])
+				if c[node][faulty] == 0 {
+					copy(c[node][:], n.start[node][:id])
+				}
 			}
 			for node, row := range n.ports {
 				for port := 0; n.readWrite && port < len(row); port++ {

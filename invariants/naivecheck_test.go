@@ -77,6 +77,9 @@ func components[V comparable](g graph[V]) map[V]V {
 // hasFairCycle looks within a region. For strong fairness it tries every set of
 // processes as the ones that are enabled infinitely often.
 func (n *naive) hasFairCycle(reached map[config]int, inside func(config) bool) bool {
+	if n.fairness == "global" {
+		return len(n.closedSets(reached, inside)) > 0
+	}
 	everyone := n.everyone()
 	for allowed := everyone; allowed == everyone || allowed > 0 && n.fairness == "strong"; allowed-- {
 		g := graph[config]{}
@@ -101,6 +104,25 @@ func (n *naive) hasFairCycle(reached map[config]int, inside func(config) bool) b
 		}
 	}
 	return false
+}
+
+// closedSets returns the size of the set around each configuration of a region that occurs infinitely often in
+// some globally fair execution within it. Such a set has all that can follow its members, and they all lead to each other.
+func (n *naive) closedSets(reached map[config]int, inside func(config) bool) map[config]int {
+	leader, size, isOpen := components(n.arcs), map[config]int{}, map[config]bool{}
+	for c, out := range n.arcs {
+		_, isReached := reached[c]
+		leaves := slices.ContainsFunc(out, func(a arc[config]) bool { return leader[a.to] != leader[c] })
+		isOpen[leader[c]] = isOpen[leader[c]] || leaves || len(out) == 0 || !isReached || !inside(c)
+		size[leader[c]]++
+	}
+	sizes := map[config]int{}
+	for c := range n.arcs {
+		if !isOpen[leader[c]] {
+			sizes[c] = size[leader[c]]
+		}
+	}
+	return sizes
 }
 
 // worst measures the executions up to their first legitimate configuration.
@@ -195,7 +217,7 @@ func (n *naive) check(from, fairness string, rounds bool) answer {
 			a.Fired[action]++
 		}
 		for node := range n.ports {
-			if n.claims && (n.legitimate[c] || n.seed%2 == 0) && !n.invariant(n.sight(c, node)) {
+			if n.claims && (n.legitimate[c] || n.seed%2 == 0) && c[node][faulty] == 0 && !n.invariant(n.sight(c, node)) {
 				fail("invariant", depth)
 			}
 		}
@@ -206,7 +228,7 @@ func (n *naive) check(from, fairness string, rounds bool) answer {
 			if n.legitimate[c] && outside(step.to) {
 				fail("closure", depth+1)
 			}
-			if n.claims && (n.legitimate[c] || n.seed%3 > 0) && !n.obeys(n.sight(c, 0), n.sight(step.to, 0)) {
+			if n.claims && (n.legitimate[c] || n.seed%3 > 0) && !n.obeys(n.sights(c), n.sights(step.to)) {
 				fail("rule", depth+1)
 			}
 		}
@@ -229,9 +251,17 @@ func (n *naive) check(from, fairness string, rounds bool) answer {
 	return a
 }
 
+// misses is the test for where the recurrence does not hold at a node or, in a blind spec, at all of them together.
+func (n *naive) misses(node int) func(config) bool {
+	if n.blind {
+		return func(c config) bool { return !n.satisfies(&condition{allAtMost, 0}, c) }
+	}
+	return func(c config) bool { return !n.wanted(n.sight(c, node)) }
+}
+
 func (n *naive) recurs(reached map[config]int) bool {
 	for node := range n.ports {
-		misses := func(c config) bool { return !n.wanted(n.sight(c, node)) }
+		misses := n.misses(node)
 		for c := range reached {
 			if misses(c) && n.enabled[c] == 0 {
 				return false

@@ -3,6 +3,7 @@ package invariants_test
 import (
 	"maps"
 	"math/big"
+	"math/bits"
 	"slices"
 )
 
@@ -25,6 +26,9 @@ func addTo(sums map[config]*big.Rat, c config, a, b *big.Rat) {
 }
 
 func (n *naive) lotteries(c config) (allowed []lottery) {
+	if n.daemon == "uniform" {
+		return n.drawnLotteries(c)
+	}
 	if n.meets {
 		return singleLotteries(n.arcs[c])
 	}
@@ -50,7 +54,10 @@ func (n *naive) lotteries(c config) (allowed []lottery) {
 				}
 				all = append(all, next)
 			}
-			options, enabled = options[sides:], enabled|1<<node
+			options = options[sides:]
+			if n.isSure(c, node) {
+				enabled |= 1 << node
+			}
 		}
 	}
 	for _, p := range all[1:] {
@@ -59,6 +66,36 @@ func (n *naive) lotteries(c config) (allowed []lottery) {
 		}
 	}
 	return allowed
+}
+
+// drawnLotteries has the daemon say beforehand what each process is to do, should the lot fall on it.
+func (n *naive) drawnLotteries(c config) []lottery {
+	if n.enabled[c] == 0 {
+		return nil
+	}
+	singles, processes := singleLotteries(n.arcs[c]), bits.OnesCount(uint(n.everyone()))
+	plans, share := []lottery{{n.enabled[c], map[config]*big.Rat{}}}, big.NewRat(1, int64(processes))
+	for process := range processes {
+		choices := slices.DeleteFunc(slices.Clone(singles), func(l lottery) bool { return l.movers != 1<<process })
+		if len(choices) == 0 {
+			choices = []lottery{{chances: map[config]*big.Rat{c: big.NewRat(1, 1)}}}
+		}
+		var longer []lottery
+		for _, plan := range plans {
+			for _, choice := range choices {
+				next := lottery{plan.movers, map[config]*big.Rat{}}
+				for to, chance := range plan.chances {
+					addTo(next.chances, to, chance, big.NewRat(1, 1))
+				}
+				for to, chance := range choice.chances {
+					addTo(next.chances, to, chance, share)
+				}
+				longer = append(longer, next)
+			}
+		}
+		plans = longer
+	}
+	return plans
 }
 
 // singleLotteries groups the arcs of single moves by their coins.
@@ -90,6 +127,13 @@ func (n *naive) game(reached map[config]int, inside func(config) bool) game {
 // traps returns the size of a fair trap around each configuration that is in one.
 // For strong fairness it tries every set of processes as those that are enabled.
 func (n *naive) traps(whole game, fairness string) map[config]int {
+	if fairness == "global" {
+		reached := map[config]int{}
+		for c := range whole {
+			reached[c] = 0
+		}
+		return n.closedSets(reached, func(config) bool { return true })
+	}
 	sizes, everyone := map[config]int{}, n.everyone()
 	for allowed := everyone; allowed == everyone || allowed > 0 && fairness == "strong"; allowed-- {
 		g := game{}
@@ -245,14 +289,14 @@ func (n *naive) checkWithCoins(from, fairness string, rounds bool) (a answer, ex
 	reached := n.reach(starts, always)
 	before = n.game(n.reach(starts, outside), outside)
 	ends := func(g game) bool {
-		return slices.ContainsFunc(slices.Collect(maps.Values(g)), func(choices []lottery) bool { return len(choices) == 0 })
+		return slices.ContainsFunc(slices.Collect(maps.Keys(g)), func(c config) bool { return n.enabled[c] == 0 })
 	}
 	a.Holds["convergence"] = !n.isUnstruck(from) && !ends(before) && len(n.traps(before, fairness)) == 0
 	if n.silent {
 		a.Holds["silence"] = len(n.traps(n.game(reached, always), fairness)) == 0
 	}
 	for node := 0; n.claims && node < len(n.ports); node++ {
-		g := n.game(reached, func(c config) bool { return !n.wanted(n.sight(c, node)) })
+		g := n.game(reached, n.misses(node))
 		a.Holds["recurrence"] = (node == 0 || a.Holds["recurrence"]) && !ends(g) && len(n.traps(g, fairness)) == 0
 	}
 	if !a.Holds["convergence"] {

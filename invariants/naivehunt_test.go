@@ -220,7 +220,7 @@ func (n *naive) stepsToBreak(property string, c config) int {
 	}
 	for _, a := range n.arcs[c] {
 		leaves := property == "closure" && n.legitimate[c] && !n.legitimate[a.to]
-		disobeys := property == "rule" && (n.legitimate[c] || n.seed%3 > 0) && !n.obeys(n.sight(c, 0), n.sight(a.to, 0))
+		disobeys := property == "rule" && (n.legitimate[c] || n.seed%3 > 0) && !n.obeys(n.sights(c), n.sights(a.to))
 		if leaves || disobeys {
 			return 1
 		}

@@ -40,6 +40,9 @@ func (s *spec) at(c *condition, v sight) bool {
 	case soManyLow:
 		return isLow(v)
 	}
+	if s.blind {
+		return s.dice(-9, c.number, v.read(-1, level), v.read(-1, spin)) < 80
+	}
 	return s.dice(-9, c.number, v.read(-1, level), v.read(0, spin), s.extras(v, 0)) < 80
 }
 
@@ -55,8 +58,12 @@ func (n *naive) satisfies(p *condition, c config) bool {
 	if p == nil {
 		return true
 	}
-	passing := 0
+	correct, passing := 0, 0
 	for node := range n.ports {
+		if c[node][faulty] == 1 {
+			continue
+		}
+		correct++
 		if n.at(p, n.sight(c, node)) {
 			passing++
 		}
@@ -65,15 +72,15 @@ func (n *naive) satisfies(p *condition, c config) bool {
 	case soManyLow:
 		return passing == p.number
 	case sumAtMost:
-		return n.isSumLow(p, func(node int) sight { return n.sight(c, node) })
+		return n.isSumLow(p, n.sights(c))
 	case atRest:
-		return n.enabled[c] == 0
+		return n.mayMove[c] == 0
 	}
-	return passing == len(n.ports)
+	return passing == correct
 }
 
 func (s *spec) predicate(c *condition, at *vars) model.Predicate {
-	local := func(v model.View) bool { return s.at(c, s.sightOf(at, v)) }
+	local := func(v model.View) bool { return s.at(c, s.judging(at, v)) }
 	switch {
 	case c == nil:
 		return model.Predicate{}
@@ -81,7 +88,7 @@ func (s *spec) predicate(c *condition, at *vars) model.Predicate {
 		return model.Exactly(c.number, local)
 	case c.kind == sumAtMost:
 		return model.Predicate{Whole: func(whole *model.Config) bool {
-			return s.isSumLow(c, func(node int) sight { return s.sightOf(at, whole.View(node)) })
+			return s.isSumLow(c, s.judgingAll(at, whole))
 		}}
 	case c.kind == atRest:
 		return model.Enabled(0)
@@ -117,6 +124,8 @@ type lemmaTruth struct {
 	steps, moves, rounds int            // -1 if there is no bound
 }
 
+func (n *naive) tosses() bool { return n.coins || n.daemon == "uniform" }
+
 func (n *naive) truthOf(l lemmaSpec, from, fairness string) lemmaTruth {
 	n.fairness = fairness
 	truth := lemmaTruth{goal: map[config]bool{}, steps: -1, moves: -1, rounds: -1}
@@ -135,7 +144,7 @@ func (n *naive) truthOf(l lemmaSpec, from, fairness string) lemmaTruth {
 	for c := range truth.region {
 		truth.ends = truth.ends || truth.isShort(c) && n.enabled[c] == 0
 	}
-	if n.coins {
+	if n.tosses() {
 		truth.loops = len(n.traps(n.game(truth.region, truth.isShort), fairness)) > 0
 	} else {
 		truth.loops = n.hasFairCycle(truth.region, truth.isShort)
@@ -191,6 +200,9 @@ func (n *naive) leastWithin(t lemmaTruth, steps int) *big.Rat {
 	for range steps {
 		next := map[config]*big.Rat{}
 		for c, choices := range g {
+			if n.enabled[c] == 0 { // so that the execution may end
+				continue
+			}
 			for _, l := range choices {
 				mean := new(big.Rat)
 				for to, chance := range l.chances {

@@ -28,8 +28,9 @@ type spec struct {
 	forever bool // legitimacy is "eventually, always"
 	initial bool // it declares its start
 	features
-	starting *condition // where executions begin, if not anywhere
-	lemmas   []lemmaSpec
+	starting    *condition // where executions begin, if not anywhere
+	lemmas      []lemmaSpec
+	shunsRounds bool // no lemma bounds them
 }
 
 // Features are what a protocol may use beyond plain variables.
@@ -44,6 +45,8 @@ type features struct {
 	coins     bool
 	readWrite bool
 	meets     bool // the rules are interactions; see meeting
+	blind     bool // no claim can tell the nodes' positions apart
+	byzantine *model.Byzantine
 	bounds    map[string]int
 }
 
@@ -52,9 +55,10 @@ const (
 	spin
 	marks // a bit for each port
 	id
-	weights // likewise
-	copies  // of level, spin and marks, for each of two ports
-	slots   = copies + 2*id
+	weights                 // likewise
+	copies                  // of level, spin and marks, for each of two ports
+	faulty  = copies + 2*id // 1 at a Byzantine node, whose variables are 0
+	slots   = faulty + 1
 
 	mostNodes = 6
 )
@@ -74,9 +78,10 @@ type rule struct {
 // sight is a node's view: read(-1, x) is its own x, and read(p, x) a neighbour's.
 // Of a neighbour's marks and weights, that gives the bit for the edge to it.
 type sight struct {
-	degree int
-	root   bool
-	read   func(port, x int) int
+	degree   int
+	root     bool
+	read     func(port, x int) int
+	isFaulty bool // which only a predicate is told
 }
 
 func randomSpec(seed uint64, nodes int) *spec {
@@ -195,9 +200,14 @@ func isLow(v sight) bool { return v.read(-1, level) == 0 }
 
 // isLegitimate is given the number of enabled nodes.
 func (s *spec) isLegitimate(at func(node int) sight, enabled int) bool {
-	low, sum := 0, 0
+	correct, low, sum := 0, 0, 0
 	for node := range s.ports {
-		if sum += at(node).read(-1, level); isLow(at(node)) {
+		if at(node).isFaulty {
+			continue
+		}
+		correct++
+		sum += at(node).read(-1, level)
+		if isLow(at(node)) {
 			low++
 		}
 	}
@@ -209,13 +219,32 @@ func (s *spec) isLegitimate(at func(node int) sight, enabled int) bool {
 	case 2:
 		return sum <= 1
 	}
-	return low == len(s.ports)
+	return low == correct
 }
 
-func (s *spec) invariant(v sight) bool { return s.dice(-1, v.read(-1, level), v.read(0, spin)) < 90 }
-func (s *spec) wanted(v sight) bool    { return isLow(v) || v.root }
-func (s *spec) obeys(before, after sight) bool {
-	return after.read(-1, level)+after.read(-1, spin) <= before.read(-1, level)+before.read(-1, spin)
+// judgedPort is the one through which predicates look.
+func (s *spec) judgedPort() int {
+	if s.blind {
+		return -1
+	}
+	return 0
+}
+
+func (s *spec) invariant(v sight) bool {
+	return s.dice(-1, v.read(-1, level), v.read(s.judgedPort(), spin)) < 90
+}
+
+func (s *spec) wanted(v sight) bool { return isLow(v) || v.root }
+
+// obeys is about the root or, if the spec is blind, about all nodes together.
+func (s *spec) obeys(before, after func(node int) sight) bool {
+	growth := 0
+	for node := range s.ports {
+		if node == 0 || s.blind {
+			growth += after(node).read(-1, level) + after(node).read(-1, spin) - before(node).read(-1, level) - before(node).read(-1, spin)
+		}
+	}
+	return growth <= 0
 }
 
 // stored returns the value that stands for a level or a spin.
@@ -237,7 +266,7 @@ func (s *spec) meant(stored int) int {
 type vars [copies]model.Var
 
 func (s *spec) sightOf(at *vars, v model.View) sight {
-	return sight{v.Degree(), v.IsRoot(), func(port, x int) (value int) {
+	return sight{degree: v.Degree(), root: v.IsRoot(), read: func(port, x int) (value int) {
 		switch {
 		case port < 0 && x == marks:
 			for p := range v.Degree() {
@@ -256,6 +285,24 @@ func (s *spec) sightOf(at *vars, v model.View) sight {
 		}
 		return value
 	}}
+}
+
+// judging is sightOf for a predicate, which takes a faulty node's variables to be 0.
+func (s *spec) judging(at *vars, v model.View) sight {
+	seen := s.sightOf(at, v)
+	read := seen.read
+	seen.isFaulty = v.IsFaulty()
+	seen.read = func(port, x int) int {
+		if x < id && (port < 0 && v.IsFaulty() || port >= 0 && v.Neighbor(port).IsFaulty()) {
+			return 0
+		}
+		return read(port, x)
+	}
+	return seen
+}
+
+func (s *spec) judgingAll(at *vars, c *model.Config) func(node int) sight {
+	return func(node int) sight { return s.judging(at, c.View(node)) }
 }
 
 func (s *spec) declare(p *model.Protocol) *vars {
@@ -303,6 +350,7 @@ func (s *spec) apply(i int, at *vars, v model.View, u *model.Update) {
 
 func (s *spec) bind(t testing.TB) *model.System {
 	p := &model.Protocol{Name: fmt.Sprint("random-", s.seed), Silent: s.silent, Eventually: s.forever, Randomized: s.coins}
+	p.Byzantine = s.byzantine
 	at := s.declare(p)
 	for measure, into := range map[string]**int{"steps": &p.Bounds.Steps, "moves": &p.Bounds.Moves, "rounds": &p.Bounds.Rounds} {
 		if most, ok := s.bounds[measure]; ok {
@@ -310,7 +358,7 @@ func (s *spec) bind(t testing.TB) *model.System {
 		}
 	}
 	local := func(f func(sight) bool) func(model.View) bool {
-		return func(v model.View) bool { return f(s.sightOf(at, v)) }
+		return func(v model.View) bool { return f(s.judging(at, v)) }
 	}
 	for i, r := range s.rules {
 		if s.meets {
@@ -319,7 +367,7 @@ func (s *spec) bind(t testing.TB) *model.System {
 		}
 		p.Actions = append(p.Actions, model.Action{
 			Name: fmt.Sprint("a", i), Priority: r.priority,
-			Guard: local(func(v sight) bool { return s.guard(i, v) }),
+			Guard: func(v model.View) bool { return s.guard(i, s.sightOf(at, v)) },
 			Apply: func(v model.View, u *model.Update) { s.apply(i, at, v, u) },
 		})
 	}
@@ -330,7 +378,7 @@ func (s *spec) bind(t testing.TB) *model.System {
 		p.Legitimate = model.Exactly(len(s.ports)-1, local(isLow))
 	case 2:
 		p.Legitimate.Whole = func(c *model.Config) bool {
-			return s.isLegitimate(func(node int) sight { return s.sightOf(at, c.View(node)) }, -1)
+			return s.isLegitimate(s.judgingAll(at, c), -1)
 		}
 	default:
 		p.Legitimate = model.AllNodes(local(isLow))
@@ -346,9 +394,12 @@ func (s *spec) bind(t testing.TB) *model.System {
 	if s.claims {
 		p.Invariants = []model.Invariant{{Name: "invariant", Holds: model.AllNodes(local(s.invariant)), FromStart: s.seed%2 == 0}}
 		p.StepRules = []model.StepRule{{Name: "rule", FromStart: s.seed%3 > 0, Holds: func(before, after *model.Config) bool {
-			return s.obeys(s.sightOf(at, before.View(0)), s.sightOf(at, after.View(0)))
+			return s.obeys(s.judgingAll(at, before), s.judgingAll(at, after))
 		}}}
 		p.Recurrences = []model.Recurrence{{Name: "recurrence", EachNode: local(s.wanted)}}
+		if s.blind {
+			p.Recurrences = []model.Recurrence{{Name: "recurrence", Holds: model.AllNodes(local(isLow))}}
+		}
 	}
 	s.addStartsAndLemmas(p, at)
 	g, err := model.NewNetwork(s.ports, nil)

@@ -35,7 +35,11 @@ func (l *lemmaCheck) refuteBy(f finding, path *explore.Path, finish func(*Trace)
 }
 
 func (l *lemmaCheck) showEnd(end *explore.Path) error {
-	return l.refuteBy(finding{l.claim.Name, Deadlock, "Deadlock: no node is enabled, and the goal is not met."}, end, nil)
+	summary := "Deadlock: no node is enabled, and the goal is not met."
+	if l.claim.Stays && l.sys.Protocol().Byzantine != nil {
+		summary = "Deadlock: no node is enabled, and the goal is not met for good."
+	}
+	return l.refuteBy(finding{l.claim.Name, Deadlock, summary}, end, nil)
 }
 
 func (l *lemmaCheck) showLoop(loop *explore.Path) error {

@@ -37,7 +37,7 @@ func (t *Trace) execution(unpinned *model.System) replay.Execution {
 		Daemon: t.Daemon, Fairness: t.Fairness, From: t.From, Property: t.Property, Kind: replay.Kind(t.Kind),
 		Length: t.Length, Loop: t.Loop, Trap: t.Trap, ExpectedSteps: t.ExpectedSteps,
 		GivenAt: t.GivenAt, Measure: t.Measure, Repeats: t.Repeats, Probability: t.Probability,
-		TrapOfMultisets: t.TrapOfMultisets, Unpinned: unpinned,
+		TrapOfMultisets: t.TrapOfMultisets, Unpinned: unpinned, Faulty: t.Faulty,
 	}
 	twins := func(moves []Move) (twins []replay.Move) {
 		for _, m := range moves {
@@ -46,7 +46,10 @@ func (t *Trace) execution(unpinned *model.System) replay.Execution {
 		return twins
 	}
 	for _, s := range t.States {
-		e.States = append(e.States, replay.State{Moves: twins(s.Moves), Values: s.Values, Enabled: twins(s.Enabled), Legitimate: s.Legitimate})
+		e.States = append(e.States, replay.State{
+			Moves: twins(s.Moves), Values: s.Values, Enabled: twins(s.Enabled), Legitimate: s.Legitimate,
+			Lies: retypeLies[replay.Lie](s.Lies), Disabling: retypeLies[replay.Lie](s.Disabling),
+		})
 	}
 	return e
 }

@@ -71,6 +71,7 @@ func TraceRun(ctx context.Context, sys *model.System, o explore.Simulation, run 
 	if t.Loop != nil {
 		t.Kind, t.Summary = Lasso, "Livelock: "+describeLoop(path, fairness)+", and no configuration on it is legitimate."
 	}
+	t.explainEnd()
 	if first > 0 {
 		t.Summary += fmt.Sprintf(" The run with the seed %d is here after %d steps.", o.Seed, first)
 	}

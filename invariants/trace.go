@@ -58,6 +58,8 @@ type Trace struct {
 	Repeats *[2]int `json:"repeats,omitempty"`
 	// Probability is set for a Start that breaks a claimed probability: it encloses the least from there.
 	Probability *[2]float64 `json:"probability_bounds,omitempty"`
+	// Faulty lists the Byzantine nodes. They have no state, and their variables in Values mean nothing.
+	Faulty []int `json:"faulty,omitempty"`
 	// Flaw is set for a Labelling.
 	Flaw *Flaw `json:"flaw,omitempty"`
 }
@@ -72,6 +74,19 @@ type State struct {
 	// Enabled lists what the daemon can pick from here: each node, action and port once.
 	Enabled    []Move `json:"enabled,omitempty"`
 	Legitimate bool   `json:"legitimate"`
+	// Lies has what the movers were told, in the step that led here.
+	Lies []Lie `json:"lies,omitempty"`
+	// Disabling has, for each node that may move from here and is not surely enabled, lies that keep it from moving.
+	Disabling []Lie `json:"disabling_lies,omitempty"`
+}
+
+// A Lie is the value that a node reads in a variable of the faulty neighbour at a port.
+type Lie struct {
+	Node int `json:"node"`
+	Port int `json:"port"`
+	// Var is the name of one of Trace.Vars.
+	Var   string `json:"var"`
+	Value int    `json:"value"`
 }
 
 // A Move is one node firing an action.
@@ -140,6 +155,9 @@ func newTrace(sys *model.System, subject Subject, path *explore.Path) (*Trace, e
 			state.Moves = append(state.Moves, Move(replay.MoveOf(sys, m.Node, fired)))
 		}
 		t.States = append(t.States, state)
+	}
+	if sys.Protocol().Byzantine != nil {
+		return t, t.addLies(sys, path)
 	}
 	return t, nil
 }

@@ -33,6 +33,8 @@ func (t *Trace) Validate() error {
 		return errors.New("the trace's given_at is not one of its states, before any loop")
 	case t.Repeats != nil && !t.repeatsFit():
 		return errors.New("the trace's repeats are not two of a relapse's states, in order and from given_at on")
+	case slices.ContainsFunc(t.Faulty, func(node int) bool { return !isBelow(node, g.Nodes()) }):
+		return errors.New("the trace calls a node faulty that the network lacks")
 	case (t.Kind == Labelling) != (t.Flaw != nil):
 		return errors.New("only a labelling, and every labelling, has a flaw")
 	case t.Flaw != nil && !t.flawFits(g):
@@ -56,6 +58,9 @@ func (t *Trace) fits(rows [][]int, g *model.Network) bool {
 func (t *Trace) validateState(s State, g *model.Network) error {
 	if !t.fits(s.Values, g) {
 		return fmt.Errorf("does not give %d nodes %d values each", g.Nodes(), len(t.Vars))
+	}
+	if !t.liesFit(s, g) {
+		return errors.New("has a lie about a node, a port or a variable that the trace lacks")
 	}
 	for _, m := range slices.Concat(s.Moves, s.Enabled) {
 		if !isBelow(m.Node, g.Nodes()) {

@@ -30,6 +30,7 @@ func (c *checker) trace(f finding, path *explore.Path, from string, length *int)
 
 // confirmed returns a trace once it has replayed.
 func (c *checker) confirmed(t *Trace) (*Trace, error) {
+	t.explainEnd()
 	switch err := c.replayInHand(t); {
 	case explore.Unfinished(err):
 		return nil, err

@@ -46,6 +46,9 @@ func (s *System) Under(atomicity Atomicity) (*System, error) {
 		return s, nil
 	case s.proto.interacts():
 		return nil, fmt.Errorf("protocol %s has interactions, which are atomic, so it does not go with %s atomicity", s.proto.Name, wanted)
+	case s.proto.Byzantine != nil:
+		return nil, fmt.Errorf("protocol %s has Byzantine nodes, which lie anew in each step, so it does not go with %s atomicity",
+			s.proto.Name, wanted)
 	case wanted == Composite || s.forgotten >= 0:
 		return nil, errors.New("only a plain system can be given another atomicity")
 	}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"slices"
@@ -27,6 +28,7 @@ func Compose(name string, lower *Protocol, build func(upper *Protocol)) *Protoco
 		Name:         name,
 		Actions:      slices.Concat(lower.Actions, upper.Actions),
 		Interactions: slices.Concat(lower.Interactions, upper.Interactions), // for Bind to refuse
+		Byzantine:    cmp.Or(upper.Byzantine, lower.Byzantine),              // likewise
 		Legitimate:   lower.own(lower.Legitimate).And(upper.own(upper.Legitimate)),
 		Eventually:   lower.Eventually || upper.Eventually,
 		Silent:       lower.Silent && upper.Silent,

@@ -16,9 +16,11 @@ type Config struct {
 	values   []int
 	watch    func(node int, x Var)
 	lifted   *lift.Context
-	copied   bool // a node sees its copies in place of its neighbours' variables
-	isActing bool // it is shown to a guard or an effect
-	meets    int  // see Meet: 0, or one more than the port
+	memory   *memory // see Evaluator.Remember
+	liar     *liar   // nil unless it is shown to a node that may be lied to
+	copied   bool    // a node sees its copies in place of its neighbours' variables
+	isActing bool    // it is shown to a guard or an effect
+	meets    int     // see Meet: 0, or one more than the port
 }
 
 // NewConfig returns the configuration in which every variable has its least value.
@@ -104,9 +106,13 @@ func (c *Config) CopyFrom(d *Config) { copy(c.values, d.values) }
 func (c *Config) Equal(d *Config) bool { return slices.Equal(c.values, d.values) }
 
 func (c *Config) describeNode(node int) string {
+	if p := &c.sys.proto; p.Byzantine != nil && c.values[node*c.width+int(p.faulty)] != 0 {
+		return "{faulty}"
+	}
 	var parts []string
 	for x, d := range c.sys.proto.vars {
-		if d.input == nil && c.sys.exists(node, Var(x)) {
+		isMark := c.sys.proto.Byzantine != nil && Var(x) == c.sys.proto.faulty
+		if d.input == nil && !isMark && c.sys.exists(node, Var(x)) {
 			home, kept := c.sys.Home(node, Var(x))
 			parts = append(parts, d.Name+"="+d.Format(c.values[home*c.width+int(kept)]))
 		}

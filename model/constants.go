@@ -134,6 +134,9 @@ func (s *System) admits(c Constant, values []int) error {
 		}
 		holder[values[i]] = at
 	}
+	if s.hasTooManyLiars(c, values) {
+		return fmt.Errorf("%s marks too many nodes: at most %d may be faulty", c.Name, s.proto.Byzantine.Faults)
+	}
 	return nil
 }
 
@@ -156,6 +159,9 @@ func (s *System) pin(c Constant, values []int) {
 	s.proto.given[c.Name] = values
 	for i, at := range c.Places {
 		s.domains[at.Node*len(s.proto.vars)+int(at.Var)] = only(values[i])
+	}
+	if s.marksLiars(c) {
+		s.dropStates(values)
 	}
 }
 
@@ -189,6 +195,10 @@ func (s *System) freeConstants() []Constant {
 func (s *System) CountAssignments() *big.Int {
 	count := big.NewInt(1)
 	for _, c := range s.freeConstants() {
+		if s.marksLiars(c) {
+			count.Mul(count, s.countLiarSets())
+			continue
+		}
 		for i, at := range c.Places {
 			choices := s.Values(at.Node, at.Var).Len()
 			if c.Distinct {
@@ -230,7 +240,7 @@ func (s *System) Assignments() iter.Seq[*System] {
 					continue
 				}
 				values[k] = append(before, domain.At(i))
-				if !extend(k) {
+				if !s.hasTooManyLiars(free[k], values[k]) && !extend(k) {
 					return false
 				}
 			}
@@ -251,6 +261,9 @@ func (s *System) Draw(random *rand.Rand) *System {
 	pinned := s.pinnable()
 	for _, c := range free {
 		values, taken := []int{}, map[int]bool{}
+		if s.marksLiars(c) {
+			values = s.drawLiars(random)
+		}
 		for len(values) < len(c.Places) {
 			at := c.Places[len(values)]
 			domain := s.Values(at.Node, at.Var)

@@ -56,6 +56,7 @@ func (s *System) MoveName(actions uint64) string {
 // their failures into errors that say where. It serves one goroutine.
 type Evaluator struct {
 	sys     *System
+	memory  *memory // see Remember
 	update  Update
 	moves   []Move
 	enabled []candidate
@@ -81,7 +82,7 @@ func (s *System) NewEvaluator() *Evaluator {
 
 // Moves returns what a node can do, in the order of the actions. The moves are
 // valid until the next call. Sure says that the node is enabled; only in an
-// abstraction can a node have moves and not be sure.
+// abstraction, or beside a [Byzantine] node, can a node have moves and not be sure.
 func (e *Evaluator) Moves(c *Config, node int) (moves []Move, sure bool, err error) {
 	actions := e.sys.proto.Actions
 	defer func() {
@@ -112,6 +113,9 @@ func (e *Evaluator) Moves(c *Config, node int) (moves []Move, sure bool, err err
 		for i := range e.moves {
 			e.forget(&e.moves[i], node)
 		}
+	}
+	if sure && e.sys.proto.Byzantine != nil {
+		sure = e.sys.proto.honest.areSure(e.guards.View(node))
 	}
 	if e.sys.proto.copies != nil {
 		e.addReads(c, node)
@@ -147,6 +151,7 @@ func (e *Evaluator) running() string {
 func (e *Evaluator) begin(c *Config, node int) {
 	e.outer, e.inner = c, *c
 	e.inner.copied, e.inner.isActing = e.sys.proto.copies != nil, true
+	e.inner.memory = e.memory
 	e.guards = e.inner
 	if len(e.sys.proto.Stale) > 0 {
 		e.inner.watch = e.onRead
@@ -259,7 +264,9 @@ func (e *Evaluator) count(what string, c *Config, of func(View) bool) (n int, er
 	for node := range e.sys.net.Nodes() {
 		var ok bool
 		if of == nil {
-			_, ok, err = e.Moves(c, node)
+			var moves []Move
+			moves, _, err = e.Moves(c, node)
+			ok = len(moves) > 0
 		} else {
 			ok, err = e.At(what, c, node, of)
 		}

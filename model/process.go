@@ -57,7 +57,7 @@ func (s *System) ProcessTable() schedule.Table {
 			table[node] = schedule.Process{Node: node, Port: schedule.AllPorts, Reads: view, Writes: itself}
 		}
 	}
-	if s.forgotten >= 0 {
+	if s.forgotten >= 0 || s.proto.Byzantine != nil {
 		for i := range table {
 			table[i].Forced = schedule.WhereSure
 		}
@@ -69,7 +69,10 @@ func (s *System) ProcessTable() schedule.Table {
 // system. The empty name is [Distributed] or, with interactions, [Central].
 func (s *System) DaemonNamed(name Daemon) (Daemon, error) {
 	daemon, err := schedule.For(name, s.proto.interacts())
-	if daemon.Draws && s.Atomicity() == ReadWrite {
+	switch {
+	case daemon.Draws && s.proto.Byzantine != nil:
+		err = fmt.Errorf("the %s daemon does not go with Byzantine nodes; try --daemon %s or %s", daemon.Name, Central, Synchronous)
+	case daemon.Draws && s.Atomicity() == ReadWrite:
 		err = fmt.Errorf("the %s daemon draws a node or a pair of them, and so does not go with %s atomicity", daemon.Name, ReadWrite)
 	}
 	return Daemon(daemon.Name), err

@@ -10,6 +10,9 @@ type Protocol struct {
 	// protocol has an action of the same name for each.
 	Interactions []Interaction
 
+	// Byzantine, unless it is nil, lets some nodes lie.
+	Byzantine *Byzantine
+
 	// Legitimate is the set of configurations that the protocol converges to.
 	Legitimate Predicate
 	// Eventually says that Legitimate is not closed. The legitimate
@@ -59,6 +62,8 @@ type Protocol struct {
 	given   map[string][]int // the pinned constants
 	started map[string][]int // see System.StartingAt
 	copies  [][]Var          // under ReadWrite, by port and then original: the copy, or -1
+	faulty  Var              // with Byzantine nodes, the constant that marks them
+	honest  rules            // and the actions as they were declared
 }
 
 // Bounds claim that the worst cases, up to the first legitimate configuration,

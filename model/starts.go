@@ -64,7 +64,7 @@ func (s *System) admitsStart(name string, values []int) error {
 		return fmt.Errorf("%s is to start with %s, and the network needs %d", name, words.Plural(len(values), "value"), len(places))
 	}
 	for i, at := range places {
-		x, domain := s.Variable(at.Var), s.Values(at.Node, at.Var)
+		x, domain := s.Variable(at.Var), s.declaredAt(at.Node, at.Var)
 		if _, ok := domain.Index(values[i]); !ok {
 			const outside = "%s is to start at %s at node %s, outside its domain %s"
 			return fmt.Errorf(outside, x.Name, x.Format(values[i]), s.net.Name(at.Node), domain.Format(x))
@@ -98,7 +98,7 @@ func (s *System) Starts() Predicate {
 		for _, x := range slices.Sorted(maps.Keys(wanted)) {
 			pinned.Everywhere = append(pinned.Everywhere, Check{Node: func(v View) bool {
 				value, ok := wanted[x][v.node]
-				return !ok || v.c.Get(v.node, x) == value
+				return !ok || v.c.isFaulty(v.node) || v.c.Get(v.node, x) == value
 			}})
 		}
 	}

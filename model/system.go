@@ -19,13 +19,15 @@ type System struct {
 	proto     Protocol
 	net       *Network
 	domains   []Values // by node, then variable
+	declared  []Values // likewise, before any node was faulty; nil without Byzantine nodes
+	memory    *memory  // nil without those too
 	distances []int    // by node, from the root
 	origin    Origin
 	stale     []bool // by variable
 	// forgotten is the variable that says whether a node's stale variables are
 	// unknown. Only an abstraction has it; elsewhere it is -1.
 	forgotten Var
-	isPlain   bool // no variable has a value, or a copy, for each port
+	isPlain   bool // no variable has a value, or a copy, for each port, and nobody lies
 	// firstAtPort has, where each port is a process, that of each node's port 0.
 	firstAtPort []int
 }
@@ -45,6 +47,9 @@ func (s *System) bind() {
 		panic(err)
 	}
 	if err := s.proto.validate(); err != nil {
+		panic(err)
+	}
+	if err := s.proto.bindByzantine(); err != nil {
 		panic(err)
 	}
 	s.bindPorts()
@@ -73,6 +78,9 @@ func (s *System) bind() {
 			}
 		}
 	}
+	if s.proto.Byzantine != nil {
+		s.declared, s.memory = slices.Clone(s.domains), &memory{trees: map[question]*branch{}}
+	}
 	s.proto.given = maps.Clone(s.proto.given)
 	s.bindConstants()
 }
@@ -94,7 +102,7 @@ func (s *System) bindPorts() {
 	case ports != p.ports:
 		panic(errors.New("it has been placed on a network of another degree; bind the protocol as it was declared"))
 	}
-	s.isPlain = !hasPorts
+	s.isPlain = !hasPorts && p.Byzantine == nil
 	if p.copies != nil {
 		s.numberPorts(s.net.Nodes())
 	} else if p.interacts() {
@@ -169,6 +177,9 @@ func (s *System) Domain(node int, x Var) (lo, hi int) {
 
 // Size returns the number of configurations, over all assignments of the constants.
 func (s *System) Size() *big.Int {
+	if s.hasFreeLiars() {
+		return s.sizeWithFreeLiars()
+	}
 	size := s.CountAssignments()
 	for i, d := range s.domains {
 		if !s.proto.vars[i%len(s.proto.vars)].Role.IsConstant() {
@@ -187,6 +198,7 @@ func (s *System) Initial() (*Config, error) {
 	if err := attempt(func() { s.proto.Initial(c) }); err != nil {
 		return nil, fmt.Errorf("protocol %s: the initial configuration: %w", s.proto.Name, err)
 	}
+	c.clearFaulty()
 	for i, d := range s.domains {
 		if _, inside := d.Index(c.values[i]); !inside {
 			return nil, fmt.Errorf("protocol %s: the initial configuration gives node %s %s = %d, outside %s",

@@ -9,6 +9,8 @@ import (
 // maxAlternatives is the most choices and outcomes that one effect may offer.
 const maxAlternatives = 1 << 16
 
+var errTooManyAlternatives = fmt.Errorf("it offers more than %d choices and outcomes, which is past the limit", maxAlternatives)
+
 // An Update collects what an action writes.
 type Update struct {
 	sys       *System
@@ -126,7 +128,7 @@ func (u *Update) finish() {
 		return
 	}
 	if len(u.alternatives) == maxAlternatives {
-		panic(fmt.Errorf("it offers more than %d choices and outcomes, which is past the limit", maxAlternatives))
+		panic(errTooManyAlternatives)
 	}
 	m := u.coin
 	m.Writes = slices.Clip(u.writes[u.from:])

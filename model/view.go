@@ -137,6 +137,9 @@ func (u Neighbor) GetAt(x Var, port int) int {
 }
 
 func (u Neighbor) read(x Var) int {
+	if u.c.liar != nil && u.c.sys.isState(x) && u.c.isFaulty(u.node) {
+		return u.c.liar.tell(u.port, x)
+	}
 	if u.c.copied {
 		if held := u.c.sys.proto.copies[u.port][x]; held >= 0 {
 			return u.c.Get(u.viewer, held)

@@ -151,7 +151,8 @@ func (a *answer) End(ctx context.Context) (*engine.Path, error) {
 }
 
 func (a *answer) end(ctx context.Context) (*engine.Path, error) {
-	if a.IsConvergence() {
+	// With lies, an execution can end where the predicate holds, and yet outside the closed set.
+	if a.isSurveyed() || a.IsConvergence() && a.Sys.Protocol().Byzantine == nil {
 		if a.saved.Tally.Deadlock == nil || a.broken != nil {
 			return nil, a.broken
 		}

@@ -42,11 +42,11 @@ func (s *solver) nodeConditions(p model.Predicate) [][]*condition {
 // isEnabled returns a condition that fails as a protocol's own do, by a panic.
 func (s *solver) isEnabled(node int) func(model.View) bool {
 	return func(model.View) bool {
-		_, enabled, err := s.eval.Moves(s.config, node)
+		moves, _, err := s.eval.Moves(s.config, node)
 		if err != nil {
 			panic(err)
 		}
-		return enabled
+		return len(moves) > 0
 	}
 }
 

@@ -62,6 +62,7 @@ func NewTable(shape Shape, ranked bool, bytes int64) *Table {
 		eval:  sys.NewEvaluator(), processes: sys.ProcessTable(), tosses: sys.Protocol().Randomized,
 	}
 	s.actors, s.neighbors = s.processes.Actors(nodes), s.processes.Neighbors(nodes)
+	s.eval.Remember()
 	s.Views = make([]ViewCache, len(s.actors))
 	words := int(bytes / 2 / 8) // the trees get half, and so do the outcomes
 	s.outcomes = newOutcomes(len(sys.Protocol().Actions), ranked, words)

@@ -62,14 +62,15 @@ func (s *simulator) markStale(node int) {
 // refresh evaluates the nodes whose views may have changed.
 func (s *simulator) refresh() error {
 	for _, node := range s.stale {
-		moves, enabled, err := s.eval.Moves(s.config, node)
+		moves, isSure, err := s.eval.Moves(s.config, node)
 		if err != nil {
 			return err
 		}
 		n := &s.nodes[node]
 		n.isStale = false
 		n.setMoves(moves)
-		s.setSure(node, enabled)
+		enabled := len(moves) > 0
+		s.setSure(node, isSure)
 		s.setEnabled(node, enabled)
 		if err := s.legitimacy.recount(node, enabled); err != nil {
 			return err
@@ -99,6 +100,9 @@ func (s *simulator) setSure(node int, enabled bool) {
 	for i := range n.moves {
 		s.hasMove[s.sys.ProcessOf(node, n.moves[i])] = true
 	}
+	if n.isSure {
+		s.sureNodes--
+	}
 	n.isSure = false
 	for _, process := range n.processes {
 		isSure := s.hasMove[process] && (enabled || s.processes[process].Forced == schedule.WhereEnabled)
@@ -109,6 +113,9 @@ func (s *simulator) setSure(node int, enabled bool) {
 		}
 		s.isSure[process] = isSure
 		s.hasMove[process] = false
+	}
+	if n.isSure {
+		s.sureNodes++
 	}
 }
 

@@ -23,6 +23,8 @@ type simulator struct {
 	enabled []int  // nodes, in an order on which seeded runs depend
 	stale   []int  // the nodes to be evaluated again
 	isSure  []bool // by process: whether it is surely enabled
+	// sureNodes counts those that have such a process. Where there is none, the run may end.
+	sureNodes int
 
 	steps     int
 	nullSteps int // of a daemon that draws, beside those
@@ -88,7 +90,7 @@ func (s *simulator) run(ctx context.Context, maxMoves int) (Run, error) {
 		case holds && s.hasSettled(now.Rounds-since.Rounds):
 			since.Ending = Converged
 			return *since, nil
-		case len(s.enabled) == 0:
+		case s.sureNodes == 0 && !holds:
 			now.Ending = Deadlocked
 			return now, nil
 		case now.Moves >= maxMoves:

@@ -62,6 +62,7 @@ func (s *simulator) step() (moves int) {
 		for _, node := range candidates {
 			n := &s.nodes[node]
 			mayRest := len(candidates) > 1 && s.daemon.MayRest(n.isSure)
+			s.wasLucky = s.wasLucky || mayRest
 			if mayRest && s.tossesTails() {
 				continue
 			}

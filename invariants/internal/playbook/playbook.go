@@ -33,6 +33,7 @@ func NewPlayer(sys *model.System, name model.Daemon) (*Player, error) {
 type option struct {
 	node int
 	model.Move
+	isSure bool // no lie can disable its node
 	// spellings are the ways to name it, of which some may name others too. The first is the node alone.
 	spellings []string
 }
@@ -54,8 +55,10 @@ func (p *Player) Step(c *model.Config, text string) (explore.Step, error) {
 		}
 		movers = append(movers, mover)
 	}
-	resting := slices.DeleteFunc(slices.Clone(enabled), func(o option) bool { return slices.ContainsFunc(movers, o.isAtSameNode) })
-	if len(resting) > 0 && !p.daemon.MayRest(true) {
+	isNeglected := func(o option) bool {
+		return !p.daemon.MayRest(o.isSure) && !slices.ContainsFunc(movers, o.isAtSameNode)
+	}
+	if slices.ContainsFunc(enabled, isNeglected) {
 		return explore.Step{}, fmt.Errorf("the %s daemon moves every enabled node; %s", p.daemon.Name, whoIsEnabled(enabled))
 	}
 	slices.SortFunc(movers, func(a, b option) int { return a.node - b.node })
@@ -73,7 +76,7 @@ func (o option) isAtSameNode(other option) bool { return o.node == other.node }
 func (p *Player) options(c *model.Config) (all []option, err error) {
 	g := p.sys.Network()
 	for node := range g.Nodes() {
-		moves, _, err := p.eval.Moves(c, node)
+		moves, isSure, err := p.eval.Moves(c, node)
 		if err != nil {
 			return nil, err
 		}
@@ -85,7 +88,7 @@ func (p *Player) options(c *model.Config) (all []option, err error) {
 				other := "@" + g.Name(g.Neighbor(node, port))
 				plain = append(plain, name+other, name+action+other)
 			}
-			o := option{node, m.Clone(), plain}
+			o := option{node, m.Clone(), isSure, plain}
 			for _, spelling := range slices.Backward(plain) {
 				uses[spelling]++
 				o.spellings = append(o.spellings, spelling+"#"+strconv.Itoa(uses[spelling]))

@@ -79,7 +79,7 @@ func (r *replay) isWhole(fairness model.Fairness) error {
 	if r.Kind == Lasso {
 		return r.isFairLoop(*r.Loop, r.last(), fairness)
 	}
-	return require(len(r.States[r.last()].Enabled) == 0, "a node is still enabled")
+	return require(len(r.States[r.last()].sure()) == 0, "a node is still enabled")
 }
 
 func (r *replay) missesItsGoal() error {

@@ -25,6 +25,7 @@ type Execution struct {
 	Probability    *[2]float64
 
 	TrapOfMultisets bool
+	Faulty          []int
 	// Unpinned is the system before the execution's assignment was pinned.
 	Unpinned *model.System
 }
@@ -46,10 +47,11 @@ const (
 
 // State is the twin of invariants.State.
 type State struct {
-	Moves      []Move
-	Values     [][]int
-	Enabled    []Move
-	Legitimate bool
+	Moves           []Move
+	Values          [][]int
+	Enabled         []Move
+	Legitimate      bool
+	Lies, Disabling []Lie
 }
 
 // Move is the twin of invariants.Move.
@@ -129,11 +131,16 @@ func Values(sys *model.System, c *model.Config) [][]int {
 	vars := sys.Vars()
 	rows := make([][]int, sys.Network().Nodes())
 	for node := range rows {
-		for _, x := range vars {
-			rows[node] = append(rows[node], c.Get(sys.Home(node, x)))
-		}
+		rows[node] = rowOf(sys, vars, c, node)
 	}
 	return rows
+}
+
+func rowOf(sys *model.System, vars []model.Var, c *model.Config, node int) (row []int) {
+	for _, x := range vars {
+		row = append(row, c.Get(sys.Home(node, x)))
+	}
+	return row
 }
 
 // Config is the inverse of Values, for a system whose constants are pinned.

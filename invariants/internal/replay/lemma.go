@@ -75,6 +75,8 @@ func (l *lemma) isBroken(fairness model.Fairness) error {
 		return errors.New("one execution does not break the lemma's probability")
 	}
 	switch {
+	case l.Kind == Deadlock && l.claim.Stays && len(l.States[l.last()].Enabled) > 0: // lies may yet lead to where the goal fails
+		return cmp.Or(l.isWhole(fairness), l.isOutsideClosedSet(l.last()))
 	case l.Kind == Deadlock || l.Kind == Lasso:
 		return cmp.Or(l.isWhole(fairness), l.isShort(l.forever(), l.last()))
 	case l.Kind == Relapse && l.Repeats != nil:
@@ -110,7 +112,11 @@ func (l *lemma) isShortUntilLast() error {
 	if !l.claim.Stays {
 		return l.isShort(before, before)
 	}
-	stays, err := l.staysIn(l.claim.Then, l.configs[before])
+	return l.isOutsideClosedSet(before)
+}
+
+func (l *lemma) isOutsideClosedSet(at int) error {
+	stays, err := l.staysIn(l.claim.Then, l.configs[at])
 	return cmp.Or(err, errorIf(stays, errReached))
 }
 

@@ -108,6 +108,9 @@ func (r *replay) step(i int) error {
 	if !slices.EqualFunc(enabled, state.Enabled, Move.equal) {
 		return fmt.Errorf("the enabled moves are %s, and the trace says %s", r.list(enabled), r.list(state.Enabled))
 	}
+	if err := r.checkLies(state, c); err != nil {
+		return err
+	}
 	p := r.sys.Protocol()
 	satisfies, err := r.eval.Satisfies("legitimacy", c, p.Legitimate)
 	// A configuration can satisfy an Eventually predicate and not be legitimate.
@@ -123,13 +126,13 @@ func (r *replay) follows(i int) error {
 	daemon := r.daemon
 	next := before.Clone()
 	for _, mover := range state.Moves {
-		m, err := r.meant(before, mover, state.Values)
+		m, err := r.meant(before, mover, state)
 		if err != nil {
 			return err
 		}
 		next.Apply(mover.Node, m)
 	}
-	if !r.mayPick(daemon, state.Moves, r.States[i-1].Enabled) {
+	if !r.mayPick(daemon, state.Moves, r.States[i-1].sure()) {
 		return fmt.Errorf("the %s daemon cannot choose %s", daemon.Name, r.list(state.Moves))
 	}
 	for node, row := range Values(r.sys, next) {
@@ -144,7 +147,7 @@ func (r *replay) follows(i int) error {
 }
 
 // mayPick reports whether some enabled moves are a step of the daemon.
-func (r *replay) mayPick(daemon schedule.Daemon, moves, enabled []Move) bool {
+func (r *replay) mayPick(daemon schedule.Daemon, moves, sure []Move) bool {
 	g, isMover := r.sys.Network(), map[int]bool{}
 	for _, m := range moves {
 		besideOne := false
@@ -157,13 +160,13 @@ func (r *replay) mayPick(daemon schedule.Daemon, moves, enabled []Move) bool {
 		isMover[m.Node] = true
 	}
 	isNeglected := func(m Move) bool { return !isMover[m.Node] && !daemon.MayRest(true) }
-	return len(moves) > 0 && !slices.ContainsFunc(enabled, isNeglected)
+	return len(moves) > 0 && !slices.ContainsFunc(sure, isNeglected)
 }
 
 // meant returns the choice and the outcome of a mover's action that give the nodes
 // that it writes their rows. If the action has only one, that is left to the caller to compare.
-func (r *replay) meant(before *model.Config, mover Move, rows [][]int) (model.Move, error) {
-	all, _, err := r.eval.Moves(before, mover.Node)
+func (r *replay) meant(before *model.Config, mover Move, after State) (model.Move, error) {
+	all, err := r.eval.MovesTold(before, mover.Node, r.toldTo(mover.Node, after.Lies))
 	if err != nil {
 		return model.Move{}, err
 	}
@@ -173,7 +176,7 @@ func (r *replay) meant(before *model.Config, mover Move, rows [][]int) (model.Mo
 	}
 	problem := fmt.Errorf("no choice or outcome of action %s gives node %s the values in the trace", mover.Action, r.name(mover.Node))
 	for _, m := range offered {
-		if len(offered) > 1 && !r.gives(before, mover, m, rows) {
+		if len(offered) > 1 && !r.gives(before, mover, m, after.Values) {
 			continue
 		}
 		real := MoveOf(r.sys, mover.Node, m)

@@ -37,12 +37,12 @@ func (r *replay) isFairLoop(from, to int, fairness model.Fairness) error {
 		for _, process := range r.processesOf(s.Moves) {
 			moved[process] = true
 		}
-		for _, process := range r.processesOf(s.Enabled) {
+		for _, process := range r.processesOf(s.sure()) {
 			enabledIn[process]++
 		}
 	}
 	for _, s := range loop {
-		for _, m := range s.Enabled {
+		for _, m := range s.sure() {
 			process := r.processOf(m)
 			mustMove := fairness == model.Strong || fairness == model.Weak && enabledIn[process] == len(loop)
 			if mustMove && !moved[process] {
@@ -82,7 +82,7 @@ func (r *replay) length(states []State, measure string) (length int, ok bool) {
 func (r *replay) rounds(states []State) int {
 	rounds := schedule.NewRounds(len(r.table))
 	for i, s := range states[1:] {
-		before, after := r.processesOf(states[i].Enabled), r.processesOf(s.Enabled)
+		before, after := r.processesOf(states[i].sure()), r.processesOf(s.sure())
 		rounds.BeforeStep(func() []int { return before })
 		for _, process := range r.processesOf(s.Moves) {
 			rounds.Moved(process)

@@ -157,6 +157,7 @@ func (b *body) predeclared() starlark.StringDict {
 	declares("edge_const", b.declareEdgeConst)
 	declares("action", b.action)
 	declares("interaction", b.interaction)
+	declares("byzantine", b.byzantine)
 	declares("initial", b.initial)
 	declares("legitimate", b.legitimate)
 	declares("silent", b.silent)

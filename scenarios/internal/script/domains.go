@@ -98,6 +98,8 @@ func (b *body) objectionTo(name string) string {
 		return `that name is reserved for a node's position; call an identifier "uid"`
 	case isLink || slices.Contains(reserved, name):
 		return "that name is reserved for what a node sees of the network"
+	case b.isAboutFaults(name):
+		return "byzantine gives each node an attribute of that name"
 	case b.lookup(name) == nil:
 		return ""
 	case b.isBeneath(b.lookup(name).Var):

@@ -22,6 +22,8 @@ func (b *body) interaction(a arguments) error {
 	switch {
 	case len(b.proto.Actions) > 0:
 		return errBothKinds
+	case b.proto.Byzantine != nil:
+		return errLiesToAgents
 	case b.standsOn != nil:
 		return errors.New("interactions cannot be a layer of a composition, so they do not go with on_top_of")
 	}

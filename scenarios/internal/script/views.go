@@ -162,6 +162,9 @@ func (v *node) Attr(name string) (starlark.Value, error) {
 	case "distance":
 		return v.distance(v.view.Distance)
 	}
+	if v.isAboutFaults(name) {
+		return v.aboutFaults(name, v.view)
+	}
 	if x, ok := v.links[name]; ok {
 		return v.follow(x), nil
 	}
@@ -283,6 +286,8 @@ func (u *neighbor) Attr(name string) (starlark.Value, error) {
 		return nil, fmt.Errorf("a node sees its neighbours' variables, but not their .%s", name)
 	}
 	switch x := v.lookup(name); {
+	case v.isAboutFaults(name):
+		return v.aboutFaults(name, u.Neighbor)
 	case x == nil:
 		return nil, nil
 	case x.Role == model.PortRole:
