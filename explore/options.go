@@ -119,9 +119,6 @@ func (o Options) resolved(sys *model.System) (engine.Options, error) {
 	if o.Fairness == model.Global && sys.Protocol().Byzantine != nil {
 		return engine.Options{}, errors.New("--fairness global would make the Byzantine nodes tell every lie; try --fairness strong")
 	}
-	if o.Store == "symbolic" && sys.Protocol().Byzantine != nil {
-		return engine.Options{}, errors.New("the symbolic store does not take Byzantine nodes; try --store auto")
-	}
 	if err := o.suitsMethod(daemon); err != nil {
 		return engine.Options{}, err
 	}

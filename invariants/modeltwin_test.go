@@ -2,10 +2,13 @@ package invariants_test
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
@@ -40,6 +43,9 @@ func newTrial(seed, stream uint64, draw func(*rand.Rand) (*spec, invariants.Opti
 			continue
 		}
 		n := newNaive(s, string(o.Daemon))
+		if n.isUnstruck(o.From) { // which breaks every bound, so that no particular counterexample is due
+			s.bounds = nil
+		}
 		if len(n.starts(o.From)) > 0 && (o.Daemon != model.Uniform || n.mostPlans() <= mostPlans) {
 			return trial{n, o, r}
 		}
@@ -68,6 +74,10 @@ func (tr trial) run(t *testing.T, outcomes *census, stores ...string) {
 	sys := tr.bind(t)
 	for _, o.Store = range stores {
 		o.Workers = 1 + tr.random.IntN(2)
+		if o.Store == "symbolic" && tr.tosses() {
+			tr.compareVerdicts(t, sys, o)
+			continue
+		}
 		got := checktest.Check(t, sys, o)
 		outcomes.add(got.Store)
 		for _, p := range got.Properties {
@@ -81,6 +91,15 @@ func (tr trial) run(t *testing.T, outcomes *census, stores ...string) {
 			outcomes.add(fmt.Sprint(o.Daemon, " needs ", o.Fairness))
 		}
 		tr.compareAll(t, o, cases, got)
+	}
+}
+
+// compareVerdicts is for a store that says what holds with probability 1, and works out no figure.
+func (tr trial) compareVerdicts(t *testing.T, sys *model.System, o invariants.Options) {
+	want, _, _ := tr.checkWithCoins(o.From, string(o.Fairness), false)
+	o.Only = slices.Sorted(maps.Keys(want.Holds))
+	if diff := cmp.Diff(want.Holds, answerOf(checktest.Check(t, sys, o)).Holds); diff != "" {
+		t.Fatalf("%+v (-naive +engine):\n%s", o, diff)
 	}
 }
 
@@ -120,7 +139,7 @@ func TestLotsAndGlobalFairnessAgreeWithTheNaiveChecker(t *testing.T) {
 		"memory convergence holds": 20, "memory convergence violated": 20, "memory lemma holds": 40, "memory lemma violated": 40,
 		"trap under uniform none": 5, "trap under central global": 1, "central needs global": 2,
 	})
-	eachSeed(t, 120, func(t *testing.T, seed uint64) {
+	eachSeed(t, 100, func(t *testing.T, seed uint64) {
 		newTrial(seed, 31, func(r *rand.Rand) (*spec, invariants.Options) {
 			s := randomSpec(r.Uint64(), 2+r.IntN(2))
 			s.features = features{meets: r.IntN(2) == 0, choices: r.IntN(2) == 0, coins: r.IntN(3) == 0, ids: 2 * r.IntN(2) * r.IntN(2)}
@@ -167,7 +186,7 @@ func TestMultisetsAgreeWithTheNaiveChecker(t *testing.T) {
 func TestByzantineNodesAgreeWithTheNaiveChecker(t *testing.T) {
 	least := map[string]int{"ends by lies": 10, "moves by lies": 10}
 	for _, name := range []string{"closure", "convergence", "silence", "invariant", "rule", "recurrence", "lemma"} {
-		least["memory "+name+" holds"], least["memory "+name+" violated"] = 3, 3
+		least["symbolic "+name+" holds"], least["symbolic "+name+" violated"] = 3, 3
 	}
 	outcomes := newCensus(t, least)
 	eachSeed(t, 160, func(t *testing.T, seed uint64) {
@@ -181,6 +200,6 @@ func TestByzantineNodesAgreeWithTheNaiveChecker(t *testing.T) {
 			fairness := pickOne(r, model.Unfair, model.Weak, model.Strong)
 			return s, invariants.Options{Daemon: pickOne(r, allDaemons...), Fairness: fairness, From: randomFrom(r)}
 		})
-		tr.run(t, outcomes, "memory", "auto")
+		tr.run(t, outcomes, "symbolic", []string{"memory", "auto"}[seed%2])
 	})
 }

@@ -114,9 +114,7 @@ func (e *Evaluator) Moves(c *Config, node int) (moves []Move, sure bool, err err
 			e.forget(&e.moves[i], node)
 		}
 	}
-	if sure && e.sys.proto.Byzantine != nil {
-		sure = e.sys.proto.honest.areSure(e.guards.View(node))
-	}
+	sure = sure && e.guards.View(node).IsSure()
 	if e.sys.proto.copies != nil {
 		e.addReads(c, node)
 		sure = len(e.moves) > 0

@@ -34,15 +34,29 @@ func (l *liar) domainOf(port int, x Var) Values {
 }
 
 func (l *liar) tell(port int, x Var) int {
-	at := slices.IndexFunc(l.told, func(lie Lie) bool { return lie.Port == port && lie.Var == x })
-	if at < 0 {
-		at = len(l.told)
-		l.told = append(l.told, Lie{port, x, l.domainOf(port, x).lo})
+	lie := Lie{port, x, l.domainOf(port, x).lo}
+	if at := slices.IndexFunc(l.told, func(told Lie) bool { return told.Port == port && told.Var == x }); at >= 0 {
+		lie = l.told[at]
+	} else if l.mayLieAt(port) {
+		l.told = append(l.told, lie)
 	}
 	if l.heard != nil {
-		l.heard(l.told[at])
+		l.heard(lie)
 	}
-	return l.told[at].Value
+	return lie.Value
+}
+
+// mayLieAt is false if too many other neighbours have lied. No real configuration comes to that, but a
+// search that learns the rules for all values of the constant need then not go through the lies of so many.
+func (l *liar) mayLieAt(port int) bool {
+	others := 0
+	for i, lie := range l.told {
+		isFirstAtPort := !slices.ContainsFunc(l.told[:i], func(earlier Lie) bool { return earlier.Port == lie.Port })
+		if isFirstAtPort && lie.Port != port {
+			others++
+		}
+	}
+	return others < l.sys.proto.Byzantine.Faults
 }
 
 // advance goes on to the next story, depth first, and reports whether there is one.

@@ -44,8 +44,12 @@ func (r rules) fires(i int, seen View) bool {
 	return true
 }
 
-// areSure reports whether every lie leaves some action enabled.
-func (r rules) areSure(v View) bool {
+// IsSure is for the searches: it reports whether no lie can disable a node that has a move.
+func (v View) IsSure() bool {
+	r := v.c.sys.proto.honest
+	if len(r) == 0 {
+		return true
+	}
 	return !v.someLie(func(seen View) bool {
 		for i := range r {
 			if r.isEnabled(i, seen) {

@@ -67,6 +67,7 @@ func New(sys *model.System, o *Order, m *diagram.Manager) *Learner {
 		lists:  moveLists{leaves: map[string]diagram.Node{}},
 		random: rand.New(rand.NewPCG(1, 2)),
 	}
+	l.eval.Remember()
 	l.watch(l.before, beforeStep)
 	l.watch(l.after, afterStep)
 	l.seen = l.before.AsActionsSee()
@@ -134,7 +135,7 @@ func (l *Learner) call(f func() diagram.Node) diagram.Node {
 		diagram.Abort(l.context.Failure)
 	}
 	l.m.Spend(callWork)
-	if len(l.context.Fallbacks) > 0 {
+	if len(l.context.Fallbacks) > 0 || l.sys.Protocol().Byzantine != nil { // whose functions run for each lie
 		l.Interpreted++
 		l.m.Spend(interpretedWork)
 	}

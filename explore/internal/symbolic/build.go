@@ -28,15 +28,20 @@ func (s *Search) build() {
 		scope.Retain()
 	}
 	s.own.moving = s.anyEnabled(s.own.relations)
+	s.own.forced = s.anyActor(s.own.relations, func(n actor) set { return n.sure })
 	if s.isLayered() {
 		s.lower.moving = s.anyEnabled(s.lower)
 	}
 }
 
 func (s *Search) anyEnabled(r *relations) set {
+	return s.anyActor(r, func(n actor) set { return n.enabled })
+}
+
+func (s *Search) anyActor(r *relations, where func(actor) set) set {
 	some, scope := s.none, s.m.NewScope()
 	for _, n := range r.actors {
-		some = some.Or(n.enabled)
+		some = some.Or(where(n))
 		scope.Retain(some)
 	}
 	return some.Lasting()
@@ -57,6 +62,15 @@ func (s *Search) refuse(fails set, plain func(*model.Config) error) {
 type failure struct {
 	node  int
 	where set
+}
+
+// noteFailure ends the question if that is sure to be covered, and else keeps it until the universe is known.
+func (s *Search) noteFailure(node int, where set) {
+	if s.startsEverywhere() {
+		s.refuseMoves(failure{node, where}, s.all)
+	} else if !s.isVacant(where) {
+		s.failures = append(s.failures, failure{node, where.Lasting()})
+	}
 }
 
 func (s *Search) refuseMoves(f failure, within set) {
@@ -100,9 +114,14 @@ func (a ability) or(b ability) ability {
 	return ability{a.enabled.Or(b.enabled), a.moves.Or(b.moves), a.choices.Plus(b.choices)}
 }
 
+// newActor returns one that is surely enabled wherever it has a move.
 func (s *Search) newActor(variables []int, a ability) actor {
+	return s.newUnsureActor(variables, a, a.enabled)
+}
+
+func (s *Search) newUnsureActor(variables []int, a ability, sure set) actor {
 	return actor{
-		variables: variables, idle: s.unchanged(variables).Lasting(),
+		variables: variables, idle: s.unchanged(variables).Lasting(), sure: sure.Lasting(),
 		enabled: a.enabled.Lasting(), moves: a.moves.Lasting(), choices: a.choices.Lasting(),
 		relations: map[relationKey]*diagram.Relation{},
 	}
@@ -110,7 +129,7 @@ func (s *Search) newActor(variables []int, a ability) actor {
 
 func (s *Search) buildActor(at int, who schedule.Actor) {
 	variables := s.variablesWhere(func(v model.Place) bool { return slices.Contains(who.Writes, v.Node) })
-	all, reads := s.noAbility(), s.none
+	all, reads, anySure := s.noAbility(), s.none, s.none
 	for _, i := range who.Processes {
 		var a ability
 		if row := s.table[i]; row.Port == who.Port {
@@ -119,14 +138,15 @@ func (s *Search) buildActor(at int, who schedule.Actor) {
 			a = s.read(row, variables)
 			reads = reads.Or(a.enabled)
 		}
-		s.processes[i] = process{s.table[i], at, a.enabled.Lasting(), a.moves.Lasting()}
-		all = all.or(a)
+		sure := s.whereSure(who.Node, a.enabled)
+		s.processes[i] = process{s.table[i], at, sure.Lasting(), a.moves.Lasting()}
+		all, anySure = all.or(a), anySure.Or(sure)
 	}
 	if s.sys.Atomicity() == model.ReadWrite {
 		reading := &s.fires[len(s.fires)-1]
 		*reading = append(*reading, reads.Lasting())
 	}
-	s.own.actors[at] = s.newActor(variables, all)
+	s.own.actors[at] = s.newUnsureActor(variables, all, anySure)
 	if s.isLayered() {
 		waits := s.lower.actors[at].enabled
 		s.frozen.actors[at] = s.newActor(variables, ability{all.enabled.Diff(waits), all.moves.Diff(waits), all.choices})
@@ -186,11 +206,7 @@ func (s *Search) learnActions(who schedule.Actor, written [][]int) (each []abili
 			each = append(each, ability{s.m.SetOf(rules.Fires[action]), s.m.SetOf(pairs), choices})
 		}
 	})
-	if s.startsEverywhere() {
-		s.refuseMoves(failure{who.Node, fails}, s.all)
-	} else if !s.isVacant(fails) {
-		s.failures = append(s.failures, failure{who.Node, fails.Lasting()})
-	}
+	s.noteFailure(who.Node, fails)
 	for action, a := range each {
 		s.fires[action] = append(s.fires[action], a.enabled.Lasting())
 	}

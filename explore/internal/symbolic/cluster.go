@@ -51,7 +51,7 @@ func (s steps) beforeInClusters(target set, mover int) set {
 	}
 	scope := s.m.NewScope()
 	moved, rested := s.none, target.Shift() // by whether any node so far has moved
-	isSomebodyForced := mover != anyone || !s.daemon.MayRest(true)
+	isSomebodyForced := mover != anyone || s.movesEveryone()
 	if isSomebodyForced {
 		moved, rested = rested, moved
 	}
@@ -103,9 +103,11 @@ func (s steps) join(i int) {
 	defer s.m.NewScope().Retain()
 	a, b := &s.clusters[i], &s.clusters[i+1]
 	var both ability
+	var sure set
 	err := s.m.Try(max(s.imageWork, firstJoining)/joiningShare, func() {
 		moves := a.moves.And(s.pairs(&b.actor, s.either())).Or(s.pairs(&a.actor, s.rest()).And(b.moves))
 		both = ability{a.enabled.Or(b.enabled), moves, s.none.Ones()}
+		sure = a.sure.Or(b.sure)
 	})
 	if errors.Is(err, diagram.ErrWork) || diagram.IsFull(err) {
 		return
@@ -114,7 +116,7 @@ func (s steps) join(i int) {
 	if s.m.Size(both.moves.Node()) > mostClusterNodes {
 		return
 	}
-	joined := s.newActor(slices.Sorted(slices.Values(slices.Concat(a.variables, b.variables))), both)
+	joined := s.newUnsureActor(slices.Sorted(slices.Values(slices.Concat(a.variables, b.variables))), both, sure)
 	a.release()
 	b.release()
 	s.clusters = slices.Replace(s.clusters, i, i+2, cluster{joined, a.nodes | b.nodes})
@@ -130,12 +132,13 @@ func (r *relations) forgetClusters() {
 
 // copy returns the actor with handles of its own. The two share their relations.
 func (n actor) copy() actor {
-	n.enabled, n.moves, n.idle = n.enabled.Lasting(), n.moves.Lasting(), n.idle.Lasting()
+	n.enabled, n.sure, n.moves, n.idle = n.enabled.Lasting(), n.sure.Lasting(), n.moves.Lasting(), n.idle.Lasting()
 	return n
 }
 
 func (n *actor) release() {
 	n.enabled.Release()
+	n.sure.Release()
 	n.moves.Release()
 	n.idle.Release()
 }

@@ -88,7 +88,7 @@ func (s steps) whereAllMayRest() set {
 	if s.daemon.MayRest(true) {
 		return s.all
 	}
-	return s.moving.Not()
+	return s.forced.Not()
 }
 
 // A choiceCounter counts the daemon's choices, that of nobody included, node by node.
@@ -150,5 +150,5 @@ func (c *choiceCounter) rests(n *actor) diagram.Numbers {
 	if c.daemon.MayRest(true) {
 		return c.all.Ones()
 	}
-	return n.enabled.Not().Ones()
+	return n.sure.Not().Ones()
 }

@@ -41,7 +41,7 @@ func (a *answer) nearestIn(target, through set) *engine.Path {
 
 // End is as [engine.Answer] says.
 func (a *answer) End(ctx context.Context) (path *engine.Path, err error) {
-	err = a.try(ctx, func() { path = a.nearestIn(a.region.Diff(a.own.moving), a.region) })
+	err = a.try(ctx, func() { path = a.nearestIn(a.region.Diff(a.own.forced), a.region) })
 	return path, err
 }
 

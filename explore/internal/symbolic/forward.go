@@ -34,7 +34,7 @@ func (s steps) lastReaders() []int {
 		for _, i := range n.variables {
 			last[i] = node
 		}
-		for _, level := range slices.Concat(s.m.Support(n.moves.Node()), s.m.Support(n.enabled.Node())) {
+		for _, level := range slices.Concat(s.m.Support(n.moves.Node()), s.m.Support(n.sure.Node())) {
 			last[level/2] = node
 		}
 	}

@@ -21,14 +21,14 @@ var relaxesFrom = 6
 
 // admit finds the configurations whose constants are an assignment, and the plausible ones.
 func (s *Search) admit() {
-	s.assigned = s.distinct(func(a, b int) bool { return true }).Lasting()
+	s.assigned = s.withRealLiars(s.distinct(func(a, b int) bool { return true })).Lasting()
 	s.plausible = s.assigned
 	// A function of the whole configuration may have to be called on each one that is plausible.
 	p := s.sys.Protocol()
 	isWhole := func(q model.Predicate) bool { return q.Whole != nil }
 	isLocal := len(p.StepRules) == 0 && !slices.ContainsFunc(learn.Predicates(p), isWhole)
 	if isLocal && s.sys.Network().Nodes() >= relaxesFrom {
-		s.plausible = s.distinct(func(a, b int) bool { return s.neighbors[a]>>b&1 == 1 }).Lasting()
+		s.plausible = s.withRealLiars(s.distinct(func(a, b int) bool { return s.neighbors[a]>>b&1 == 1 })).Lasting()
 	}
 }
 

@@ -81,13 +81,13 @@ func (s steps) together(start set, mover int, extend extension) set {
 	return result
 }
 
-// togetherOrIdle lets a daemon that forces moves do nothing where no node is enabled.
+// togetherOrIdle lets a daemon that moves everyone do nothing where no node is enabled.
 // Elsewhere it moves somebody, so that need not be tracked.
 func (s steps) togetherOrIdle(start set, mover int, extend extension) set {
 	var first schedule.Choice
 	if mover != anyone {
 		first = s.daemon.Join(first, s.neighbors[s.processes[mover].Node])
-	} else if !s.daemon.MayRest(true) {
+	} else if s.movesEveryone() {
 		first.Movers = 1
 	}
 	scope, sets := s.m.NewScope(), map[schedule.Choice]set{first: start}

@@ -10,6 +10,7 @@ import (
 type relations struct {
 	actors []actor
 	moving set // where some node is enabled
+	forced set // and where one is surely so; elsewhere an execution may end
 	clustering
 	// These are made when they are needed.
 	unions   map[diagram.Direction]*diagram.Union // of the actors' moves
@@ -27,13 +28,14 @@ type steps struct {
 type actor struct {
 	variables []int // of the nodes that it writes; the constants never change
 	enabled   set
+	sure      set             // where it is surely enabled
 	choices   diagram.Numbers // of the daemon
 	// moves and idle are sets of pairs, with next values only for its variables.
 	moves, idle set
 	relations   map[relationKey]*diagram.Relation
 }
 
-// A process is a row of the system's table, with where it is enabled and what it does.
+// A process is a row of the system's table, with where it is surely enabled and what it does.
 type process struct {
 	schedule.Process
 	actor          int
@@ -83,7 +85,7 @@ func (s *Search) pairs(n *actor, p part) set {
 	case stay:
 		return n.idle
 	case stayIfDisabled:
-		return n.idle.Diff(n.enabled)
+		return n.idle.Diff(n.sure)
 	case moveOrStay:
 		return n.moves.Or(n.idle)
 	case moveIfEnabled:

@@ -34,7 +34,7 @@ func (s steps) findRotation(region set) (best *rotation) {
 			continue
 		}
 		changes := func(x set) bool { return !x.Rotate(r.turned).Equal(x) }
-		if slices.ContainsFunc(s.actors, func(n actor) bool { return changes(n.moves) }) || changes(region) {
+		if slices.ContainsFunc(s.actors, func(n actor) bool { return changes(n.moves) || changes(n.sure) }) || changes(region) {
 			continue
 		}
 		moves := s.none

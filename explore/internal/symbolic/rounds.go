@@ -62,7 +62,7 @@ func (s *Search) awaiting() *relations {
 			moves = moves.Or(s.processes[p].moves.And(s.unchanged(others)).And(s.isZero(2*flags[i] + 1)))
 		}
 		variables := slices.Sorted(slices.Values(slices.Concat(own.variables, flags)))
-		r.actors[at] = s.newActor(variables, ability{own.enabled, moves, own.choices})
+		r.actors[at] = s.newUnsureActor(variables, ability{own.enabled, moves, own.choices}, own.sure)
 	}
 	s.waiting = r
 	return r

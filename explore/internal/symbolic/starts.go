@@ -30,7 +30,7 @@ func (s *Search) cover() (unstruck *model.Config) {
 		if !s.isVacant(barren) {
 			unstruck = s.least(barren)
 		}
-		starts = s.strike(legitimate, faults)
+		starts = s.withRealLiars(s.strike(legitimate, faults))
 	}
 	if p := s.sys.Starts(); !p.IsEmpty() {
 		s.begin("listing starts")

@@ -185,7 +185,7 @@ func (d *daemonSearch) extend(a attempt) bool {
 	}
 	node := d.order.Nodes[a.done]
 	isMover := d.mover != anyone && d.processes[d.mover].Node == node
-	if !isMover && d.daemon.MayRest(len(d.moves[node]) > 0) && d.extendBy(a, nodeMove{node: node}, anyone) {
+	if !isMover && d.daemon.MayRest(d.has(d.actors[node].sure, d.from)) && d.extendBy(a, nodeMove{node: node}, anyone) {
 		return true
 	}
 	joined := a

@@ -35,7 +35,7 @@ func (s *Search) Survey(ctx context.Context) (survey engine.Survey, err error) {
 // inspect gives a survey its witnesses.
 func (s *Search) inspect(survey *engine.Survey) {
 	satisfying := s.satisfying()
-	stuck := s.universe.Diff(satisfying).Diff(s.own.moving)
+	stuck := s.universe.Diff(satisfying).Diff(s.own.forced)
 	// One that is no start may lie past a legitimate configuration, and must wait for closure.
 	s.witness(&survey.Deadlock, stuck.And(s.fromStarts.each[0]))
 	s.settle(satisfying)
@@ -43,7 +43,7 @@ func (s *Search) inspect(survey *engine.Survey) {
 		s.closure(&survey.Closure)
 	}
 	survey.Decided++
-	s.witness(&survey.Deadlock, stuck)
+	s.witness(&survey.Deadlock, s.universe.Diff(s.legitimate).Diff(s.own.forced))
 	if !s.options.Cut {
 		s.claims(survey)
 	}

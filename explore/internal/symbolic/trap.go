@@ -103,7 +103,7 @@ func (s *Search) picking(node int, p part) set {
 	case stay, moveOrStay:
 		picks = s.picked(node, 0)
 	case stayIfDisabled, moveIfEnabled:
-		picks = s.picked(node, 0).Diff(s.own.actors[node].enabled)
+		picks = s.picked(node, 0).Diff(s.own.actors[node].sure)
 	}
 	if p == stay || p == stayIfDisabled {
 		return picks

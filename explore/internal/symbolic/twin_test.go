@@ -14,7 +14,7 @@ import (
 )
 
 // Package invariants compares this store with the naive checker. These tests add
-// what its protocols lack: layers, lists of checks, rotations, equal identifiers, and a collector that runs.
+// what its protocols lack: layers, lists of checks, rotations, equal identifiers, liars among those, and a collector that runs.
 
 // randomLayer adds a variable, with rules that mostly lower it and read those of below too.
 func randomLayer(p *model.Protocol, r *rand.Rand, name string, below ...model.Var) model.Var {
@@ -70,6 +70,9 @@ func randomClocks(seed uint64) (*model.System, invariants.Options) {
 		},
 	}}
 	p.Legitimate = model.Enabled(1)
+	if seed%8 == 7 {
+		p.Byzantine = &model.Byzantine{Faults: 1}
+	}
 	o := invariants.Options{Daemon: daemons[r.IntN(len(daemons))], Fairness: []model.Fairness{model.Unfair, model.Weak}[r.IntN(2)]}
 	return checktest.Must(model.Bind(p, checktest.Must(scenarios.Network([]string{"ring:3", "ring:4"}[r.IntN(2)], 0)))), o
 }
@@ -110,6 +113,9 @@ func randomRivals(seed uint64) (*model.System, invariants.Options) {
 		Daemon: daemons[r.IntN(len(daemons))], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
 		From: []string{"all", "all", "faults:1"}[r.IntN(3)], Rounds: r.IntN(2) == 0,
 	}
+	if seed%4 == 3 && g.Nodes() == 3 {
+		p.Byzantine, p.Legitimate = &model.Byzantine{Faults: 1}, model.Enabled(0)
+	}
 	if p.Randomized {
 		o.Only = []string{"convergence", "untied"}
 	}
@@ -146,6 +152,9 @@ func randomProtocol(seed uint64) (*model.System, invariants.Options) {
 	graph := []string{"path:2", "path:3", "ring:3"}[r.IntN(3)]
 	if graph == "path:2" && r.IntN(3) == 0 {
 		o.Atomicity = model.ReadWrite
+	}
+	if p == lower && o.Atomicity == "" && seed%8 == 0 {
+		p.Byzantine = &model.Byzantine{Faults: 1 + int(seed/8%2)}
 	}
 	o.Rounds = r.IntN(3) == 0
 	if r.IntN(3) == 0 {
