@@ -75,8 +75,8 @@ func networkFlags() []cli.Flag {
 func checkFlags() []cli.Flag {
 	return []cli.Flag{
 		setFlag(), givenFlag(), startFlag(),
-		text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Names()), "what the script assumes, else distributed"),
-		text(what, "fairness", "the fairness `F`: none, weak or strong", "what the script assumes, else none"),
+		text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Names()), "what the script assumes, else distributed; for interactions, central"),
+		text(what, "fairness", "the fairness `F`: none, weak, strong or global", "what the script assumes, else none"),
 		atomicityFlag(),
 		text(what, "from", "the `STARTS`: all, faults:K or initial", "all"),
 		&cli.StringSliceFlag{Category: what, Name: "only", Usage: "decide only the properties `NAME,...`, and skip all other work"},
@@ -106,7 +106,7 @@ func timeFlags() []cli.Flag {
 func searchFlags() []cli.Flag {
 	return slices.Concat(timeFlags(), outputFlags(), []cli.Flag{
 		text(machine, "memory", "keep within `SIZE`, such as 2GiB", "60% of what the machine or its cgroup allows"),
-		text(machine, "store", "the `STORE` for states: auto, symbolic, dense, memory or disk", "auto"),
+		text(machine, "store", "the `STORE` for states: auto, symbolic, multisets, dense, memory or disk", "auto"),
 		text(machine, "state-dir", "keep checkpoints, and the disk store, in `DIR`", ""),
 		toggle(machine, "resume", "continue from the state directory, or start if it is new"),
 		&cli.DurationFlag{

@@ -24,7 +24,7 @@ Examples:
 		Flags: slices.Concat(networkFlags(), outputFlags(), []cli.Flag{
 			setFlag(), givenFlag(), startFlag(), atomicityFlag(),
 			text(what, "nodes", "every network with `A..B` nodes, up to 8, or every size of the family that --graph names", ""),
-			text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Names()), assumed+"distributed"),
+			text(what, "daemon", "the daemon `D`: "+oneOf(schedule.Adversaries()), assumed+"distributed"),
 			text(what, "fairness", "the fairness `F`: none, weak or strong", assumed+"none"),
 			&cli.StringSliceFlag{Category: what, Name: "only", Usage: "attack only the properties `NAME,...`"},
 			&cli.IntFlag{Category: what, Name: "depth", Usage: "look only for counterexamples of up to `N` steps", DefaultText: "any"},

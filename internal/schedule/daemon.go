@@ -45,6 +45,16 @@ func Names() []string {
 	return names
 }
 
+// Adversaries is Names without the daemons that draw.
+func Adversaries() (names []string) {
+	for _, d := range daemons {
+		if !d.Draws {
+			names = append(names, d.Name)
+		}
+	}
+	return names
+}
+
 // Named returns a daemon. The empty name is the default's.
 func Named[Name ~string](name Name) (Daemon, error) {
 	if name == "" {

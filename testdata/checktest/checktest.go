@@ -123,10 +123,8 @@ func GoSystems() []*model.System {
 
 // Daemons lists every daemon that is an adversary, so that a random test takes in a new one by itself.
 func Daemons() (daemons []model.Daemon) {
-	for _, name := range slices.Sorted(slices.Values(schedule.Names())) {
-		if !Must(schedule.Named(name)).Draws {
-			daemons = append(daemons, model.Daemon(name))
-		}
+	for _, name := range slices.Sorted(slices.Values(schedule.Adversaries())) {
+		daemons = append(daemons, model.Daemon(name))
 	}
 	return daemons
 }

@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -20,7 +19,7 @@ const (
 )
 
 func (l look) style() style {
-	s := style{Stroke: thin, Fill: drawing.White}
+	s := style{Stroke: thin, Fill: drawing.White, Dashed: l.isFaulty}
 	if l.isEnabled {
 		s.Stroke = thick
 	}
@@ -64,6 +63,9 @@ func (f *figure) explainLooks(l look) {
 	const radius = 3.2
 	if l.isEnabled {
 		f.explain("enabled", drawing.Circle(point{}, radius, look{isEnabled: true}.style()))
+	}
+	if l.isFaulty {
+		f.explain("faulty", drawing.Circle(point{}, radius, look{isFaulty: true}.style()))
 	}
 	if l.movesNext {
 		f.explain("moves next", drawing.Circle(point{}, radius, look{isEnabled: true, movesNext: true}.style()))
@@ -130,8 +132,11 @@ func (f *figure) legend() []drawing.Key {
 	if f.Names != nil {
 		f.explain("root: " + f.name(0))
 	}
-	if f.Trap > 0 {
-		f.explain(fmt.Sprintf("the loop lies in a trap of %s", words.Plural(f.Trap, "configuration")))
+	switch {
+	case f.TrapOfMultisets:
+		f.explain("the loop lies in a trap of " + words.Plural(f.Trap, "multiset"))
+	case f.Trap > 0:
+		f.explain("the loop lies in a trap of " + words.Plural(f.Trap, "configuration"))
 	}
 	if f.vars.hidden != nil && !f.vars.isPicked {
 		f.explain("not shown: " + list(f.vars.hidden))

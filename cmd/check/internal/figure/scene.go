@@ -37,7 +37,7 @@ type nodeMarks struct {
 }
 
 // A look is a node's condition. See [look.style] and [figure.explainLooks].
-type look struct{ isEnabled, movesNext bool }
+type look struct{ isEnabled, movesNext, isFaulty bool }
 
 // An edgeMark is something that is shown on the edge from a node to a neighbour.
 type edgeMark struct {
@@ -84,6 +84,9 @@ var arrowKinds = []edgeMarkKind{solidArrow, dashedArrow}
 // looksAt returns each node's look at a step.
 func (f *figure) looksAt(step int) []look {
 	looks := make([]look, len(f.Ports))
+	for _, node := range f.Faulty {
+		looks[node].isFaulty = true
+	}
 	for _, m := range f.States[step].Enabled {
 		looks[m.Node].isEnabled = true
 	}
@@ -111,7 +114,7 @@ func (f *figure) sceneAt(step int) scene {
 	for _, text := range f.remarksAt(step) {
 		s.notes = append(s.notes, line{text, drawing.Italic})
 	}
-	for _, text := range f.deeds(f.nextMoves(step)) {
+	for _, text := range slices.Concat(f.liesAt(step), f.deeds(f.nextMoves(step))) {
 		s.notes = append(s.notes, line{text: text})
 	}
 	if f.Loop != nil && step == f.last()-1 {
@@ -208,6 +211,33 @@ func (f *figure) remarksAt(step int) (remarks []string) {
 	return append(remarks, f.Marks[step]...)
 }
 
+// liesAt says who is told what in the step from a configuration, or to keep it as it is, with those who hear the same together.
+func (f *figure) liesAt(step int) (texts []string) {
+	const mostLies = 6
+	stories := f.Disabling[step]
+	if next := f.nextStep(step); next != noStep {
+		stories = f.Told[next]
+	} else if f.Kind != invariants.Deadlock {
+		return nil
+	}
+	var told []viewer.Story // each with no hearer
+	hearers := map[viewer.Story][]string{}
+	for _, s := range stories {
+		same := viewer.Story{From: s.From, Text: s.Text}
+		if hearers[same] == nil {
+			told = append(told, same)
+		}
+		hearers[same] = append(hearers[same], f.name(s.To))
+	}
+	if len(told) > mostLies {
+		return []string{words.Plural(len(stories), "lie")}
+	}
+	for _, s := range told {
+		texts = append(texts, f.name(s.From)+" tells "+list(hearers[s])+": "+f.short(s.Text))
+	}
+	return texts
+}
+
 // deeds says who does what in a step, with the nodes that do the same together.
 func (f *figure) deeds(moves []invariants.Move) (texts []string) {
 	const mostDeeds, mostNamed = 4, 6
@@ -216,7 +246,7 @@ func (f *figure) deeds(moves []invariants.Move) (texts []string) {
 	for _, m := range moves {
 		deed := f.short(f.Action(m))
 		if m.Meets != nil {
-			deed += " with " + f.name(f.Ports[m.Node][*m.Meets])
+			deed = f.short(m.Action) + " with " + f.name(f.Responder(m))
 		}
 		if m.Probability != "" {
 			deed += " (" + f.short(m.Probability) + ")"

@@ -128,13 +128,21 @@ func withGaps(numbers []int) (marked []int) {
 	return marked
 }
 
-// nextMoves returns the step that is taken from a configuration, round the loop if there is one.
-func (f *figure) nextMoves(step int) []invariants.Move {
+// nextStep returns the position that follows a configuration, round the loop if there is one, or noStep.
+func (f *figure) nextStep(step int) int {
 	switch {
 	case step < f.last():
-		return f.States[step+1].Moves
+		return step + 1
 	case f.Loop != nil:
-		return f.States[*f.Loop+1].Moves
+		return *f.Loop + 1
+	}
+	return noStep
+}
+
+// nextMoves returns the step that is taken from a configuration.
+func (f *figure) nextMoves(step int) []invariants.Move {
+	if next := f.nextStep(step); next != noStep {
+		return f.States[next].Moves
 	}
 	return nil
 }

@@ -76,7 +76,7 @@ func (f *figure) shownAt(node int) []viewer.Slot {
 // value writes a slot of a node's row, as briefly as a paper would.
 func (f *figure) value(s viewer.Slot, row []int) string {
 	switch {
-	case f.Vars[s.Column].Kind != model.BoolKind:
+	case f.Vars[s.Column].Kind != model.BoolKind || f.HasNoValue(s):
 		return f.short(f.Value(s, row))
 	case row[s.Column] == 0:
 		return "F"

@@ -35,6 +35,9 @@ func (d *document) expectation(r *invariants.Result, figures *table) {
 			d.show(t)
 		}
 		figures.add("proved to lie in", outward(*r.ExpectedStepsBounds, provedDigits))
+		if r.ParallelTime != nil {
+			figures.add("parallel time", words.Real(*r.ParallelTime))
+		}
 	}
 }
 
@@ -55,7 +58,7 @@ func sweptExpectation(e *scenarios.ExpectedExtreme) string {
 	if e.WorstExpectedSteps == nil {
 		return "unbounded"
 	}
-	return words.Real(*e.WorstExpectedSteps)
+	return words.Real(*e.WorstExpectedSteps) + parallelTime(e.ParallelTime)
 }
 
 func means(r *scenarios.SimulateResult) table {

@@ -28,10 +28,18 @@ func (d *document) lemmas(r *invariants.Result) {
 			beside(countOrBlank(l.WorstSteps), l, "steps"),
 			beside(countOrBlank(l.WorstMoves), l, "moves"),
 			beside(countOrBlank(l.WorstRounds), l, "rounds"),
-			beside(proved(l.WorstExpectedSteps, l.ExpectedStepsBounds), l, "expected_steps"),
+			beside(proved(l.WorstExpectedSteps, l.ExpectedStepsBounds), l, "expected_steps")+parallelTime(l.ParallelTime),
 			besideProbability(l))
 	}
 	d.Tables = append(d.Tables, t.withoutBlankColumns())
+}
+
+// parallelTime follows an expectation, if that has one.
+func parallelTime(time *float64) string {
+	if time == nil {
+		return ""
+	}
+	return ", parallel time " + words.Real(*time)
 }
 
 func countOrBlank(n *int) string {

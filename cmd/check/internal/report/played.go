@@ -26,6 +26,7 @@ func (d *document) played(r *scenarios.SimulateResult) {
 	}
 	d.Lines = append(d.Lines, "values are by node: "+strings.Join(nodes, ", "))
 
+	d.Lines = append(d.Lines, faultyNodes(t)...)
 	names := namesOf(t.Variables(0, 0))
 	steps := table{Header: slices.Concat([]string{"step", "moved"}, names, []string{"legitimate", "enabled"})}
 	for i, state := range t.States {
@@ -33,8 +34,8 @@ func (d *document) played(r *scenarios.SimulateResult) {
 		if state.Legitimate {
 			verdict = "yes"
 		}
-		before := []string{strconv.Itoa(i), listMoves(t, state.Moves, " + ")}
-		steps.add(slices.Concat(before, byVariable(t, names, state), []string{verdict, listMoves(t, state.Enabled, ", ")})...)
+		before := []string{strconv.Itoa(i), listMoves(t, state.Moves, t.Told[i], " + ")}
+		steps.add(slices.Concat(before, byVariable(t, names, state), []string{verdict, listMoves(t, state.Enabled, nil, ", ")})...)
 	}
 	steps.Rows[0].Traces = r.Traces()
 	d.Tables = append(d.Tables, constants(t), weights(t), steps)
@@ -60,12 +61,15 @@ func byVariable(t viewer.Trace, names []string, state invariants.State) []string
 	return texts
 }
 
-func listMoves(t viewer.Trace, moves []invariants.Move, separator string) string {
+func listMoves(t viewer.Trace, moves []invariants.Move, told []viewer.Story, separator string) string {
 	var names []string
 	for _, m := range moves {
 		name := t.Name(m.Node) + " " + t.Action(m)
 		if m.Probability != "" {
 			name += " (" + m.Probability + ")"
+		}
+		if heard := t.Heard(told, m.Node); heard != "" {
+			name += " (" + heard + ")"
 		}
 		names = append(names, name)
 	}

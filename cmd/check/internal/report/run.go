@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/scenarios"
@@ -11,7 +12,9 @@ import (
 
 func (d *document) run(r *scenarios.RunResult) {
 	d.Title = protocolName(r.Origin) + " on " + r.Graph
-	if r.Network != r.Graph {
+	if strings.HasPrefix(r.Network, "complete:") && len(r.Graph) > viewer.LongGraph {
+		d.Title = protocolName(r.Origin) + " on " + r.Network
+	} else if r.Network != r.Graph {
 		d.Title = fmt.Sprintf("%s on %s, which is %s", protocolName(r.Origin), r.Network, r.Graph)
 	}
 	d.input(r.Input)

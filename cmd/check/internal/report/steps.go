@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stabcheck/stabcheck/cmd/check/internal/viewer"
+	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -22,7 +23,7 @@ func Steps(trace *invariants.Trace) string {
 // describeTrace fills in a title, lines and tables.
 func describeTrace(trace *invariants.Trace) *document {
 	t := viewer.New(trace)
-	d := &document{Title: t.Heading() + " on " + t.Graph, Lines: []string{t.Summary}}
+	d := &document{Title: t.Heading() + " on " + t.GraphName(), Lines: []string{t.Summary}}
 	if t.Has(model.PortRole) {
 		d.Lines = append(d.Lines, "@v is the port that leads to node v, and r[@v] a node's register r at that port.")
 	} else if slices.ContainsFunc(t.Vars, func(x model.Variable) bool { return x.Kind == model.PortKind }) {
@@ -31,6 +32,7 @@ func describeTrace(trace *invariants.Trace) *document {
 	if t.Has(model.CopyRole) {
 		d.Lines = append(d.Lines, "u.x is a node's copy of its neighbour u's x, which the move read @u refreshes.")
 	}
+	d.Lines = append(d.Lines, faultyNodes(t)...)
 	d.Tables = []table{constants(t), weights(t)}
 	if t.Flaw != nil {
 		d.Tables = append(d.Tables, labelling(t))
@@ -49,6 +51,18 @@ func describeTrace(trace *invariants.Trace) *document {
 		}
 	}
 	return d
+}
+
+// faultyNodes has a line that names them, if there are any.
+func faultyNodes(t viewer.Trace) []string {
+	var names []string
+	for _, node := range t.Faulty {
+		names = append(names, t.Name(node))
+	}
+	if names == nil {
+		return nil
+	}
+	return []string{"Faulty, and so with no state: " + strings.Join(names, ", ") + "."}
 }
 
 // namesOf lists the slots' variables, each once. Every node that has a port has them all.
@@ -108,17 +122,43 @@ func weights(t viewer.Trace) (result table) {
 func configuration(t viewer.Trace, step int) table {
 	state, names := t.States[step], namesOf(t.Variables(0, 0))
 	result := table{Header: slices.Concat([]string{fmt.Sprintf("node, at step %d", step)}, names, []string{"enabled"})}
-	enabled := make([][]string, len(state.Values)) // by node
+	enabled := make([][]invariants.Move, len(state.Values)) // by node
 	for _, m := range state.Enabled {
-		if !slices.Contains(enabled[m.Node], t.Action(m)) {
-			enabled[m.Node] = append(enabled[m.Node], t.Action(m))
-		}
+		enabled[m.Node] = append(enabled[m.Node], m)
 	}
 	for node, row := range state.Values {
-		values := cells(t, names, t.Variables(node, node), row)
-		result.add(slices.Concat([]string{t.Name(node)}, values, []string{strings.Join(enabled[node], ", ")})...)
+		values, can := cells(t, names, t.Variables(node, node), row), abilities(t, enabled[node])
+		if heard := t.Heard(t.Disabling[step], node); heard != "" {
+			can += ", but not if " + heard
+		}
+		result.add(slices.Concat([]string{t.Name(node)}, values, []string{can})...)
 	}
 	return result
+}
+
+// abilities words one node's enabled moves. An interaction is named once, with all its responders.
+func abilities(t viewer.Trace, moves []invariants.Move) string {
+	const mostNamed = 8
+	var actions []string
+	responders := map[string][]string{}
+	for _, m := range moves {
+		action := t.Action(m)
+		if m.Meets != nil {
+			action = m.Action
+			responders[action] = append(responders[action], t.Name(t.Responder(m)))
+		}
+		if !slices.Contains(actions, action) {
+			actions = append(actions, action)
+		}
+	}
+	for i, action := range actions {
+		if others := responders[action]; len(others) > mostNamed {
+			actions[i] += " with " + words.Plural(len(others), "node")
+		} else if others != nil {
+			actions[i] += " with " + strings.Join(others, " or ")
+		}
+	}
+	return strings.Join(actions, ", ")
 }
 
 // copies shows each neighbour as each node last read it.
@@ -141,19 +181,26 @@ func copies(t viewer.Trace, step int) table {
 
 func moves(t viewer.Trace) table {
 	tosses := t.HasTosses()
-	columns := func(step, node, action, probability, change string) []string {
-		if tosses {
-			return []string{step, node, action, probability, change}
+	columns := func(step, node, action, told, probability, change string) []string {
+		cells := []string{step, node, action}
+		if len(t.Faulty) > 0 {
+			cells = append(cells, told)
 		}
-		return []string{step, node, action, change}
+		if tosses {
+			cells = append(cells, probability)
+		}
+		return append(cells, change)
 	}
-	result := table{Header: columns("step", "node", "action", "probability", "change")}
-	mark := func(text string) { result.add(columns("", "", "", "", "── "+text+" ──")...) }
+	result := table{Header: columns("step", "node", "action", "is told", "probability", "change")}
+	mark := func(text string) { result.add(columns("", "", "", "", "", "── "+text+" ──")...) }
 	for i, state := range t.States {
 		step := strconv.Itoa(i)
 		for _, m := range state.Moves {
-			result.add(columns(step, t.Name(m.Node), t.Action(m), m.Probability, t.Change(i, m.Node))...)
+			result.add(columns(step, t.Name(m.Node), t.Action(m), t.Heard(t.Told[i], m.Node), m.Probability, t.Change(i, m))...)
 			step = ""
+		}
+		for _, node := range t.KeptAtRest(i) {
+			result.add(columns("", t.Name(node), "(rests)", t.Heard(t.Told[i], node), "", "nothing")...)
 		}
 		if state.Legitimate && (i == 0 || !t.States[i-1].Legitimate) {
 			mark("legitimate")

@@ -24,7 +24,7 @@ func label(lines ...string) string {
 // DOT returns a drawing for Graphviz: of the network if the trace is one
 // configuration, and otherwise of the chain of configurations.
 func (t Trace) DOT() ([]byte, error) {
-	title := []string{t.Heading() + " on " + t.Graph, t.Summary}
+	title := []string{t.Heading() + " on " + t.GraphName(), t.Summary}
 	if len(t.States) == 1 {
 		title = append(title, t.Marks[0]...)
 	}
@@ -52,6 +52,22 @@ func (t Trace) assignments(node int, slots []Slot, row []int) (texts []string) {
 		texts = append(texts, t.Label(node, s)+"="+t.Value(s, row))
 	}
 	return texts
+}
+
+// heading names a node in a drawing of the network, and gives the attributes that set a faulty one apart.
+func (t Trace) heading(node int) (name, attributes string) {
+	if t.IsFaulty(node) {
+		return t.Name(node) + " (faulty)", `, style="rounded,dashed", color=red`
+	}
+	return t.Name(node), ""
+}
+
+// disabling has a line for the lies, if any, that keep a node from moving on.
+func (t Trace) disabling(step, node int) []string {
+	if heard := t.Heard(t.Disabling[step], node); heard != "" {
+		return []string{"  disabled if " + heard}
+	}
+	return nil
 }
 
 // copies has a line for each neighbour of which a node holds a copy.
@@ -82,8 +98,9 @@ func (t Trace) dotEdge(out *strings.Builder, prefix string, node, u int, row []i
 func (t Trace) dotConstants(out *strings.Builder) {
 	out.WriteString("  subgraph cluster_constants {\n    label=constants\n")
 	for node, row := range t.States[0].Values {
-		lines := append([]string{t.Name(node)}, t.assignments(node, t.Constants(node), row)...)
-		fmt.Fprintf(out, "    constants%d [label=%s]\n", node, label(lines...))
+		name, attributes := t.heading(node)
+		lines := append([]string{name}, t.assignments(node, t.Constants(node), row)...)
+		fmt.Fprintf(out, "    constants%d [label=%s%s]\n", node, label(lines...), attributes)
 		for _, u := range t.Ports[node] {
 			t.dotEdge(out, "constants", node, u, row, "color=gray")
 		}
@@ -105,8 +122,9 @@ func (t Trace) dotNetwork(out *strings.Builder, name string, values [][]int, bla
 	fmt.Fprintf(out, "  subgraph cluster_%s {\n    label=%[1]s\n", name)
 	for node, row := range values {
 		own := t.slotsWhere(node, func(s Slot) bool { return s.Owner == node && s.Toward == noNode })
-		lines := slices.Concat([]string{t.Name(node)}, t.assignments(node, own, row), t.copies(node, values))
-		fmt.Fprintf(out, "    %s%d [label=%s]\n", name, node, label(lines...))
+		heading, attributes := t.heading(node)
+		lines := slices.Concat([]string{heading}, t.assignments(node, own, row), t.copies(node, values), t.disabling(0, node))
+		fmt.Fprintf(out, "    %s%d [label=%s%s]\n", name, node, label(lines...), attributes)
 		for _, u := range t.Ports[node] {
 			style := "gray"
 			if slices.Contains(blamed, node) && slices.Contains(blamed, u) {
@@ -127,16 +145,27 @@ func (t Trace) dotNetwork(out *strings.Builder, name string, values [][]int, bla
 	out.WriteString("  }\n")
 }
 
+// dotMoves has a line for each move of a step, and for each node that a lie keeps at rest.
+func (t Trace) dotMoves(step int) (lines []string) {
+	for _, m := range t.States[step].Moves {
+		line := fmt.Sprintf(" %s %s: %s", t.Name(m.Node), t.Action(m), t.Change(step, m))
+		if m.Probability != "" {
+			line += ", with probability " + m.Probability
+		}
+		if heard := t.Heard(t.Told[step], m.Node); heard != "" {
+			line += " (" + heard + ")"
+		}
+		lines = append(lines, line)
+	}
+	for _, node := range t.KeptAtRest(step) {
+		lines = append(lines, fmt.Sprintf(" %s rests (%s)", t.Name(node), t.Heard(t.Told[step], node)))
+	}
+	return lines
+}
+
 func (t Trace) dotChain(out *strings.Builder) {
 	for i, state := range t.States {
-		var moves []string
-		for _, m := range state.Moves {
-			move := fmt.Sprintf(" %s %s: %s", t.Name(m.Node), t.Action(m), t.Change(i, m.Node))
-			if m.Probability != "" {
-				move += ", with probability " + m.Probability
-			}
-			moves = append(moves, move)
-		}
+		moves := t.dotMoves(i)
 		if len(moves) == 0 {
 			moves = []string{""}
 		}
@@ -153,8 +182,11 @@ func (t Trace) dotChain(out *strings.Builder) {
 		}
 		lines = append(lines, t.Marks[i]...)
 		for node, row := range state.Values {
-			lines = append(lines, t.Name(node)+": "+strings.Join(t.assignments(node, t.Variables(node, node), row), " "))
-			lines = append(lines, t.copies(node, state.Values)...)
+			values := strings.Join(t.assignments(node, t.Variables(node, node), row), " ")
+			if t.IsFaulty(node) {
+				values = faultyName
+			}
+			lines = slices.Concat(lines, []string{t.Name(node) + ": " + values}, t.copies(node, state.Values), t.disabling(i, node))
 		}
 		fmt.Fprintf(out, "  s%d [label=%s, color=%s]\n", i, label(lines...), colour)
 		if i > 0 {

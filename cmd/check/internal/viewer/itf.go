@@ -88,7 +88,7 @@ func (t Trace) itfDeclared(copies bool) (vars []itfVariable) {
 	places := map[string][]place{}
 	for node, slots := range t.Slots {
 		for _, s := range slots {
-			if (s.Owner != node) != copies || s.Role == model.EdgeRole && s.Toward < node {
+			if (s.Owner != node) != copies || s.Role == model.EdgeRole && s.Toward < node || t.HasNoValue(s) {
 				continue
 			}
 			keys, kind := t.itfKeys(node, s)
@@ -124,6 +124,28 @@ func (t Trace) itfOfMoves(name string, text func(invariants.Move) string) itfVar
 	}}
 }
 
+func (t Trace) hasMeetings() bool {
+	isMeeting := func(m invariants.Move) bool { return m.Meets != nil }
+	return slices.ContainsFunc(t.States, func(s invariants.State) bool { return slices.ContainsFunc(s.Moves, isMeeting) })
+}
+
+// itfOfLiars has the set of the faulty nodes, and by mover and then by liar what that was told.
+func (t Trace) itfOfLiars() []itfVariable {
+	var names []string
+	for _, node := range t.Faulty {
+		names = append(names, t.Name(node))
+	}
+	faulty := func(invariants.State) itfValue { return itfTagged("#set", itf(names)) }
+	told := func(state invariants.State) itfValue {
+		var entries []itfEntry
+		for _, s := range t.storiesOf(state.Lies) {
+			entries = append(entries, itfEntry{[]itfValue{itf(t.Name(s.To)), itf(t.Name(s.From))}, itf(s.Text)})
+		}
+		return itfMap(entries)
+	}
+	return []itfVariable{{faultyName, "Set(Str)", true, faulty}, {"told", "Str -> (Str -> Str)", false, told}}
+}
+
 func (t Trace) itfVariables() []itfVariable {
 	vars := append(t.itfDeclared(false),
 		t.itfOfMoves("fired", func(m invariants.Move) string { return m.Action }),
@@ -136,6 +158,17 @@ func (t Trace) itfVariables() []itfVariable {
 			}
 			return ""
 		}))
+	}
+	if t.hasMeetings() {
+		vars = append(vars, t.itfOfMoves("met", func(m invariants.Move) string {
+			if u := t.Responder(m); u != noNode {
+				return t.Name(u)
+			}
+			return ""
+		}))
+	}
+	if len(t.Faulty) > 0 {
+		vars = append(vars, t.itfOfLiars()...)
 	}
 	if t.HasTosses() {
 		vars = append(vars, t.itfOfMoves("probability", func(m invariants.Move) string { return m.Probability }))

@@ -32,7 +32,7 @@ func (t Trace) slotsOf(node int) []Slot {
 				owner, original = t.across(node, *v.Port), of
 			}
 		}
-		if owner == noNode {
+		if owner == noNode || v.Name == faultyName && len(t.Faulty) > 0 {
 			continue
 		}
 		v = t.Vars[original]
@@ -87,7 +87,7 @@ func (t Trace) Has(role model.Role) bool {
 
 // Target returns the node that a slot's value points at, or a negative number.
 func (t Trace) Target(s Slot, row []int) int {
-	if t.Vars[s.Column].Kind != model.PortKind {
+	if t.Vars[s.Column].Kind != model.PortKind || t.HasNoValue(s) {
 		return noNode
 	}
 	return t.across(s.Owner, row[s.Column])
@@ -95,10 +95,17 @@ func (t Trace) Target(s Slot, row []int) int {
 
 // Value writes a slot's value in a node's row. A port is "@" and the node that it leads to.
 func (t Trace) Value(s Slot, row []int) string {
-	if u := t.Target(s, row); u != noNode {
+	if t.HasNoValue(s) {
+		return NoState
+	}
+	return t.format(s, row[s.Column])
+}
+
+func (t Trace) format(s Slot, value int) string {
+	if u := t.across(s.Owner, value); u != noNode && t.Vars[s.Column].Kind == model.PortKind {
 		return "@" + t.Name(u)
 	}
-	return t.Vars[s.Column].Format(row[s.Column])
+	return t.Vars[s.Column].Format(value)
 }
 
 // Label names a node's slot: x, r[@v] for a register, and u.x for a copy.

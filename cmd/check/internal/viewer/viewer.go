@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
 )
 
@@ -19,6 +20,9 @@ type Trace struct {
 	Slots [][]Slot `json:"slots"`
 	// Marks says, step by step, what a lemma's counterexample shows there.
 	Marks [][]string `json:"marks"`
+	// Told has, step by step, the lies that led there. Disabling has those that would keep a node from moving on.
+	Told      [][]Story `json:"told"`
+	Disabling [][]Story `json:"disabling"`
 }
 
 // New takes a trace that has passed [invariants.Trace.Validate].
@@ -34,10 +38,11 @@ func New(t *invariants.Trace) Trace {
 			ports[node][port] = g.Neighbor(node, port)
 		}
 	}
-	shown := Trace{t, ports, make([][]Slot, len(ports)), marksOf(t)}
+	shown := Trace{Trace: t, Ports: ports, Slots: make([][]Slot, len(ports)), Marks: marksOf(t)}
 	for node := range ports {
 		shown.Slots[node] = shown.slotsOf(node)
 	}
+	shown.listStories()
 	return shown
 }
 
@@ -55,6 +60,18 @@ func (t Trace) Heading() string {
 	return fmt.Sprintf("A counterexample to %s of %s", t.Property, t.Protocol)
 }
 
+// LongGraph is the length past which the ports of a complete graph are not spelt out for a reader.
+const LongGraph = 400
+
+// GraphName is the network in the "ports:" form, unless that is complete and long.
+func (t Trace) GraphName() string {
+	lacksEdge := func(neighbors []int) bool { return len(neighbors) < len(t.Ports)-1 }
+	if len(t.Graph) <= LongGraph || slices.ContainsFunc(t.Ports, lacksEdge) {
+		return t.Graph
+	}
+	return "the complete graph of " + words.Plural(len(t.Ports), "node")
+}
+
 // Name returns what a node is called.
 func (t Trace) Name(node int) string {
 	if t.Names == nil {
@@ -63,12 +80,23 @@ func (t Trace) Name(node int) string {
 	return t.Names[node]
 }
 
-// Action names a move. A read has "@" and the neighbour that is read.
+// Action names a move. A read has "@" and the neighbour that is read, and an interaction "with" and the responder.
 func (t Trace) Action(m invariants.Move) string {
+	if m.Meets != nil {
+		return m.Action + " with " + t.Name(t.Responder(m))
+	}
 	if u := t.readBy(m); u != noNode {
 		return m.Action + " @" + t.Name(u)
 	}
 	return m.Action
+}
+
+// Responder returns the other node of an interaction, or a negative number for any other move.
+func (t Trace) Responder(m invariants.Move) int {
+	if m.Meets == nil {
+		return noNode
+	}
+	return t.across(m.Node, *m.Meets)
 }
 
 func (t Trace) readBy(m invariants.Move) int {
@@ -85,8 +113,21 @@ func (t Trace) HasTosses() bool {
 	})
 }
 
-// Change says what a step did to a node.
-func (t Trace) Change(step, node int) string {
+// Change says what a move of a step did: to its node or, by name, to the two of an interaction.
+func (t Trace) Change(step int, m invariants.Move) string {
+	if m.Meets == nil {
+		return cmp.Or(t.changeAt(step, m.Node), "nothing")
+	}
+	var changes []string
+	for _, node := range []int{m.Node, t.Responder(m)} {
+		if change := t.changeAt(step, node); change != "" {
+			changes = append(changes, change+" at "+t.Name(node))
+		}
+	}
+	return cmp.Or(strings.Join(changes, "; "), "nothing")
+}
+
+func (t Trace) changeAt(step, node int) string {
 	var changes []string
 	before, after := t.States[max(step-1, 0)].Values[node], t.States[step].Values[node]
 	for _, s := range t.Slots[node] {
@@ -94,5 +135,5 @@ func (t Trace) Change(step, node int) string {
 			changes = append(changes, fmt.Sprintf("%s %s→%s", t.Label(node, s), t.Value(s, before), t.Value(s, after)))
 		}
 	}
-	return cmp.Or(strings.Join(changes, ", "), "nothing")
+	return strings.Join(changes, ", ")
 }

@@ -13,12 +13,16 @@ const svg = (parent, tag, ...rest) => make(parent, document.createElementNS("htt
 const nodes = trace.ports.map((_, node) => node);
 const nameOf = (node) => (trace.names ? trace.names[node] : String(node));
 const titleOf = (node) => (trace.names ? "" : "node ") + nameOf(node) + (node === 0 ? " (root)" : "");
+const isFaulty = (node) => trace.faulty?.includes(node) ?? false;
+const hasMeetings = trace.states.some((state) => state.enabled?.some((m) => m.meets !== undefined));
+// A crowd is a population in which all can meet, and whose edges would hide everything else.
+const isCrowd = hasMeetings && nodes.length > 7 && trace.ports.every((neighbors) => neighbors.length === nodes.length - 1);
 const indexOfVar = (name) => trace.vars.findIndex((v) => v.name === name);
 const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 
 // targetOf returns the node that a value points at, or undefined.
-const targetOf = (node, x, value) => (trace.vars[x].kind === "port" ? trace.ports[node][value] : undefined);
+const targetOf = (node, x, value) => (trace.vars[x].kind === "port" && !isFaulty(node) ? trace.ports[node][value] : undefined);
 
 function format(node, x, value) {
   const { kind, symbols = [] } = trace.vars[x];
@@ -30,7 +34,8 @@ function format(node, x, value) {
 
 // A slot is a column of a node's values that means something there; see Slot in slots.go.
 const isConstant = (slot) => slot.role === "constant" || slot.role === "edge";
-const variablesOf = (node, owner = node) => trace.slots[node].filter((slot) => slot.owner === owner && !isConstant(slot));
+const variablesOf = (node, owner = node) =>
+  trace.slots[node].filter((slot) => slot.owner === owner && !isConstant(slot) && !isFaulty(node));
 const registersOf = (node, u) => variablesOf(node).filter((slot) => slot.toward === u);
 const hasRole = (role) => trace.vars.some((v) => v.role === role);
 const nameAtPort = (slot) => slot.variable + (slot.role === "port" ? `[@${nameOf(slot.toward)}]` : "");
@@ -50,8 +55,8 @@ function explainDrawing() {
   const legend = byId("legend");
   for (const x of pointers) html(legend, "span", { style: `color: ${colourOf(x)}; font-weight: 600` }, "⟶ " + trace.vars[x].name);
   if (pointers.length > 0 || hasRole("port") || hasRole("copy")) html(legend, "span", {}, "@v: the port that leads to node v");
-  html(legend, "span", {}, "circled numbers: ports");
-  if (hasRole("constant") || hasRole("edge")) html(legend, "span", { class: "constant" }, "constants");
+  html(legend, "span", {}, isCrowd ? "any two nodes can meet" : "circled numbers: ports");
+  if (trace.slots[0].some(isConstant)) html(legend, "span", { class: "constant" }, "constants");
   if (hasRole("port")) html(legend, "span", {}, "a box at a port: its registers");
   if (hasRole("copy")) html(legend, "span", {}, "u.x: a copy of neighbour u's x");
   if (hasRole("copy")) html(legend, "span", { class: "stale" }, "≠ out of date");

@@ -4,6 +4,10 @@ const isRepeatable = (step) => trace.repeats !== undefined && trace.repeats[0] <
 const movesOf = (moves, node) => (moves ?? []).filter((m) => m.node === node);
 const actionOf = (m) => m.action + (m.port === undefined ? "" : " @" + nameOf(trace.ports[m.node][m.port]));
 const actionsOf = (moves, node) => [...new Set(movesOf(moves, node).map(actionOf))];
+const responderOf = (m) => trace.ports[m.node][m.meets];
+const involves = (m, node) => m.node === node || responderOf(m) === node;
+const storiesTo = (stories, node) => stories.filter((story) => story.to === node);
+const heard = (stories, node) => storiesTo(stories, node).map((story) => `${titleOf(story.from)} says ${story.text}`).join("; ");
 const hasTosses = trace.states.some((state) => state.moves?.some((m) => m.probability));
 
 // successorOf goes round the loop, if there is one.
@@ -25,21 +29,75 @@ function copiesAt(step, node) {
   });
 }
 
+// outlookAt says what a node does in the next step, or else what it could do.
+function outlookAt(step, node) {
+  const next = successorOf(step), enabled = actionsOf(trace.states[step].enabled, node);
+  const coming = next === step && trace.loop === undefined ? [] : trace.states[next].moves ?? [];
+  const chosen = coming.find((m) => involves(m, node));
+  if (chosen === undefined) {
+    const verb = storiesTo(trace.disabling[step], node).length ? "may " : "can ";
+    return { text: enabled.length ? verb + enabled.join(", ") : "", style: "action" };
+  }
+  const partner = chosen.meets === undefined ? "" : " with " + nameOf(responderOf(chosen));
+  const deed = chosen.node === node ? actionOf(chosen) + partner : "met by " + nameOf(chosen.node);
+  return { text: "next: " + deed, style: "action next" };
+}
+
+// arrowsAt leads from a node to whom it has just met, or lied to.
+function arrowsAt(step, node) {
+  const met = movesOf(trace.states[step].moves, node).filter((m) => m.meets !== undefined);
+  const liedTo = trace.told[step].filter((story) => story.from === node);
+  return [
+    ...met.map((m) => ({ to: responderOf(m), colour: "var(--moved)" })),
+    ...liedTo.map((story) => ({ to: story.to, colour: "var(--bad)" })),
+  ];
+}
+
 function cardAt(step, node) {
-  const state = trace.states[step], next = successorOf(step);
-  const enabled = actionsOf(state.enabled, node), moved = actionsOf(state.moves, node);
-  const chosen = next === step && trace.loop === undefined ? [] : actionsOf(trace.states[next].moves, node);
-  const action = chosen.length
-    ? { text: `next: ${chosen}`, style: "action next" }
-    : { text: enabled.length ? "can " + enabled.join(", ") : "", style: "action" };
+  const state = trace.states[step], arrows = arrowsAt(step, node);
+  const heading = [{ text: titleOf(node), style: "name" }, ...constantsOf(node)];
+  const registers = trace.ports[node].map((u) => registersOf(node, u).map((slot) => valueAt(step, node, slot, slot.variable)));
+  if (isFaulty(node)) return { style: "faulty", lines: [...heading, { text: "faulty", style: "action lie" }], registers, arrows };
+  const isEnabled = movesOf(state.enabled, node).length > 0, hasMoved = state.moves?.some((m) => involves(m, node));
   const variables = variablesOf(node).filter((slot) => slot.toward < 0).map((slot) => valueAt(step, node, slot));
+  const lies = storiesTo(trace.told[step], node).map((story) => ({ text: `${nameOf(story.from)} said ${story.text}`, style: "lie" }));
   const probability = movesOf(state.moves, node)[0]?.probability;
   const toss = hasTosses ? [{ text: probability ? "probability " + probability : "", style: "toss" }] : [];
   return {
-    style: (enabled.length ? "enabled " : "") + (moved.length ? "moved" : ""),
-    lines: [{ text: titleOf(node), style: "name" }, ...constantsOf(node), ...variables, ...toss, ...copiesAt(step, node), action],
-    registers: trace.ports[node].map((u) => registersOf(node, u).map((slot) => valueAt(step, node, slot, slot.variable))),
+    style: (isEnabled ? "enabled " : "") + (hasMoved ? "moved" : ""),
+    lines: [...heading, ...variables, ...lies, ...toss, ...copiesAt(step, node), outlookAt(step, node)],
+    registers,
+    arrows,
   };
+}
+
+const changesAt = (step, node) => trace.slots[node]
+  .map((slot) => valueAt(step, node, slot))
+  .filter((line) => line.isChanged)
+  .map((line) => line.text.replaceAll(" ", "\u00a0"))
+  .join(", ");
+
+function describeMove(step, m) {
+  if (m.meets === undefined) {
+    const deed = m.port === undefined ? "fires " + m.action : "reads " + titleOf(trace.ports[m.node][m.port]);
+    return `${titleOf(m.node)} ${deed}: ${changesAt(step, m.node) || "no change"}`;
+  }
+  const changed = [m.node, responderOf(m)].filter((node) => changesAt(step, node));
+  const changes = changed.map((node) => `${changesAt(step, node)} at ${titleOf(node)}`);
+  return `${titleOf(m.node)} meets ${titleOf(responderOf(m))}, by ${m.action}: ${changes.join("; ") || "no change"}`;
+}
+
+// listMoves has a line for each move of a step, and for each node that a lie keeps at rest.
+function listMoves(body, step) {
+  const moves = trace.states[step].moves ?? [], told = trace.told[step];
+  for (const m of moves) {
+    const line = html(body, "div", {}, describeMove(step, m));
+    if (m.probability) html(line, "span", { class: "toss" }, ` with probability\u00a0${m.probability}`);
+    if (heard(told, m.node)) html(line, "span", { class: "lie" }, ` as ${heard(told, m.node)}`);
+  }
+  for (const node of nodes.filter((node) => heard(told, node) && movesOf(moves, node).length === 0)) {
+    html(html(body, "div", {}, `${titleOf(node)} rests`), "span", { class: "lie" }, ` as ${heard(told, node)}`);
+  }
 }
 
 function listSteps(go) {
@@ -49,15 +107,7 @@ function listSteps(go) {
     html(item, "b", {}, step);
     const body = html(item, "div"), mark = (style, text) => html(body, "div", { class: "mark " + style }, text);
     if (step === 0) html(body, "div", {}, "the start");
-    for (const m of state.moves ?? []) {
-      const changes = trace.slots[m.node]
-        .map((slot) => valueAt(step, m.node, slot))
-        .filter((line) => line.isChanged)
-        .map((line) => line.text.replaceAll(" ", "\u00a0"));
-      const deed = m.port === undefined ? "fires " + m.action : "reads " + titleOf(trace.ports[m.node][m.port]);
-      const line = html(body, "div", {}, `${titleOf(m.node)} ${deed}: ${changes.join(", ") || "no change"}`);
-      if (m.probability) html(line, "span", { class: "toss" }, ` with probability\u00a0${m.probability}`);
-    }
+    listMoves(body, step);
     if (state.legitimate !== (trace.states[step - 1]?.legitimate ?? false)) {
       mark(state.legitimate ? "good" : "bad", state.legitimate ? "legitimate" : "no longer legitimate");
     }
@@ -65,6 +115,10 @@ function listSteps(go) {
     if (step === trace.loop) mark("bad", "the loop starts here");
     if (step === lastStep && isInLoop(step)) mark("bad", `the same as step ${trace.loop}, and so on for ever`);
     if (!state.enabled) mark(state.legitimate ? "good" : "bad", "no node is enabled");
+    const disabling = step === lastStep && trace.kind === "deadlock" ? trace.disabling[step] : [];
+    for (const node of nodes.filter((node) => heard(disabling, node))) {
+      mark("bad", `${titleOf(node)} never moves while ${heard(disabling, node)}`);
+    }
     return item;
   });
 }
@@ -75,7 +129,8 @@ function showExecution() {
   const cards = trace.states.flatMap((_, i) => nodes.map((v) => cardAt(i, v)));
   const largestCard = cardSize(cards.map((card) => card.lines));
   const largestTag = tagSize(cards.flatMap((card) => card.registers));
-  const draw = drawNetwork(byId("network"), stressLayout(), largestCard, { x: 100, y: 56 }, [], largestTag);
+  const [layout, gap] = isCrowd ? [crowdLayout(), { x: 44, y: 40 }] : [stressLayout(), { x: 100, y: 56 }];
+  const draw = drawNetwork(byId("network"), layout, largestCard, gap, [], largestTag);
   const drawing = byId("network").viewBox.baseVal;
   byId("stage").classList.toggle("wide", drawing.width > 900 && drawing.width > 2 * drawing.height);
   const views = gridViews();
@@ -133,6 +188,8 @@ function showExecution() {
   const legend = explainDrawing();
   html(legend, "span", { style: "color: var(--enabled)" }, "blue rim: enabled");
   html(legend, "span", { style: "background: #ffeccf; padding: 0 6px" }, "has just moved");
+  if (hasMeetings) html(legend, "span", { style: "color: var(--moved); font-weight: 600" }, "⟶ has just met");
+  if (trace.faulty) html(legend, "span", { class: "lie" }, "⟶ has just lied to");
   step = Math.min(Number(/^#(\d+)$/.exec(location.hash)?.[1] ?? 0), lastStep);
   redrawGrid();
 }

@@ -2,7 +2,7 @@
 function gridViews() {
   const views = new Map();
   for (const node of nodes) {
-    for (const slot of trace.slots[node].filter((slot) => !isConstant(slot))) {
+    for (const slot of trace.slots[node].filter((slot) => !isConstant(slot) && !isFaulty(node))) {
       const name = (slot.owner === node ? "" : "copies of ") + slot.variable;
       const title = titleOf(node) + (slot.owner === node && slot.toward < 0 ? "" : ": " + fullName(node, slot));
       if (!views.has(name)) views.set(name, []);
@@ -41,7 +41,7 @@ function drawGrid(rows, go) {
       if (fitting && (fitting === text || trace.vars[x].kind !== "int")) {
         svg(canvas, "text", { class: width >= 16 ? "value" : "value narrow", x: middle, y: y + 17 }, fitting);
       }
-      if (state.moves?.some(concerns)) {
+      if (state.moves?.some((m) => concerns(m) || responderOf(m) === node)) {
         svg(canvas, "rect", { x: from, y: y + height - 6, width: width - 1, height: 5, fill: "var(--moved)" });
       }
       if (state.enabled?.some(concerns)) svg(canvas, "circle", { cx: middle, cy: y + 4, r: 1.7, fill: "var(--ink)" });

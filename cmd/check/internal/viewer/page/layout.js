@@ -64,3 +64,9 @@ function treeLayout(parents) {
   place(0, 0);
   return nodes.every((v) => points[v]) ? points : null;
 }
+
+// crowdLayout sets the nodes in rows.
+function crowdLayout() {
+  const perRow = Math.ceil(Math.sqrt(nodes.length * 0.8));
+  return nodes.map((node) => ({ x: node % perRow, y: Math.floor(node / perRow) }));
+}

@@ -87,6 +87,20 @@ function onwardTo(centre, size, before, end) {
   return way.slice(1, Math.max(way.findIndex((at) => isWithin(at, centre, size, 0)), 1));
 }
 
+// beyondSockets cuts an edge short of the ports' numbers at its ends, so that an arrow leaves them to be seen.
+function beyondSockets(path, from, to, size) {
+  const shorter = path.filter((at) => !isWithin(at, to, size, 17) && !isWithin(at, from, size, 17));
+  return shorter.length > 4 ? shorter : path;
+}
+
+// beeline leads straight from the rim of one card to the rim of another, over any others.
+function beeline(from, to, size) {
+  const samples = Math.ceil(Math.hypot(to.x - from.x, to.y - from.y) / 2);
+  return Array.from({ length: samples + 1 }, (_, i) => i / samples)
+    .map((t) => ({ x: from.x + t * (to.x - from.x), y: from.y + t * (to.y - from.y) }))
+    .filter((at) => !isWithin(at, from, size, 1) && !isWithin(at, to, size, 1));
+}
+
 const pathData = (path) => "M" + path.map((at) => `${at.x.toFixed(1)} ${at.y.toFixed(1)}`).join("L");
 
 function drawArrow(parent, path, colour) {
@@ -99,14 +113,15 @@ function drawArrow(parent, path, colour) {
 
 // drawNetwork draws the edges, and returns a function that draws one
 // configuration over them: its values, and for each node a card {lines, style},
-// with the lines of each port's registers if registerSize makes room for them.
+// with the lines of each port's registers if registerSize makes room for them, and any arrows {to, colour}.
 function drawNetwork(canvas, layout, size, gap, blamed = [], registerSize = tagSize([])) {
-  const edges = nodes.flatMap((v) => trace.ports[v].filter((u) => v < u).map((u) => [v, u]));
+  const drawnPorts = isCrowd ? nodes.map(() => []) : trace.ports;
+  const edges = nodes.flatMap((v) => drawnPorts[v].filter((u) => v < u).map((u) => [v, u]));
   const weightSize = tagSize(edges.map(([v, u]) => constantsOf(v, u)));
   const room = { x: gap.x + 2 * registerSize.width + weightSize.width, y: gap.y + 3 * registerSize.height + 1.5 * weightSize.height };
   const points = spread(layout, size, room), routes = nodes.map(() => []);
   for (const v of nodes) {
-    for (const u of trace.ports[v].filter((u) => v < u)) {
+    for (const u of drawnPorts[v].filter((u) => v < u)) {
       routes[v][u] = route(points, size, v, u);
       routes[u][v] = routes[v][u].slice().reverse();
       const isBlamed = blamed.includes(v) && blamed.includes(u);
@@ -115,7 +130,7 @@ function drawNetwork(canvas, layout, size, gap, blamed = [], registerSize = tagS
   }
   const changing = svg(canvas, "g");
   for (const v of nodes) {
-    trace.ports[v].forEach((u, port) => {
+    drawnPorts[v].forEach((u, port) => {
       const at = routes[v][u].find((p) => !isWithin(p, points[v], size, 9)) ?? routes[v][u][0];
       svg(canvas, "circle", { class: "socket", cx: at.x, cy: at.y, r: 7.5 });
       svg(canvas, "text", { class: "port", x: at.x, y: at.y + 4 }, port);
@@ -160,9 +175,13 @@ function drawNetwork(canvas, layout, size, gap, blamed = [], registerSize = tagS
         const x = /name|action/.test(style) ? 0 : 9 - size.width / 2;
         svg(card, "text", { class: style, x, y: (i + 1) * lineHeight + 1 }, text);
       });
+      for (const { to, colour } of cards[v].arrows ?? []) {
+        const path = isCrowd ? beeline(points[v], points[to], size) : beyondSockets(routes[v][to], points[v], points[to], size);
+        drawArrow(registers, path, colour);
+      }
       pointers.forEach((x, i) => {
         const u = targetOf(v, x, values[v][x]);
-        if (u === undefined) return;
+        if (u === undefined || isCrowd) return;
         drawArrow(changing, rimToRim(beside(routes[v][u], 13 + 7 * i), points[v], points[u], size), colourOf(x));
       });
     }
