@@ -103,10 +103,10 @@ func (tr trial) compareVerdicts(t *testing.T, sys *model.System, o invariants.Op
 	}
 }
 
-// withoutRounds keeps the claims from bounding rounds, which multisets do not count.
-func (tr trial) withoutRounds(isSo bool) trial {
-	tr.shunsRounds = isSo
-	if isSo {
+// mostlyWithoutRounds keeps the claims from bounding rounds, which multisets do not count, and the naive checker only for few pairs.
+func (tr trial) mostlyWithoutRounds() trial {
+	tr.shunsRounds = len(tr.ports) > 3 || tr.random.IntN(5) > 0
+	if tr.shunsRounds {
 		delete(tr.bounds, "rounds")
 	}
 	return tr
@@ -179,7 +179,7 @@ func TestMultisetsAgreeWithTheNaiveChecker(t *testing.T) {
 				s.start[node] = s.start[0]
 			}
 			return s, o
-		}).withoutRounds(seed%10 > 0).run(t, outcomes, "auto", "memory")
+		}).mostlyWithoutRounds().run(t, outcomes, "auto", "memory")
 	})
 }
 

@@ -152,6 +152,8 @@ func (n *naive) truthOf(l lemmaSpec, from, fairness string) lemmaTruth {
 	if !truth.ends {
 		truth.steps = n.worstTo(truth.goal, truth.given, "steps")
 		truth.moves = n.worstTo(truth.goal, truth.given, "moves")
+	}
+	if !truth.ends && !n.shunsRounds {
 		truth.rounds = n.worstTo(truth.goal, truth.given, "rounds")
 	}
 	return truth
