@@ -177,7 +177,7 @@ func UnmetNeeds(name string, daemon model.Daemon, fairness model.Fairness) (warn
 	if !assumed.Includes(used) {
 		warnings = append(warnings, fmt.Sprintf("%s is meant for --daemon %s", name, p.daemon))
 	}
-	canStarve := fairness == model.Unfair && used.MayRest(true)
+	canStarve := fairness == model.Unfair && used.MayRest(true) && !used.Draws
 	if canStarve && p.fairness != model.Unfair {
 		warnings = append(warnings, fmt.Sprintf("%s needs --fairness %s", name, p.fairness))
 	}

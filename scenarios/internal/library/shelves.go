@@ -85,6 +85,15 @@ var shelves = []struct {
 		{"random-independent-set", model.Distributed, model.Unfair, "a maximal independent set, with coins"},
 		{"dominating-sets", model.LocallyCentral, model.Unfair, "two dominating sets that split the nodes"},
 	}},
+	{"Populations", []shelved{
+		{"ranking", model.Uniform, model.Unfair, "Cai, Izumi and Wada's ranks, on a complete graph"},
+		{"israeli-jalfon", model.Uniform, model.Unfair, "tokens that wander and merge"},
+		{"majority", model.Central, model.Global, "the exact majority, in four states"},
+	}},
+	{"Byzantine nodes", []shelved{
+		{"two-clock", model.Synchronous, model.Unfair, "Dolev and Welch's clock, on a complete graph"},
+		{"min-plus-one", model.Synchronous, model.Unfair, "distances, wherever the root is no farther than a liar"},
+	}},
 }
 
 // The example scripts cannot change, so the library sets each between a credit
