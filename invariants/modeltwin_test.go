@@ -168,7 +168,7 @@ func TestMultisetsAgreeWithTheNaiveChecker(t *testing.T) {
 	outcomes := newCensus(t, least)
 	eachSeed(t, 160, func(t *testing.T, seed uint64) {
 		newTrial(seed, 32, func(r *rand.Rand) (*spec, invariants.Options) {
-			s := randomSpec(r.Uint64(), 2+r.IntN(4))
+			s := randomSpec(r.Uint64(), pickOne(r, 2, 2, 2, 3, 3, 3, 3, 3, 4, 4, 4, 5))
 			s.complete(r)
 			s.features = features{
 				meets: true, blind: r.IntN(6) > 0, choices: r.IntN(3) == 0, coins: r.IntN(3) == 0, holes: r.IntN(4) == 0, ids: 2 * r.IntN(2) * r.IntN(2),
