@@ -1,20 +1,26 @@
 package model
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 )
 
-// mostRemembered bounds the branches of a memory, at some tens of MiB.
-const mostRemembered = 1 << 18
+// A memory's size is counted in branches, and bounded at some tens of MiB.
+const (
+	mostRemembered = 1 << 19
+	sizeOfMove     = 8
+)
 
 // A memory has what the declared rules of a protocol with Byzantine nodes have answered, as a decision
 // tree over what each read. A rule cannot tell a lie from the truth, so one tree serves every set of
 // faulty nodes, and each of the many lies. Goroutines may share it.
 type memory struct {
-	mu       sync.RWMutex
-	trees    map[question]*branch
-	branches int
+	mu      sync.RWMutex
+	trees   map[question]*branch
+	slab    []branch
+	answers map[string]*answer // each distinct one, by its text
+	size    int
 }
 
 // A question is put to the guard or the effect of one action, at one node.
@@ -44,11 +50,12 @@ type reading struct {
 
 const noPort = -1
 
-// A branch follows a reading. It has the answer, or else a branch for each value of the next that has been met.
+// A branch follows a reading. It has the answer, or else a branch for each value of the next that has
+// been met: the first, and its siblings.
 type branch struct {
-	reading
-	answer *answer
-	next   []*branch
+	node, variable, port, value int32
+	first, sibling              *branch
+	answer                      *answer
 }
 
 // Remember is for the searches: where there are Byzantine nodes, it lets the evaluator
@@ -56,17 +63,16 @@ type branch struct {
 func (e *Evaluator) Remember() { e.memory = e.sys.memory }
 
 // recall returns what a function answers on a view that has a liar.
-func (v View) recall(q question, f func(View) answer) answer {
+func (v View) recall(q question, f func(View) answer) *answer {
 	m := v.c.memory
 	if m == nil {
-		return f(v)
+		return new(f(v))
 	}
 	if known := m.lookUp(q, v); known != nil {
-		return *known
+		return known
 	}
 	a, readings := v.noting(f)
-	m.add(q, readings, &a)
-	return a
+	return m.add(q, readings, &a)
 }
 
 // noting runs a function, and lists its first reading of each place.
@@ -97,14 +103,14 @@ func (m *memory) lookUp(q question, v View) *answer {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	at := m.trees[q]
-	for at != nil && len(at.next) > 0 {
-		r := at.next[0].reading
-		if r.port != noPort && v.c.isFaulty(r.Node) {
-			r.value = v.c.liar.tell(r.port, r.Var)
+	for at != nil && at.answer == nil {
+		next := at.first
+		node, x := int(next.node), Var(next.variable)
+		if next.port != noPort && v.c.isFaulty(node) {
+			at = at.after(v.c.liar.tell(int(next.port), x))
 		} else {
-			r.value = v.c.Get(r.Node, r.Var)
+			at = at.after(v.c.Get(node, x))
 		}
-		at = at.after(r)
 	}
 	if at == nil {
 		return nil
@@ -112,32 +118,56 @@ func (m *memory) lookUp(q question, v View) *answer {
 	return at.answer
 }
 
-func (b *branch) after(r reading) *branch {
-	for _, next := range b.next {
-		if next.reading == r {
-			return next
-		}
+// after returns the branch that follows if the next reading has a value, or nil.
+func (b *branch) after(value int) *branch {
+	next := b.first
+	for next != nil && int(next.value) != value {
+		next = next.sibling
 	}
-	return nil
+	return next
 }
 
-func (m *memory) add(q question, readings []reading, a *answer) {
+// add returns the answer, or an equal one that it knows already.
+func (m *memory) add(q question, readings []reading, a *answer) *answer {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.branches > mostRemembered {
-		return
+	if m.size > mostRemembered {
+		return a
 	}
 	if m.trees[q] == nil {
 		m.trees[q] = new(branch)
 	}
 	at := m.trees[q]
 	for _, r := range readings {
-		if at.after(r) == nil {
-			at.next = append(at.next, &branch{reading: r})
-			m.branches++
+		if at.after(r.value) == nil {
+			at.first = m.keep(branch{node: int32(r.Node), variable: int32(r.Var), port: int32(r.port), value: int32(r.value), sibling: at.first})
 		}
-		at = at.after(r)
+		at = at.after(r.value)
 	}
-	at.answer = a
-	m.branches += len(a.moves)
+	at.answer = m.distinct(a)
+	return at.answer
+}
+
+// keep puts branches side by side, since a tree is walked once for each lie.
+func (m *memory) keep(b branch) *branch {
+	const perSlab = 256
+	if len(m.slab) == cap(m.slab) {
+		m.slab = make([]branch, 0, perSlab)
+	}
+	m.slab = append(m.slab, b)
+	m.size++
+	return &m.slab[len(m.slab)-1]
+}
+
+// distinct returns the first answer that was equal to one.
+func (m *memory) distinct(a *answer) *answer {
+	if m.answers == nil {
+		m.answers = map[string]*answer{}
+	}
+	key := fmt.Sprintf("%v", *a)
+	if m.answers[key] == nil {
+		m.answers[key] = a
+		m.size += len(a.moves) * sizeOfMove
+	}
+	return m.answers[key]
 }

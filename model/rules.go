@@ -61,7 +61,7 @@ func (v View) IsSure() bool {
 }
 
 // effect returns an action's moves under one lie, each with its writes in the order of the variables.
-func (r rules) effect(i int, seen View) []Move {
+func (r rules) effect(i int, seen View) *answer {
 	return seen.recall(question{seen.node, i, aboutEffect}, func(v View) answer {
 		u := Update{sys: v.c.sys, node: v.node}
 		r[i].Apply(v, &u)
@@ -70,7 +70,7 @@ func (r rules) effect(i int, seen View) []Move {
 			slices.SortFunc(m.Writes, func(a, b Write) int { return cmp.Compare(a.Var, b.Var) })
 		}
 		return answer{moves: u.alternatives}
-	}).moves
+	})
 }
 
 // An offer gathers the choices that the lies give one action. Those with the same odds of the same results are one.
@@ -79,10 +79,15 @@ type offer struct {
 	update *Update
 	isMade map[string]bool // by key
 	key    []byte
+	last   *answer // which the next lie often gives again
 }
 
-func (o *offer) add(moves []Move) {
-	for choice := range choicesOf(moves) {
+func (o *offer) add(a *answer) {
+	if a == o.last {
+		return
+	}
+	o.last = a
+	for choice := range choicesOf(a.moves) {
 		o.setKey(choice)
 		if o.isMade[string(o.key)] {
 			continue
