@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -181,4 +182,23 @@ func TestThePagesInABrowser(t *testing.T) {
 	wantNames(t, "the trees", read("#sides", chromedp.Navigate("file://"+labelling+"/trace-1.html")))
 	read("#sides .edge.blamed")
 	read("#sides .bar.blamed")
+}
+
+func TestAPageShowsWhoMetWhomAndWhoWasToldWhat(t *testing.T) {
+	checktest.Slow(t)
+	ctx := openBrowser(t)
+	for command, want := range map[string]string{
+		"run israeli-jalfon --graph ring:5 --daemon central":      `node \d+.* meets node \d`,
+		"run israeli-jalfon --graph complete:12 --daemon central": `node \d+.* meets node \d`,
+		"run two-clock --graph complete:3":                        `node 0 .* as node 2 says bit=1`,
+	} {
+		out := t.TempDir()
+		check(t, 1, append(strings.Fields(command), "--out", out)...)
+		if err := chromedp.Do(ctx, chromedp.Navigate("file://"+out+"/trace-1.html#1")); err != nil {
+			t.Fatal(err)
+		}
+		if text := checktest.Must(chromedp.Run(ctx, chromedp.Text(chromedp.CSS("body")))); !regexp.MustCompile(want).MatchString(text) {
+			t.Errorf("the page of %s does not show %s:\n%s", command, want, text)
+		}
+	}
 }
