@@ -71,6 +71,8 @@ type Resources struct {
 	TempDir string
 	// Progress, if set, is called often and from any goroutine.
 	Progress func(Progress)
+	// Tables, if set, are shared with other searches.
+	Tables *Tables
 }
 
 // Progress is how far a search has come.
@@ -100,6 +102,9 @@ func (r Resources) forEngine() engine.Resources {
 		Workers: r.Workers, Memory: r.Memory, Store: r.Store,
 		StateDir: r.StateDir, Resume: r.Resume, CheckpointEvery: r.CheckpointEvery, TempDir: r.TempDir,
 	}
+	if r.Tables != nil {
+		e.Shared = r.Tables.shared
+	}
 	if r.Progress != nil {
 		e.Progress = func(p engine.Progress) {
 			r.Progress(Progress{Phase: p.Phase, Done: p.Done, Total: p.Total, Unit: p.Unit, Depth: p.Depth})
@@ -121,6 +126,12 @@ func (o Options) resolved(sys *model.System) (engine.Options, error) {
 	}
 	if err := o.suitsMethod(daemon); err != nil {
 		return engine.Options{}, err
+	}
+	if o.Resources, err = o.Resources.Resolved(); err != nil {
+		return engine.Options{}, err
+	}
+	if o.Tables == nil {
+		o.Tables = NewTables(o.Memory)
 	}
 	return engine.Resolve(engine.Options{
 		Daemon: daemon, From: o.From, Abstract: o.Abstract, Rounds: o.Rounds, Cut: o.Cut, Omit: engine.Omission(o.Omit),

@@ -17,7 +17,11 @@ func (c *checker) checkAssignments() error {
 	if err := assignments.Refusal(c.sys, c.searchOptions()); err != nil {
 		return err
 	}
-	done, err := assignments.Walk(c.ctx, c.sys, parts{c}, c.options.Resources, c.dir)
+	firsts, err := c.alikeAssignments()
+	if err != nil {
+		return err
+	}
+	done, err := assignments.Walk(c.ctx, c.sys, firsts, parts{c}, c.options.Resources, c.dir)
 	if done.Sum != nil {
 		done.Sum.Assignments, done.Sum.Version = c.result.Assignments, version.String()
 		c.result = done.Sum
@@ -27,6 +31,15 @@ func (c *checker) checkAssignments() error {
 	}
 	c.result.concludeSum(c.sys, err == nil)
 	return err
+}
+
+// alikeAssignments is as [explore.AlikeAssignments] says. Only the first call takes any work.
+func (c *checker) alikeAssignments() (_ []int, err error) {
+	if !c.isSorted && assignments.AreFree(c.sys) {
+		c.firsts, err = explore.AlikeAssignments(c.ctx, c.sys, c.searchOptions())
+		c.isSorted = err == nil
+	}
+	return c.firsts, err
 }
 
 // addUnstruck follows a search of all assignments at once, which ended with an error or with nil.
@@ -56,8 +69,14 @@ func (c *checker) addUnstruck(searching error) error {
 // parts is an [assignments.Checker].
 type parts struct{ whole *checker }
 
-func (p parts) Add(sum, later *Result) *Result { return add(sum, later) }
-func (p parts) IsCurrent(r *Result) bool       { return p.whole.isCurrent(r) }
+func (p parts) Add(sum, later *Result) *Result {
+	if sum == nil && later != nil {
+		return later.clone()
+	}
+	return add(sum, later)
+}
+
+func (p parts) IsCurrent(r *Result) bool { return p.whole.isCurrent(r) }
 
 func (p parts) States(r *Result) uint64 {
 	if r == nil {

@@ -83,6 +83,9 @@ type checker struct {
 	// whyNoMultisets is set if "auto" could not choose them for a population.
 	whyNoMultisets error
 
+	firsts   []int // see alikeAssignments
+	isSorted bool
+
 	plan    stores.Plan
 	result  *Result
 	tried   *Result // what a try of the symbolic store had found when its work ran out
@@ -124,6 +127,9 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 	if sys.Atomicity() == model.ReadWrite && !sys.Starts().IsEmpty() && o.From != "initial" {
 		warnings = append(warnings, "under read/write atomicity the starts do not bound the copies, which may begin anywhere in their domains")
 	}
+	if resources, err := o.Resolved(); err == nil && o.Tables == nil { // the search reports an error
+		o.Tables = explore.NewTables(resources.Memory)
+	}
 	c := &checker{ctx: ctx, sys: sys, options: o, subject: subjectOf(sys, o.Daemon, o.Fairness), clock: newClock(o.Progress)}
 	c.options.Progress, c.warnings = c.clock.note, warnings
 	if o.Abstract {
@@ -163,7 +169,7 @@ func (c *checker) check() (*Result, error) {
 }
 
 func (c *checker) forStores() stores.Check {
-	return stores.Check{Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart, WeighsCoins: c.weighsCoins()}
+	return stores.Check{Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart, WeighsCoins: c.weighsCoins(), Alike: c.alikeAssignments}
 }
 
 func (c *checker) checkOnBestStore() error {
@@ -177,6 +183,7 @@ func (c *checker) checkOnBestStore() error {
 		}
 		return c.checkAsPlanned(stores.Plan{})
 	}
+	c.result = c.undecided() // since planning may be cut short too
 	plan, err := c.forStores().Plan(c.ctx)
 	if err != nil {
 		return err

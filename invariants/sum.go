@@ -35,6 +35,24 @@ func add(r, later *Result) *Result {
 	return r
 }
 
+// clone returns a copy that can be added to.
+func (r *Result) clone() *Result {
+	c := *r
+	c.Properties, c.Coverage, c.Warnings = slices.Clone(r.Properties), slices.Clone(r.Coverage), slices.Clone(r.Warnings)
+	c.Worst, c.Bounds, c.Lemmas = slices.Clone(r.Worst), slices.Clone(r.Bounds), slices.Clone(r.Lemmas)
+	for i, l := range r.Lemmas {
+		c.Lemmas[i].Bounds = slices.Clone(l.Bounds)
+	}
+	if r.Expectation != nil {
+		c.Expectation = new(*r.Expectation)
+	}
+	if r.Abstraction != nil {
+		c.Abstraction = new(*r.Abstraction)
+		c.Abstraction.Steps = slices.Clone(r.Abstraction.Steps)
+	}
+	return &c
+}
+
 func (r *Result) addCounts(later *Result) {
 	r.States, r.ExactStates = exact.Both(exact.Sum(r.ExactStates, later.ExactStates))
 	r.Transitions, r.ExactTransitions = exact.Both(exact.Sum(r.ExactTransitions, later.ExactTransitions))

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"maps"
@@ -225,6 +226,7 @@ func (s *System) Assignments() iter.Seq[*System] {
 			switch {
 			case k == len(free):
 				pinned := s.pinnable()
+				pinned.unpinned = s
 				for i, c := range free {
 					pinned.pin(c, append([]int{}, values[i]...))
 				}
@@ -250,6 +252,9 @@ func (s *System) Assignments() iter.Seq[*System] {
 		extend(0)
 	}
 }
+
+// Unpinned is for the searches: it returns the system that this is one of the [System.Assignments] of, or else itself.
+func (s *System) Unpinned() *System { return cmp.Or(s.unpinned, s) }
 
 // Draw returns one of [System.Assignments], each as likely as any other. With no
 // free constant it takes nothing from random.

@@ -23,7 +23,8 @@ type System struct {
 	memory    *memory  // nil without those too
 	distances []int    // by node, from the root
 	origin    Origin
-	stale     []bool // by variable
+	unpinned  *System // the one that this is an assignment of, if any
+	stale     []bool  // by variable
 	// forgotten is the variable that says whether a node's stale variables are
 	// unknown. Only an abstraction has it; elsewhere it is -1.
 	forgotten Var

@@ -28,7 +28,10 @@ func (v View) Get(x Var) int {
 func (v View) GetAt(x Var, port int) int { return v.c.GetAt(v.node, x, port) }
 
 // IsRoot reports whether the node is the root.
-func (v View) IsRoot() bool { return v.node == 0 }
+func (v View) IsRoot() bool {
+	v.c.sys.net.asked.Note(observe.OwnRoot)
+	return v.node == 0
+}
 
 // Degree returns the number of ports.
 func (v View) Degree() int { return v.c.sys.net.Degree(v.node) }
@@ -173,4 +176,11 @@ func (u Neighbor) Back() int {
 }
 
 // PointsHere reports whether the neighbour's port variable x leads to the viewer.
-func (u Neighbor) PointsHere(x Var) bool { return u.Get(x) == u.Back() }
+func (u Neighbor) PointsHere(x Var) bool {
+	if lifted := u.c.lifted; lifted != nil && lifted.PointsHere != nil {
+		if answer, ok := lifted.PointsHere(u.viewer, u.port, int(x)); ok {
+			return answer
+		}
+	}
+	return u.Get(x) == u.Back()
+}

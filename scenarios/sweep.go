@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -87,7 +88,7 @@ func openSweep(d model.Definition, o SweepOptions) (sweep, error) {
 }
 
 // Sweep checks a protocol on many networks, several at once. One search covers all the
-// port orders of a graph, if [explore.PortProver] proves them alike.
+// port orders of a graph, or all its roots, if [explore.PortProver] proves them alike.
 func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResult, error) {
 	o, err := o.resolved(d.Assumes)
 	if err != nil {
@@ -99,8 +100,12 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResul
 	}
 	sum := s.newResult()
 	b := batch.Batch[sweepplan.Item, SweepResult]{Ledger: s.ledger()}
+	s.MayMergeRoots = o.StateDir == "" || !batch.HasLedger(o.StateDir, b.Ledger) && !batch.HasLedger(o.StateDir, b.Ledger+layeredLedger)
 	plan, err := s.Plan(ctx, batch.Shard(o.Shard))
 	if explore.Unfinished(err) {
+		if o.StateDir != "" && batch.HasLedger(o.StateDir, rootlessLedger) {
+			b.Ledger = rootlessLedger
+		}
 		b.Unplanned = err
 		return runBatch(ctx, b, sum, o.Resources)
 	}
@@ -111,7 +116,11 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResul
 	if plan.Largest != nil && len(plan.Largest.Protocol().LayerClosures()) > 0 {
 		b.Ledger += layeredLedger
 	}
+	if plan.MergesRoots {
+		b.Ledger = rootlessLedger
+	}
 
+	defer runtime.KeepAlive(ballast(o.Memory, plan.Searches))
 	each := s.Options
 	b.Workers, each.Resources = divide(o.Resources, plan.Searches)
 	if plan.Largest != nil {
@@ -135,6 +144,16 @@ func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResul
 	return runBatch(ctx, b, sum, o.Resources)
 }
 
+// ballast returns memory that is never touched, and so takes none of the machine's. While it is held, Go's
+// collector lets as much garbage gather, where very many small searches would have it run all the time.
+func ballast(memory int64, searches int) []byte {
+	const manySearches, share, most = 1 << 10, 32, 32 << 20
+	if searches < manySearches {
+		return nil
+	}
+	return make([]byte, min(memory/share, most))
+}
+
 // divide returns how many of so many checks run side by side, and what each may use.
 func divide(all invariants.Resources, checks int) (int, invariants.Resources) {
 	const (
@@ -148,6 +167,7 @@ func divide(all invariants.Resources, checks int) (int, invariants.Resources) {
 	n := max(min(int64(all.Workers), int64(checks), fitting), 1)
 	each := invariants.Resources{
 		Workers: all.Workers / int(n), Memory: (all.Memory - (n-1)*overhead) / n, Store: all.Store, TempDir: all.TempDir,
+		Tables: explore.NewTables(all.Memory),
 	}
 	if all.StateDir != "" {
 		each.TempDir = filepath.Join(all.StateDir, batch.Scratch)
@@ -167,6 +187,10 @@ const (
 // layeredLedger ends the name of the ledger where a layer claims closure. The first two
 // releases left that claim out, so the networks that they checked are checked again.
 const layeredLedger = "-layers"
+
+// rootlessLedger is that of a plan that merges roots, in which a network is counted with the first of its kind.
+// A sweep that has begun with another ledger goes on without merging them.
+const rootlessLedger = "progress-rootless"
 
 func (s sweep) ledger() string {
 	if s.TellsApartByValues() {
@@ -271,11 +295,8 @@ func (s sweep) check(ctx context.Context, task sweepplan.Task, o invariants.Opti
 func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult {
 	one := &SweepResult{Coverage: slices.Clone(r.Coverage), Scope: r.Scope, LeftOut: r.LeftOut}
 	size := SweepSize{
-		Nodes: task.Nodes, Searches: 1, Bounds: boundsOn(r, task.Index), Lemmas: lemmasOn(r, task.Index),
+		Nodes: task.Nodes, RootedGraphs: task.RootedGraphs, Searches: 1, Bounds: boundsOn(r, task.Index), Lemmas: lemmasOn(r, task.Index),
 		States: r.States, Transitions: r.Transitions, ExactStates: r.ExactStates, ExactTransitions: r.ExactTransitions,
-	}
-	if task.IsFirst {
-		size.RootedGraphs = 1
 	}
 	isMeasured := len(s.Options.Only) == 0 || s.Options.Rounds || len(r.Bounds) > 0
 	if r.Verdict == invariants.Holds && isMeasured && !slices.Contains(r.LeftOut, "convergence") {

@@ -63,9 +63,10 @@ def stale(v): return [u for u in v.neighbors if v.r[u.port] and %s]
 action('clear', lambda v: len(stale(v)) > 0, lambda v: [dict(r = [v.r[w.port] and w != u for w in v.neighbors]) for u in stale(v)])
 legitimate(terminal())
 `
-	identified = "const('uid', range(n), distinct = True)\n"
-	weighted   = "edge_const('w', [1, 2])\n"
-	someFell   = "any([not u.x for u in v.neighbors])"
+	asksForRoot = "invariant('rooted', all_nodes(lambda v: v.is_root or True))\n"
+	identified  = "const('uid', range(n), distinct = True)\n"
+	weighted    = "edge_const('w', [1, 2])\n"
+	someFell    = "any([not u.x for u in v.neighbors])"
 )
 
 func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
@@ -137,6 +138,8 @@ func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
 			if r == nil {
 				t.Fatal(c.job.Run(t.Context(), invariants.Resources{}, scenarios.Shard{}))
 			}
+			c.job.Kind, c.job.Ports, c.job.Protocol = "sweep", "all", checktest.File(t, "p.star", c.script+"\n"+asksForRoot)
+			r = run(t, c.job, scenarios.Shard{}).(*scenarios.SweepResult)
 			if r.Searches == r.RootedGraphs != c.alike || fmt.Sprint(r.RootedGraphs) == string(r.Networks) {
 				t.Errorf("%d searches for %d graphs and %s networks", r.Searches, r.RootedGraphs, r.Networks)
 			}
@@ -235,10 +238,10 @@ func TestASweepOfMoreNetworksThanAnIntHolds(t *testing.T) {
 	want := new(big.Int).Add(power(5040, 7), new(big.Int).Mul(power(5040, 6), big.NewInt(720+720*720/240)))
 	s := stored.Sizes[1]
 	if s.Networks.Int().Cmp(want) != 0 || s.ExactViolated.Cmp(want) != 0 || s.Bounds.All()[0].Violated.Cmp(want) != 0 ||
-		s.Violated != math.MaxInt || s.ExactStates.Cmp(new(big.Int).Lsh(want, 8)) != 0 || s.Searches != 3 || stored.Unfinished != "" {
+		s.Violated != math.MaxInt || s.ExactStates.Cmp(new(big.Int).Lsh(want, 8)) != 0 || s.Searches != 2 || stored.Unfinished != "" {
 		t.Errorf("want %s networks: %s", want, text(whole))
 	}
-	if diff := cmp.Diff(text(whole), text(checktest.Must(scenarios.Merge(shards(t, job.Run, 3)...)))); diff != "" {
+	if diff := cmp.Diff(findings(whole), findings(checktest.Must(scenarios.Merge(shards(t, job.Run, 3)...)))); diff != "" {
 		t.Errorf("in shards, which share out the graphs:\n%s", diff)
 	}
 
@@ -262,5 +265,27 @@ func TestAResumedSweepRetriesAllOrdersThatRanOutOfMemory(t *testing.T) {
 	diff := cmp.Diff(text(run(t, job, scenarios.Shard{})), text(checktest.Must(job.Run(t.Context(), res, scenarios.Shard{}))))
 	if diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestASweepThatMergesRootsResumesToTheSameResult(t *testing.T) {
+	for _, condition := range []string{someFell, "v.neighbors[0].x"} { // whole graphs, and single networks
+		job := scenarios.Job{Kind: "sweep", Protocol: checktest.File(t, "p.star", fmt.Sprintf(falls, condition)), Nodes: "2..4"}
+		want := run(t, job, scenarios.Shard{}).(*scenarios.SweepResult)
+		if want.Searches >= want.RootedGraphs && condition == someFell || 3*want.Searches > int(want.Networks.Int().Int64()) {
+			t.Errorf("%d searches for %d rooted graphs and %s networks", want.Searches, want.RootedGraphs, want.Networks)
+		}
+		res, cuts := invariants.Resources{StateDir: t.TempDir(), Resume: true, Workers: 2}, 0
+		for uses := int64(1); ; uses += 1 + uses/4 {
+			fuse := checktest.NewFuse(t.Context(), uses)
+			got := checktest.Must(job.Run(fuse, res, scenarios.Shard{})).(*scenarios.SweepResult)
+			if got.Unfinished == "" {
+				if diff := cmp.Diff(text(want), text(got)); diff != "" || cuts == 0 {
+					t.Errorf("after %d interruptions that kept some networks:\n%s", cuts, diff)
+				}
+				break
+			}
+			cuts += min(got.Searches, 1)
+		}
 	}
 }

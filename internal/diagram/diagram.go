@@ -114,6 +114,12 @@ func (m *Manager) Close() {
 // Watch replaces the context.
 func (m *Manager) Watch(ctx context.Context) { m.ctx, m.nextPoll = ctx, 0 }
 
+// Context returns the one that is watched.
+func (m *Manager) Context() context.Context { return m.ctx }
+
+// Budget returns the one that pays for the diagrams.
+func (m *Manager) Budget() *mem.Budget { return m.budget }
+
 // OnPoll has f called now and then during long operations. It must not run any.
 func (m *Manager) OnPoll(f func()) { m.onPoll = f }
 
@@ -151,8 +157,7 @@ func Shield(f func()) (err error) {
 // [mem.Exceeded], or the context's error if f was cut short.
 func (m *Manager) Try(work uint64, f func()) (err error) {
 	limit, top := m.limit, m.top
-	left := limit - min(m.work, limit)
-	m.limit, m.nextPoll = m.work+min(work, left), 0
+	m.limit, m.nextPoll = m.work+min(work, m.WorkLeft()), 0
 	defer func() {
 		m.limit, m.top, m.nextPoll = limit, top, 0
 		if r := recover(); r != nil {
@@ -170,6 +175,9 @@ func (m *Manager) Try(work uint64, f func()) (err error) {
 // Work returns the work spent so far. A unit is about one child of one node
 // visited. It depends on the operations and the budget, and never on a clock.
 func (m *Manager) Work() uint64 { return m.work }
+
+// WorkLeft returns how much more the running [Manager.Try] may spend.
+func (m *Manager) WorkLeft() uint64 { return m.limit - min(m.work, m.limit) }
 
 // Spend counts work, which may have been done elsewhere.
 func (m *Manager) Spend(work int) {

@@ -9,16 +9,20 @@ package lift
 
 import (
 	"errors"
+	"math"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 )
 
 // A Context is the store's side. It lasts while one function is learnt, and no
-// diagram is collected meanwhile.
+// diagram is collected meanwhile. One without Diagrams has nothing compiled.
 type Context struct {
 	Diagrams *diagram.Manager
 	// Locate runs read, which reads one variable, and says which that was.
 	Locate func(read func()) Variable
+	// PointsHere, if set, may say whether a variable of the neighbour at a port leads to the viewer.
+	// That is then a variable of its own, whose values are [Elsewhere] and [Here].
+	PointsHere func(viewer, port, x int) (answer, ok bool)
 	// Pick returns the leaf of a compiled diagram that the running call is to have.
 	Pick func(diagram.Node) diagram.Node
 	// Work is the most that compiling one function may spend.
@@ -33,6 +37,12 @@ type Context struct {
 
 	tables map[call]table
 }
+
+// These are no value of any port variable.
+const (
+	Elsewhere = math.MinInt + iota
+	Here
+)
 
 // A Variable is one node's copy of a variable.
 type Variable struct {
@@ -53,7 +63,7 @@ type Site struct {
 func At(c *Context, node int) Site { return Site{c, node} }
 
 // IsLifted reports whether [Call] might succeed.
-func (s Site) IsLifted() bool { return s.context != nil }
+func (s Site) IsLifted() bool { return s.context != nil && s.context.Diagrams != nil }
 
 // A Function is the identity of a function whose results are of type T.
 // Keep one for each, and pass its address.
@@ -97,7 +107,7 @@ type Compilation[T any] interface {
 // shown: the store runs the function again, on a real configuration.
 func Call[T any](s Site, f *Function[T], start func(Compiler) Compilation[T]) (result T, ok bool) {
 	c := s.context
-	if c == nil || c.Failure != nil {
+	if !s.IsLifted() || c.Failure != nil {
 		return result, false
 	}
 	key := call{&f.identity, s.node}

@@ -39,7 +39,7 @@ func TestRoundsStopAmidTheEdgesOfOneVertex(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	g := &interrupted{listed: wide(), cancel: cancel}
-	_, err := Longest(ctx, checkedBudget(t, 1<<24), g, engine.Rounds, always, false)
+	_, err := Longest(ctx, checkedBudget(t, 1<<24), g, Measuring{Measure: engine.Rounds, IsStart: always})
 	if !errors.Is(err, context.Canceled) || g.asked > manyEdges/10 {
 		t.Errorf("got %v after %d edges", err, g.asked)
 	}

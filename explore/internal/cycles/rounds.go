@@ -54,8 +54,6 @@ func (r *rounds) pairAt(id uint32) pair {
 	return r.pairs[id-r.states]
 }
 
-func (r *rounds) stateOf(id uint32) uint32 { return r.pairAt(id).state() }
-
 func (r *rounds) edges(id uint32) ([]Edge, uint64, error) {
 	from := r.pairAt(id)
 	out, enabled, err := r.Edges(from.state())

@@ -25,37 +25,54 @@ type Walk struct {
 	Edges []Edge
 }
 
-// Longest measures the walks from the starts to the vertices with no edges.
-func Longest(
-	ctx context.Context, budget *mem.Budget, graph Graph, measure engine.Measure, isStart func(uint32) bool, withEdges bool,
-) (Walk, error) {
+// Lengths are the greatest ones of the walks from each vertex, in some measure.
+type Lengths interface {
+	// From is told which processes a round that has begun still waits for, if any. That round does not count.
+	From(id uint32, awaited uint64) uint32
+}
+
+// A Measuring asks for the longest walk from some starts to the vertices with no edges.
+type Measuring struct {
+	Measure engine.Measure
+	IsStart func(uint32) bool
+	// Known, if set, spares the search for the components.
+	Known     Lengths
+	WithEdges bool
+}
+
+// Longest finds that walk.
+func Longest(ctx context.Context, budget *mem.Budget, graph Graph, m Measuring) (Walk, error) {
 	g := &analysis{graph, ctx, budget}
-	out := g.weighed(measure)
-	stateOf := func(id uint32) uint32 { return id }
-	if measure == engine.Rounds {
+	out := g.weighed(m.Measure)
+	pairAt := func(id uint32) pair { return pairOf(id, 0) }
+	if m.Measure == engine.Rounds {
 		r := &rounds{analysis: g, states: g.Len()}
 		defer r.free()
-		out, stateOf = r.edges, r.stateOf
+		out, pairAt = r.edges, r.pairAt
 	}
 
-	lengths, err := g.longest(out, isStart)
-	defer mem.Free(budget, lengths)
-	if errors.Is(err, errUnbounded) {
-		return Walk{Length: engine.Unbounded, Start: None}, nil
+	lengthOf := func(id uint32) uint32 { return m.Known.From(pairAt(id).state(), pairAt(id).awaited()) }
+	if m.Known == nil {
+		lengths, err := g.longest(out, m.IsStart)
+		defer mem.Free(budget, lengths)
+		if errors.Is(err, errUnbounded) {
+			return Walk{Length: engine.Unbounded, Start: None}, nil
+		}
+		if err != nil {
+			return Walk{}, err
+		}
+		lengthOf = func(id uint32) uint32 { return lengths[id] }
 	}
+	start, worst, err := g.worstStart(lengthOf, m)
 	if err != nil {
 		return Walk{}, err
 	}
-	start, worst, err := g.worstStart(lengths, isStart)
-	if err != nil {
-		return Walk{}, err
-	}
-	if !withEdges || start == None {
+	if !m.WithEdges || start == None {
 		return Walk{Length: int(worst), Start: None}, nil
 	}
-	edges, err := g.attain(out, lengths, start)
+	edges, err := g.attain(out, lengthOf, start)
 	for i := range edges {
-		edges[i].To = stateOf(edges[i].To)
+		edges[i].To = pairAt(edges[i].To).state()
 	}
 	return Walk{Length: int(worst), Start: start, Edges: edges}, err
 }
@@ -109,18 +126,19 @@ func (g *analysis) longest(out Edges, isRoot func(uint32) bool) (lengths []uint3
 	return lengths, err
 }
 
-// worstStart returns the nearest of the starts with the greatest length, or None if there is no start.
-func (g *analysis) worstStart(lengths []uint32, isStart func(uint32) bool) (start, worst uint32, err error) {
+// worstStart returns one of the starts with the greatest length, or None if there is no start.
+// If its edges are wanted, it is the nearest.
+func (g *analysis) worstStart(lengthOf func(uint32) uint32, m Measuring) (start, worst uint32, err error) {
 	start = None
-	for id, length := range lengths[:min(len(lengths), int(g.Len()))] {
-		if err := g.poll(id); err != nil {
+	for id := range g.Len() {
+		if err := g.poll(int(id)); err != nil {
 			return None, 0, err
 		}
-		id := uint32(id)
-		if length < worst || !isStart(id) {
+		if !m.IsStart(id) {
 			continue
 		}
-		if start == None || length > worst || g.Nearer(id, start) {
+		length := lengthOf(id)
+		if start == None || length > worst || length == worst && m.WithEdges && g.Nearer(id, start) {
 			start, worst = id, length
 		}
 	}
@@ -128,14 +146,14 @@ func (g *analysis) worstStart(lengths []uint32, isStart func(uint32) bool) (star
 }
 
 // attain returns a walk of the greatest weight from a vertex to one with no edges.
-func (g *analysis) attain(out Edges, lengths []uint32, at uint32) (walk []Edge, err error) {
+func (g *analysis) attain(out Edges, lengthOf func(uint32) uint32, at uint32) (walk []Edge, err error) {
 	tight := func(id uint32) ([]Edge, uint64, error) {
 		all, enabled, err := out(id)
-		fallsShort := func(e Edge) bool { return e.Weight+lengths[e.To] != lengths[id] }
+		fallsShort := func(e Edge) bool { return e.Weight+lengthOf(e.To) != lengthOf(id) }
 		return slices.DeleteFunc(all, fallsShort), enabled, err
 	}
 	isEnd := func(id uint32) (bool, error) {
-		if lengths[id] > 0 {
+		if lengthOf(id) > 0 {
 			return false, nil
 		}
 		all, _, err := out(id)

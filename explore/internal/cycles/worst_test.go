@@ -98,7 +98,7 @@ func TestLongestAgreesWithTryingAllWalks(t *testing.T) {
 					want = Walk{Length: lengths[id][0], Start: id}
 				}
 			}
-			got, err := Longest(t.Context(), budget, g, measure, isStart, true)
+			got, err := Longest(t.Context(), budget, g, Measuring{Measure: measure, IsStart: isStart, WithEdges: true})
 			if err != nil || got.Length != want.Length || got.Start != want.Start {
 				t.Fatalf("seed %d, %s: got %+v (%v), want %+v", seed, measure, got, err, want)
 			}

@@ -32,7 +32,7 @@ func newRuns(v *survey.Worker) *runs {
 
 // record surveys up to so many states from the first on, and returns how many.
 func (r *runs) record(first, most uint64) (length uint64) {
-	if r.lowest == nil || r.IsFull() {
+	if r.lowest == nil || r.IsWide() || r.IsFull() {
 		return 0
 	}
 	length = min(most, r.lowest.Size-r.lowest.In(first), longestRun)

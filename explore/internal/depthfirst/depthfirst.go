@@ -3,7 +3,8 @@
 // The workers sweep the states' numbers, and from each run a depth-first search
 // that leaves in every state's cell one more than its longest way. Two workers may
 // do one state at once, and then agree, so they need no locks. The cells are only a
-// cache, so a checkpoint need not hold them.
+// cache, so a checkpoint need not hold them. Where there is no cycle, they also give
+// an order in which to work out the moves and the rounds.
 package depthfirst
 
 import (

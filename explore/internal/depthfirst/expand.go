@@ -11,7 +11,7 @@ func (w *walker) expand(at moves.Ranked) (best uint32) {
 	if w.goal != nil && w.goal[at.Rank] != 0 {
 		return 0
 	}
-	if w.usesViews {
+	if w.usesViews && !w.IsWide() {
 		if best, ok := w.expandFromViews(at); ok {
 			return best
 		}

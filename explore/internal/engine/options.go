@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/stabcheck/stabcheck/explore/internal/learn"
 	"github.com/stabcheck/stabcheck/internal/mem"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/internal/words"
@@ -51,6 +52,7 @@ type Resources struct {
 	CheckpointEvery time.Duration
 	TempDir         string
 	Progress        func(Progress)
+	Shared          *learn.Shared
 }
 
 // Progress is the twin of explore.Progress, which says what the fields mean.

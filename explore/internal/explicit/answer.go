@@ -3,7 +3,6 @@ package explicit
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/bfs"
@@ -127,20 +126,11 @@ func (a *answer) worstSteps(ctx context.Context) (int, error) {
 	case a.steps != nil:
 		return worstOf(a.steps), nil
 	}
-	g, err := a.begin(ctx, "measuring convergence", false)
+	search, err := a.searchDepthFirst(ctx, "measuring convergence")
 	if err != nil {
 		return 0, err
 	}
-	search := depthfirst.Search{
-		Pool: a.Pool, Phase: g.progress.Phase, Size: uint64(g.Len()), Goal: a.goal, From: a.given, Found: new(depthfirst.Findings),
-	}
-	if !a.saved.Dense {
-		search.Index = g.numbering
-	}
-	defer search.Free()
-	if err := search.Run(ctx); err != nil {
-		return 0, err
-	}
+	search.Free()
 	a.steps = search.Found
 	return worstOf(a.steps), nil
 }
@@ -233,31 +223,6 @@ func (s *Search) withEveryStep(ctx context.Context, find func() (*engine.Path, e
 		return nil, err
 	}
 	return find()
-}
-
-// Worst is as [engine.Answer] says.
-func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath bool) (int, *engine.Path, error) {
-	isSteps := measure == engine.Steps || measure == engine.Moves && a.Daemon.MovesOne()
-	if isSteps && !withPath {
-		worst, err := a.worstSteps(ctx)
-		return worst, nil, err
-	}
-	if err := admitsRounds(a.Sys); err != nil && measure == engine.Rounds {
-		return 0, nil, fmt.Errorf("%w: %w", engine.ErrLimit, err)
-	}
-	var walk cycles.Walk
-	path, err := a.withEveryStep(ctx, func() (*engine.Path, error) {
-		g, err := a.begin(ctx, "measuring "+string(measure), false)
-		if err != nil {
-			return nil, err
-		}
-		walk, err = cycles.Longest(ctx, a.Budget, g.within(a.isShort), measure, a.begins, withPath)
-		if err != nil || walk.Start == cycles.None {
-			return nil, err
-		}
-		return a.pathFrom(walk.Start, nil, walk.Edges)
-	})
-	return walk.Length, path, err
 }
 
 // begins reports whether the question is about the executions from a state.

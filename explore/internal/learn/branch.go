@@ -72,11 +72,16 @@ func (l *Learner) advance(b *branch) bool {
 	}
 	for ; b.at < len(v.Values); b.at++ {
 		l.care = l.m.Restrict(b.care, b.level, b.at)
-		if l.care != diagram.False {
+		switch {
+		case l.care == diagram.False:
+			b.results = append(b.results, diagram.False)
+			continue
+		case v.IsFlag():
+			l.flags[b.level/2] = b.at
+		default:
 			c.Set(v.Node, v.Var, v.Values[b.at])
-			return true
 		}
-		b.results = append(b.results, diagram.False)
+		return true
 	}
 	return false
 }

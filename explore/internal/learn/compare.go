@@ -7,6 +7,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/lift"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -35,6 +36,9 @@ func (l *Learner) sample(within, learnt diagram.Node, f func(digits []int, leaf 
 	for i := range samples {
 		if set := sets[i%2]; set != diagram.False {
 			digits := l.m.Pick(set, l.random.IntN)
+			for _, flag := range l.pointers {
+				l.flags[flag] = digits[levelOf(flag, beforeStep)]
+			}
 			f(digits, l.leafAt(learnt, digits))
 		}
 	}
@@ -43,7 +47,7 @@ func (l *Learner) sample(within, learnt diagram.Node, f func(digits []int, leaf 
 // compareCompiled checks a diagram that a script has compiled against the interpreter.
 func (l *Learner) compareCompiled(within, learnt diagram.Node, f func() diagram.Node) {
 	for _, c := range []*model.Config{l.before, l.after, l.seen} {
-		c.Lift(nil)
+		c.Lift(&lift.Context{PointsHere: l.flagged})
 		defer c.Lift(&l.context)
 	}
 	for level := range l.isSet {
@@ -64,6 +68,7 @@ func (l *Learner) compareCompiled(within, learnt diagram.Node, f func() diagram.
 func (l *Learner) compareRules(node int, r Rules) {
 	c, enabled := l.sys.NewConfig(), diagram.False
 	c.Meet(l.port)
+	c.Lift(&lift.Context{PointsHere: l.flagged})
 	for _, fires := range r.Fires {
 		enabled = l.m.Or(enabled, fires)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/lift"
+	"github.com/stabcheck/stabcheck/internal/observe"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -41,12 +42,20 @@ type Learner struct {
 	Fallbacks   []error
 	Interpreted int
 
+	// Views, if set, spares learning the rules and the tests of a node like one before.
+	Views *Views
+	// Asked has what the functions that came from there ask about the network.
+	Asked observe.Set
+
+	mustCompile bool // or else it gives up
+
 	before, after *model.Config
 	seen          *model.Config // before, as actions see it
 	port          int           // see Meet
 	context       lift.Context
 	located       *lift.Variable // where a read is to be noted, in place of branching
 
+	flags    []int  // by variable: a flag's digit in the running call
 	isSet    []bool // by level: whether the running call has its value
 	branches []branch
 	care     diagram.Node // of the running call: what is left of the set, given the branches
@@ -64,6 +73,7 @@ func New(sys *model.System, o *Order, m *diagram.Manager) *Learner {
 		before: sys.NewConfig(),
 		after:  sys.NewConfig(),
 		isSet:  make([]bool, m.Levels()),
+		flags:  make([]int, len(o.Variables)),
 		lists:  moveLists{leaves: map[string]diagram.Node{}},
 		random: rand.New(rand.NewPCG(1, 2)),
 	}
@@ -112,7 +122,7 @@ func (l *Learner) learn(care diagram.Node, f func() diagram.Node) diagram.Node {
 	if care == diagram.False {
 		return diagram.False
 	}
-	l.context = lift.Context{Diagrams: l.m, Pick: l.branchOnLeaves, Work: compileWork, Locate: l.locate}
+	l.context = lift.Context{Diagrams: l.m, Pick: l.branchOnLeaves, Work: compileWork, Locate: l.locate, PointsHere: l.pointsHere}
 	defer func() { l.Fallbacks = append(l.Fallbacks, l.context.Fallbacks...) }()
 	clear(l.isSet)
 	l.branches, l.care = l.branches[:0], care
@@ -133,6 +143,9 @@ func (l *Learner) call(f func() diagram.Node) diagram.Node {
 	result := orFails(f)
 	if l.context.Failure != nil {
 		diagram.Abort(l.context.Failure)
+	}
+	if l.mustCompile && len(l.context.Fallbacks) > 0 {
+		diagram.Abort(l.context.Fallbacks[0])
 	}
 	l.m.Spend(callWork)
 	if len(l.context.Fallbacks) > 0 || l.sys.Protocol().Byzantine != nil { // whose functions run for each lie

@@ -15,10 +15,11 @@ import (
 type Order struct {
 	Variables []Variable
 	// Nodes lists the nodes, so that neighbours are close.
-	Nodes []int
-	lead  int // how many variables the first group has
-	width int
-	index []int // by node and then Var: the variable, or noVariable
+	Nodes    []int
+	pointers map[pointer]int // their flags; see AddPointers
+	lead     int             // how many variables the first group has
+	width    int
+	index    []int // by node and then Var: the variable, or noVariable
 }
 
 // A Variable is one node's copy of a Var.
@@ -29,6 +30,8 @@ type Variable struct {
 
 // flagVar is the Var of a flag.
 const flagVar model.Var = -1
+
+func newFlag(node int) Variable { return Variable{model.Place{Node: node, Var: flagVar}, []int{0, 1}} }
 
 // IsFlag reports whether the variable is a search's own, and no part of a configuration.
 func (v Variable) IsFlag() bool { return v.Var == flagVar }
@@ -104,7 +107,7 @@ func (o *Order) AddFlags(sys *model.System, nodes []int) (flags []int) {
 		for flag, owner := range nodes {
 			if owner == node {
 				flags[flag] = len(o.Variables)
-				o.Variables = append(o.Variables, Variable{model.Place{Node: node, Var: flagVar}, []int{0, 1}})
+				o.Variables = append(o.Variables, newFlag(node))
 			}
 		}
 	}
@@ -128,16 +131,19 @@ func (o *Order) listVariables(sys *model.System) {
 	vars := sys.Vars()
 	for _, node := range o.Nodes {
 		for _, x := range vars {
-			domain := sys.Values(node, x)
-			v := Variable{Place: model.Place{Node: node, Var: x}}
-			for digit := range domain.Len() {
-				v.Values = append(v.Values, domain.At(digit))
-			}
-			if len(v.Values) > 1 {
-				o.Variables = append(o.Variables, v)
+			if sys.Values(node, x).Len() > 1 {
+				o.Variables = append(o.Variables, variableAt(sys, model.Place{Node: node, Var: x}))
 			}
 		}
 	}
+}
+
+func variableAt(sys *model.System, at model.Place) Variable {
+	v, domain := Variable{Place: at}, sys.Values(at.Node, at.Var)
+	for digit := range domain.Len() {
+		v.Values = append(v.Values, domain.At(digit))
+	}
+	return v
 }
 
 // Refusal says why a system has no diagrams, or is nil.

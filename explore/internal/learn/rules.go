@@ -19,6 +19,15 @@ type Rules struct {
 // Rules learns each of a node's guards and effects by itself, so that their costs
 // add and do not multiply.
 func (l *Learner) Rules(node int) Rules {
+	if l.Views == nil {
+		return l.learnRules(node)
+	}
+	all := l.adopt(rulesOf(l.sys), node)
+	actions := len(l.sys.Protocol().Actions)
+	return Rules{Fires: all[:actions], Effects: all[actions : 2*actions], Fails: all[2*actions]}
+}
+
+func (l *Learner) learnRules(node int) Rules {
 	m, actions := l.m, l.sys.Protocol().Actions
 	var r Rules
 	guards := make([]diagram.Node, len(actions))

@@ -10,6 +10,7 @@ type lists struct {
 	states, movers, reduced mem.Scratch[uint64]
 	picks                   mem.Scratch[pick]
 	ranked                  mem.Scratch[Ranked]
+	arrivals                mem.Scratch[Arrival]
 	distributions           Distributions
 	after                   [packed.MaxWords]uint64 // scratch space for a state
 }
@@ -31,5 +32,6 @@ func (s *Table) Free() {
 	s.reduced.Free(s.Budget)
 	s.picks.Free(s.Budget)
 	s.ranked.Free(s.Budget)
+	s.arrivals.Free(s.Budget)
 	s.distributions.free(s.Budget)
 }

@@ -156,6 +156,10 @@ func (s *Table) outcome(actor int, state []uint64) *Outcome {
 func (s *Table) learnOutcome(actor int, state []uint64) trees.Cell {
 	var compiled []uint32
 	who := s.actors[actor]
+	answer := func(moves []model.Move) uint32 {
+		compiled = append(compiled, s.tabulate(actor, moves, true, nil))
+		return compiled[len(compiled)-1]
+	}
 	leaf := s.forest.Learn(actor, state, trees.Function{
 		Compute: func(c *model.Config) (uint32, error) {
 			c.Meet(who.Port)
@@ -167,14 +171,14 @@ func (s *Table) learnOutcome(actor int, state []uint64) trees.Cell {
 			l.Meet(who.Port)
 			return l.Table(who.Node)
 		},
-		Answer: func(l *learn.Learner, leaf diagram.Node) uint32 {
-			at := s.tabulate(actor, l.Moves(leaf), true, nil)
-			compiled = append(compiled, at)
-			return at
+		Answer: func(l *learn.Learner, leaf diagram.Node) uint32 { return answer(l.Moves(leaf)) },
+		View: func() trees.View {
+			answerOf := func(p *learn.Portable, leaf diagram.Node) uint32 { return answer(p.Moves(leaf)) }
+			return trees.View{Function: learn.TableOf(s.Sys), Node: who.Node, Answer: answerOf}
 		},
 	})
 	for _, at := range append(compiled, leaf.Answer()) {
-		s.Views[actor].widen(s.forest.Reads(), s.all[at], s.words/len(s.Views))
+		s.Views[actor].widen(s.forest.Reads(), s.all[at], s.viewWords)
 	}
 	s.isWide = s.Layout.Words == 1 && !slices.ContainsFunc(s.Views, func(v ViewCache) bool { return !v.tooWide })
 	return leaf

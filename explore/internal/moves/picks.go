@@ -71,3 +71,16 @@ func (s *Table) pickedRanks(at Ranked) []Ranked {
 	}
 	return steps[1:]
 }
+
+func (s *Table) pickedArrivals(at Ranked) []Arrival {
+	picks := s.listPicks(false)
+	if len(picks) == 0 || !room(s, &s.arrivals, len(picks)) {
+		return nil
+	}
+	steps := append(s.arrivals.Items, Arrival{Rank: at.Rank})
+	for _, p := range picks[1:] {
+		m, parent := s.moveOf(p), steps[p.parent]
+		steps = append(steps, Arrival{parent.Rank + m.changeOfRank(at.State), parent.Movers | m.process})
+	}
+	return steps[1:]
+}

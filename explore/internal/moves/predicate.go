@@ -13,9 +13,8 @@ type Predicate struct {
 	what    string
 	s       *Table
 	nodes   int
-	trees   int                   // the first: there is one for each node and count, one for each node, and one more
-	passes  func(model.View) bool // all of Everywhere
-	enabled int                   // how many nodes it wants enabled, or anyNumber
+	trees   int // the first: there is one for each node and count, one for each node, and one more
+	enabled int // how many nodes it wants enabled, or anyNumber
 }
 
 const anyNumber = -1
@@ -24,7 +23,6 @@ const anyNumber = -1
 func (s *Table) Compile(what string, p model.Predicate) *Predicate {
 	compiled := &Predicate{Predicate: p, what: what, s: s, nodes: s.Sys.Network().Nodes(), enabled: anyNumber}
 	compiled.trees = s.forest.Add((len(p.Counts)+1)*compiled.nodes + 1)
-	compiled.passes = compiled.passesAll
 	for _, count := range p.Counts {
 		if count.Of == nil {
 			compiled.enabled = count.Exactly
@@ -48,8 +46,8 @@ func (p *Predicate) HoldsAt(state []uint64) bool {
 
 func (p *Predicate) allParts(state []uint64, enabled int) bool {
 	tree, nodes := p.trees, p.nodes
-	for _, count := range p.Counts {
-		n := enabled
+	for i := range p.Counts {
+		count, n := &p.Counts[i], enabled
 		if count.Of != nil {
 			n = p.countUpTo(tree, state, count)
 		}
@@ -59,7 +57,7 @@ func (p *Predicate) allParts(state []uint64, enabled int) bool {
 		tree += nodes
 	}
 	for node := 0; node < nodes && len(p.Everywhere) > 0; node++ {
-		if !p.at(tree+node, state, node, p.passes) {
+		if !p.at(tree+node, state, node, nil) {
 			return false
 		}
 	}
@@ -67,24 +65,37 @@ func (p *Predicate) allParts(state []uint64, enabled int) bool {
 }
 
 // countUpTo counts the nodes of a count, and stops once there are too many.
-func (p *Predicate) countUpTo(tree int, state []uint64, count model.Count) (n int) {
+func (p *Predicate) countUpTo(tree int, state []uint64, count *model.Count) (n int) {
 	for node := 0; node < p.nodes && n <= count.Exactly; node++ {
-		if p.at(tree+node, state, node, count.Of) {
+		if p.at(tree+node, state, node, count) {
 			n++
 		}
 	}
 	return n
 }
 
-// at evaluates a local part at one node.
-func (p *Predicate) at(tree int, state []uint64, node int, f func(model.View) bool) bool {
+// at evaluates at one node what a count counts or, with nil, all of Everywhere.
+func (p *Predicate) at(tree int, state []uint64, node int, count *model.Count) bool {
 	if leaf := p.s.forest.Lookup(tree, state); leaf != trees.Miss {
 		return leaf.IsYes()
 	}
-	return p.s.forest.Learn(tree, state, trees.YesOrNo(
-		func(c *model.Config) (bool, error) { return p.s.eval.At(p.what, c, node, f) },
-		func(l *learn.Learner) learn.Condition { return l.Local(node, f) },
-	)).IsYes()
+	return p.learnAt(tree, state, node, count)
+}
+
+func (p *Predicate) learnAt(tree int, state []uint64, node int, count *model.Count) bool {
+	condition := learn.ChecksOf(p.Everywhere)
+	if count != nil {
+		condition = learn.CountOf(count)
+	}
+	f := trees.YesOrNo(
+		func(c *model.Config) (bool, error) { return p.s.eval.At(p.what, c, node, condition.Holds) },
+		func(l *learn.Learner) learn.Condition { return l.Local(node, condition.Holds) },
+	)
+	f.View = func() trees.View {
+		answer := func(_ *learn.Portable, leaf diagram.Node) uint32 { return uint32(leaf) }
+		return trees.View{Function: condition.Function, Node: node, Answer: answer}
+	}
+	return p.s.forest.Learn(tree, state, f).IsYes()
 }
 
 func (p *Predicate) whole(tree int, state []uint64) bool {
@@ -95,13 +106,4 @@ func (p *Predicate) whole(tree int, state []uint64) bool {
 		func(c *model.Config) (bool, error) { return p.s.eval.On(p.what, c, p.Whole) },
 		func(l *learn.Learner) learn.Condition { return l.Whole(diagram.True, p.Whole) },
 	)).IsYes()
-}
-
-func (p *Predicate) passesAll(v model.View) bool {
-	for _, check := range p.Everywhere {
-		if !check.Holds(v) {
-			return false
-		}
-	}
-	return true
 }

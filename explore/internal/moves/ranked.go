@@ -67,3 +67,59 @@ func (s *Table) productRanks(at Ranked) []Ranked {
 	}
 	return steps[max(from, 1):end]
 }
+
+// An Arrival is a step, known by where it ends and by the processes that move.
+type Arrival struct{ Rank, Movers uint64 }
+
+// Arrivals lists the steps of RankedSuccessors, in the same order. The list is valid until the next call.
+func (s *Table) Arrivals(at Ranked) (steps []Arrival) {
+	switch {
+	case s.Daemon.MovesOne():
+		steps = s.singleArrivals(at)
+	case s.Daemon.BarsNobody():
+		steps = s.productArrivals(at)
+	default:
+		steps = s.pickedArrivals(at)
+	}
+	s.listed += uint64(len(steps))
+	return steps
+}
+
+func (s *Table) singleArrivals(at Ranked) []Arrival {
+	if !room(s, &s.arrivals, s.moves) {
+		return nil
+	}
+	steps := s.arrivals.Items
+	for _, o := range s.Active {
+		for i := range o.moves {
+			steps = append(steps, Arrival{at.Rank + o.moves[i].changeOfRank(at.State), o.moves[i].process})
+		}
+	}
+	return steps
+}
+
+// productArrivals is productRanks, for the movers in place of the states.
+func (s *Table) productArrivals(at Ranked) []Arrival {
+	n := s.productLength()
+	if !room(s, &s.arrivals, n) {
+		return nil
+	}
+	steps := s.arrivals.Items[:n]
+	steps[0] = Arrival{Rank: at.Rank}
+	from, to, end := 0, 1, 1
+	for _, o := range s.Active {
+		for i := range o.moves {
+			delta, process := o.moves[i].changeOfRank(at.State), o.moves[i].process
+			added := steps[end:][:to-from]
+			for j, open := range steps[from:to] {
+				added[j] = Arrival{open.Rank + delta, open.Movers | process}
+			}
+			end += to - from
+		}
+		if !s.mayRest(o) {
+			from = to
+		}
+		to = end
+	}
+	return steps[max(from, 1):end]
+}

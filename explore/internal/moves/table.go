@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/stabcheck/stabcheck/explore/internal/learn"
 	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/explore/internal/trees"
 	"github.com/stabcheck/stabcheck/internal/mem"
@@ -19,6 +20,8 @@ type Shape struct {
 	Sys    *model.System
 	Layout *packed.Layout
 	Daemon schedule.Daemon
+	// Shared, if set, has the functions that other nodes and searches have compiled.
+	Shared *learn.Views
 	// Budget pays for the lists of steps, where those are long.
 	Budget *mem.Budget
 }
@@ -43,7 +46,8 @@ type Table struct {
 
 	forest *trees.Forest // whose first trees are the actors', with positions in outcomes as answers
 	outcomes
-	isWide bool // no view has a cache, and a state is one word
+	viewWords int  // for each view cache
+	isWide    bool // no view has a cache, and a state is one word
 
 	halted error  // why some list of steps was left empty
 	listed uint64 // how many steps those have had
@@ -63,10 +67,11 @@ func NewTable(shape Shape, ranked bool, bytes int64) *Table {
 	}
 	s.actors, s.neighbors = s.processes.Actors(nodes), s.processes.Neighbors(nodes)
 	s.eval.Remember()
+	s.viewWords = viewWords(sys, int(bytes/2/8)/len(s.actors))
 	s.Views = make([]ViewCache, len(s.actors))
 	words := int(bytes / 2 / 8) // the trees get half, and so do the outcomes
 	s.outcomes = newOutcomes(len(sys.Protocol().Actions), ranked, words)
-	s.forest = trees.New(sys, shape.Layout, words, s.IsFull)
+	s.forest = trees.New(sys, shape.Layout, shape.Shared, words, s.IsFull)
 	s.forest.Add(len(s.actors))
 	s.Legitimacy = s.Compile("legitimacy", sys.Protocol().Legitimate)
 	return s
@@ -104,6 +109,9 @@ const MuchEffort = 1 << 14
 
 // Effort grows with the time that the table has taken, by about one for each step listed.
 func (s *Table) Effort() uint64 { return s.listed + MuchEffort*uint64(s.forest.Misses) }
+
+// IsWide reports whether the view caches are known to be of no use.
+func (s *Table) IsWide() bool { return s.isWide }
 
 // HasPlainSteps reports whether each step is one move, with no coin, of a node that
 // is surely enabled. The view caches then tell all about a state's steps.

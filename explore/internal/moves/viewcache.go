@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/stabcheck/stabcheck/explore/internal/packed"
+	"github.com/stabcheck/stabcheck/model"
 )
 
 // A ViewCache is a shortcut past one actor's decision tree, for as long as all that
@@ -30,6 +31,17 @@ const (
 	mostCachedBits = 15
 	wordsPerView   = 5
 )
+
+// viewWords returns the size of a cache, given the most. One that has about a slot for each state would never pay.
+func viewWords(sys *model.System, most int) int {
+	const statesPerSlot, fewestSlots = 4, 256
+	size := sys.Size()
+	if !size.IsInt64() {
+		return most
+	}
+	slots := max(size.Int64()/statesPerSlot, fewestSlots)
+	return wordsPerView * int(min(int64(most/wordsPerView), slots))
+}
 
 func (c *ViewCache) slot(key uint64) uint64 { return key * c.gather >> (c.shift & 63) }
 

@@ -212,7 +212,8 @@ func (a *answer) Worst(ctx context.Context, measure engine.Measure, withPath boo
 	if err := a.open(ctx, "measuring convergence"); err != nil {
 		return 0, nil, err
 	}
-	walk, err := cycles.Longest(ctx, a.budget, a.graph(), engine.Steps, a.region.isSource, withPath)
+	asked := cycles.Measuring{Measure: engine.Steps, IsStart: a.region.isSource, WithEdges: withPath}
+	walk, err := cycles.Longest(ctx, a.budget, a.graph(), asked)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -37,6 +37,9 @@ func (f *Field) Digit(value int) uint64 {
 	return uint64(i)
 }
 
+// Value is the inverse of Digit.
+func (f *Field) Value(digit uint64) int { return f.values.At(int(digit)) }
+
 // Increment counts through the values of some fields, like an odometer, and
 // reports false when they have all wrapped to zero.
 func Increment(state []uint64, fields []Field) bool {

@@ -10,63 +10,83 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// node proves that no order changes a node's moves, or a condition on its view.
-func (f *proof) node(node int) bool {
-	for asked := range local + 1 {
-		if same, known := f.isSame[f.surroundings(node, asked)]; known {
-			return same
+// node finds out whether any order changes a node's moves, or a condition on its view. It is not ok if it has given up.
+func (f *proof) node(node int) (found finding, ok bool) {
+	for _, asked := range f.masks {
+		if found, known := f.views[f.surroundings(node, asked)]; known {
+			return found, true
 		}
 	}
-	return f.try(func() bool {
-		possible := f.possible(append(neighbors(f.base.Network(), node), node))
-		if f.differsOnSample(node, possible) {
-			return false
-		}
-		f.asked = 0
-		before := f.m.Work()
-		want, ok := f.learnView(node, nil, possible)
-		if !ok {
-			return false
-		}
-		each := f.m.Work() - before
-		// Under another order the functions may ask more, and then see more orders.
-		for {
-			asked := f.asked & local
-			t := f.trial(node, asked)
-			if t.size()*each/2 > f.workLeft() {
-				diagram.Abort(diagram.ErrWork)
-			}
-			same := f.passes(node, t, asked, want, possible)
-			if !same || f.asked&local == asked {
-				f.isSame[f.surroundings(node, f.asked&local)] = same
-				return same
-			}
-		}
-	})
+	if !f.try(func() bool { found = f.examine(node); return true }) {
+		return found, false
+	}
+	if f.views == nil {
+		f.views = map[surroundings]finding{}
+	}
+	if !slices.Contains(f.masks, found.asked&local) {
+		f.masks = append(f.masks, found.asked&local)
+	}
+	f.views[f.surroundings(node, found.asked&local)] = found
+	return found, true
 }
 
-// passes reports whether the trial shows no difference. It stops at a new question.
-func (f *proof) passes(node int, t trial, asked observe.Set, want []diagram.Node, possible diagram.Node) bool {
-	for c := range t.changes(node) {
-		if f.asked&local != asked {
-			break
+// examine goes on after a difference only while the functions may yet be blind to the root.
+func (f *proof) examine(node int) finding {
+	base := f.variant(nil)
+	possible := f.m.And(f.possibleAt(node), learn.New(base.sys, base.order, f.m).Consistent(node))
+	f.asked = 0
+	isSame := !f.differsOnSample(node, possible)
+	f.asked &= observe.OfRoot // the plain semantics ask for a back port where the diagrams have a pointer
+	isSettled := func() bool { return !isSame && f.asked&observe.OfRoot != 0 }
+	if isSettled() {
+		return finding{false, f.asked}
+	}
+	before := f.m.Work()
+	want, ok := f.learnView(node, base, possible)
+	each := f.m.Work() - before
+	// Under another order the functions may ask more, and then see more orders.
+	for asked := ^observe.Set(0); ok && asked != f.asked&local && !isSettled(); {
+		asked = f.asked & local
+		t := f.trial(node, asked)
+		if !isSame {
+			t.hidden = nil // those run the same code, and so ask the same
 		}
-		if c.isNone(f.base.Network()) {
-			continue
+		if t.size()*each/2 > f.workLeft() {
+			return f.tooCostly(isSame)
 		}
-		got, ok := f.learnView(node, c, possible)
-		if !ok || !slices.Equal(got, want) {
-			return false
+		for c := range t.changes(node) {
+			if !ok || f.asked&local != asked || isSettled() {
+				break
+			}
+			if c.isNone(f.base.Network()) {
+				continue
+			}
+			var got []diagram.Node
+			got, ok = f.learnView(node, f.variant(c), possible)
+			isSame = isSame && slices.Equal(got, want)
 		}
 	}
-	return true
+	if !ok {
+		return finding{false, f.asked | observe.OwnRoot}
+	}
+	return finding{isSame, f.asked}
 }
 
-// learnView returns the diagrams of all functions of a node's view, under an order.
+// tooCostly gives up on the root alone, if the orders are known to differ.
+func (f *proof) tooCostly(mayBeSame bool) finding {
+	if mayBeSame {
+		diagram.Abort(diagram.ErrWork)
+	}
+	return finding{false, f.asked | observe.OwnRoot}
+}
+
+// learnView returns the diagrams of all functions of a node's view, in a variant.
 // It is not ok if an action can fail, since a failure would hide what the others do.
-func (f *proof) learnView(node int, c change, possible diagram.Node) (all []diagram.Node, ok bool) {
-	m, v, p := f.m, f.variant(c), f.base.Protocol()
+func (f *proof) learnView(node int, v variant, possible diagram.Node) (all []diagram.Node, ok bool) {
+	m, p := f.m, f.base.Protocol()
 	l := learn.New(v.sys, v.order, m)
+	l.Views = f.shared.Of(v.sys)
+	defer func() { f.asked |= l.Asked }()
 	rules := l.Rules(node)
 	for _, a := range p.Actions {
 		if len(a.Unless) > 0 { // the rules may take the checks out of turn, and miss a failure
@@ -83,18 +103,15 @@ func (f *proof) learnView(node int, c change, possible diagram.Node) (all []diag
 	for _, effect := range rules.Effects {
 		all = append(all, m.Map(m.Where(possible, effect), inBaseNames))
 	}
-	add := func(holds func(model.View) bool) {
-		c := l.Local(node, holds)
-		all = append(all, m.And(possible, c.Holds), m.And(possible, c.Fails))
-	}
-	for _, q := range learn.Predicates(p) {
-		for _, count := range q.Counts {
-			if count.Of != nil {
-				add(count.Of)
+	add := func(t learn.Test) { all = append(all, m.Where(possible, l.Test(node, t))) }
+	for _, q := range f.predicates {
+		for i := range q.Counts {
+			if q.Counts[i].Of != nil {
+				add(learn.CountOf(&q.Counts[i]))
 			}
 		}
-		for _, check := range q.Everywhere {
-			add(check.Holds)
+		for i := range q.Everywhere {
+			add(learn.ChecksOf(q.Everywhere[i : i+1]))
 		}
 	}
 	return all, true

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore/internal/learn"
 	"github.com/stabcheck/stabcheck/internal/diagram"
+	"github.com/stabcheck/stabcheck/internal/permute"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -26,18 +27,20 @@ func namesOf(sys *model.System) names {
 	return n
 }
 
-// A renaming takes the names of one port order to those of another.
+// A renaming takes the names of one network to those of another on the same graph.
 type renaming struct {
 	variables []model.Variable
-	ports     [][]int // by node and old port
+	nodes     []int   // by old node
+	ports     [][]int // by old node and old port
 }
 
-func (n names) renaming(from, to *model.Network) renaming {
-	r := renaming{n.variables, make([][]int, from.Nodes())}
+// renaming is given each node's new number.
+func (n names) renaming(from, to *model.Network, nodes []int) renaming {
+	r := renaming{n.variables, nodes, make([][]int, from.Nodes())}
 	for node := range r.ports {
-		after := neighbors(to, node)
+		after := neighbors(to, nodes[node])
 		for _, u := range neighbors(from, node) {
-			r.ports[node] = append(r.ports[node], slices.Index(after, u))
+			r.ports[node] = append(r.ports[node], slices.Index(after, nodes[u]))
 		}
 	}
 	return r
@@ -55,6 +58,7 @@ func (r renaming) place(at model.Place) model.Place {
 	if port := r.variables[at.Var].Port; port != nil && *port < len(r.ports[at.Node]) {
 		at.Var += model.Var(r.ports[at.Node][*port] - *port)
 	}
+	at.Node = r.nodes[at.Node]
 	return at
 }
 
@@ -112,8 +116,9 @@ func (f *proof) variant(c change) variant {
 	if err != nil {
 		diagram.Abort(err)
 	}
-	r := f.renaming(base, g)
-	return variant{sys, f.order.Renamed(r.place, r.value), f.renaming(g, base)}
+	same := permute.Identity(g.Nodes())
+	r := f.renaming(base, g, same)
+	return variant{sys, f.order.Renamed(r.place, r.value), f.renaming(g, base, same)}
 }
 
 // generators returns orders of a node's neighbours: an exchange and a rotation of

@@ -1,4 +1,5 @@
-// Package reorder proves that a protocol is the same under every port order of a graph.
+// Package reorder proves that a protocol is the same under every port order of a graph, at
+// every root, or under some assignments of its constants.
 //
 // Another order renames things: a port variable's values, and the registers at the
 // ports. A function is learnt as a decision diagram over the names of one base order,
@@ -9,6 +10,8 @@
 // that it cannot tell apart run the same code on permuted values. They form a group,
 // and a diagram that the group's generators leave alone is left alone by all of it.
 // Each order that the function can tell apart is tried by itself.
+//
+// Whether a neighbour points here is taken for one more value, and not for a look at its ports.
 //
 // Under read/write atomicity the same functions run on copies, which are renamed like
 // their originals. So a proof about all composite configurations covers that too.
@@ -39,34 +42,55 @@ const (
 )
 
 // A Prover keeps what it has found about the views of one protocol's nodes.
-type Prover struct{ isSame map[surroundings]bool }
+type Prover struct {
+	shared *learn.Shared
+	views  map[surroundings]finding
+	masks  []observe.Set // the questions in those keys
+}
+
+// A finding is about the functions of a node's view, under all port orders.
+type finding struct {
+	isSame bool
+	// asked has all the questions that they ask or, if one is about the root, at least that.
+	asked observe.Set
+}
 
 // AnyOrder reports whether it has proved all port orders alike, within a fraction of
 // the work of searching so many networks. The only error is the context's.
 func (p *Prover) AnyOrder(ctx context.Context, sys *model.System, usesInitial bool, networks *big.Int) (bool, error) {
-	if p.isSame == nil {
-		p.isSame = map[surroundings]bool{}
-	}
-	f := &proof{
-		Prover: p, ctx: ctx, base: sys, setting: settingOf(sys.Network()), names: namesOf(sys),
-		work: workFor(sys, networks), leaves: map[string]diagram.Node{},
-	}
+	f := p.newProof(ctx, sys, networks)
 	defer f.close()
-	// The proofs about a node's moves are for actions, and pinned starts may name ports.
-	isPlain := len(sys.Protocol().Interactions) == 0 && sys.Started() == nil
-	proved := isPlain && f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
+	proved := f.isRenamable() && (!usesInitial || f.initial()) && f.wholes()
 	for node := 0; proved && node < sys.Network().Nodes(); node++ {
-		proved = f.node(node)
+		found, ok := f.node(node)
+		proved = ok && found.isSame
 	}
-	if errors.Is(f.stopped, context.Canceled) || errors.Is(f.stopped, context.DeadlineExceeded) {
-		return false, f.stopped
-	}
-	return proved, nil
+	return proved, f.interruption()
 }
 
-func workFor(sys *model.System, networks *big.Int) uint64 {
-	perSearch := new(big.Int).Add(sys.Size(), big.NewInt(workPerSearch))
-	searchesSaved := new(big.Int).Sub(networks, big.NewInt(1))
+// newProof may take a fraction of the work of so many searches of the system.
+func (p *Prover) newProof(ctx context.Context, sys *model.System, searches *big.Int) *proof {
+	if p.shared == nil {
+		p.shared = learn.NewShared(memory / 4)
+	}
+	return &proof{
+		Prover: p, ctx: ctx, base: sys, names: namesOf(sys), predicates: learn.Predicates(sys.Protocol()), hasPointers: true,
+		work: workFor(sys.Size(), searches), leaves: map[string]diagram.Node{},
+	}
+}
+
+// interruption returns the context's error, if that is why the proof has given up.
+func (f *proof) interruption() error {
+	if errors.Is(f.stopped, context.Canceled) || errors.Is(f.stopped, context.DeadlineExceeded) {
+		return f.stopped
+	}
+	return nil
+}
+
+// workFor is given the configurations of one search.
+func workFor(size, searches *big.Int) uint64 {
+	perSearch := new(big.Int).Add(size, big.NewInt(workPerSearch))
+	searchesSaved := new(big.Int).Sub(searches, big.NewInt(1))
 	work := new(big.Int).Mul(perSearch, searchesSaved)
 	if !work.IsUint64() {
 		return mostWork
@@ -78,16 +102,19 @@ func workFor(sys *model.System, networks *big.Int) uint64 {
 type proof struct {
 	*Prover
 	names
-	ctx     context.Context
-	base    *model.System
-	setting setting
-	work    uint64
-	stopped error       // why it gave up
-	asked   observe.Set // by the functions being learnt
+	ctx        context.Context
+	base       *model.System
+	predicates []model.Predicate
+	setting    setting // once it is needed
+	work       uint64
+	stopped    error       // why it gave up
+	asked      observe.Set // by the functions being learnt
 
-	order  *learn.Order
-	m      *diagram.Manager
-	leaves map[string]diagram.Node // of the lists of moves, in the base order's names
+	isPlain     bool // the variables go by the nodes' numbers
+	hasPointers bool // see [learn.Order.AddPointers]
+	order       *learn.Order
+	m           *diagram.Manager
+	leaves      map[string]diagram.Node // of the lists of moves, in the base order's names
 }
 
 // try runs a part of the proof that needs diagrams. Giving up counts as false.
@@ -103,9 +130,16 @@ func (f *proof) try(part func() bool) (ok bool) {
 }
 
 func (f *proof) open() (err error) {
-	f.order, err = learn.NewOrder(f.base)
+	newOrder := learn.NewOrder
+	if f.isPlain {
+		newOrder = learn.NewPlainOrder
+	}
+	f.order, err = newOrder(f.base)
 	if err != nil {
 		return err
+	}
+	if f.hasPointers {
+		f.order.AddPointers(f.base)
 	}
 	f.m, err = diagram.New(f.ctx, mem.NewBudget(memory), f.order.Sizes())
 	return err
@@ -121,8 +155,11 @@ func (f *proof) close() {
 
 // isRenamable reports whether another order leaves the domains as they are, but for
 // their names. It may not if they fix a port: the root's order orients a ring, and a
-// constant is pinned to a number.
+// constant is pinned to a number. So may pinned starts. And the proofs are for plain views.
 func (f *proof) isRenamable() bool {
+	if !learn.HasPlainViews(f.base) || f.base.Started() != nil {
+		return false
+	}
 	for x, v := range f.variables {
 		if f.base.Protocol().IsInput(model.Var(x)) || v.Kind == model.PortKind && v.Role.IsConstant() {
 			return false

@@ -1,10 +1,10 @@
 package reorder
 
 import (
-	"fmt"
 	"iter"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/observe"
@@ -28,19 +28,29 @@ type surroundings struct {
 type setting struct{ nodes, maxDegree, arcs, diameter int }
 
 func settingOf(g *model.Network) setting {
-	s := setting{nodes: g.Nodes()}
+	s := setting{nodes: g.Nodes(), diameter: diameterOf(g)}
 	for node := range g.Nodes() {
 		s.maxDegree = max(s.maxDegree, g.Degree(node))
 		s.arcs += g.Degree(node)
-		s.diameter = max(s.diameter, slices.Max(g.RootedAt(node).Distances()))
 	}
 	return s
 }
 
+func diameterOf(g *model.Network) (most int) {
+	for node := range g.Nodes() {
+		most = max(most, slices.Max(g.RootedAt(node).Distances()))
+	}
+	return most
+}
+
 func (f *proof) surroundings(node int, asked observe.Set) surroundings {
+	if f.setting.nodes == 0 {
+		f.setting = settingOf(f.base.Network())
+	}
 	looks := f.looks(node, asked)
 	slices.Sort(looks)
-	return surroundings{f.setting, asked, fmt.Sprint(node == 0, f.domains(node), f.distance(node, asked)), strings.Join(looks, "|")}
+	own := strconv.FormatBool(node == 0) + strconv.Itoa(f.distance(node, asked)) + f.domains(node)
+	return surroundings{f.setting, asked, own, strings.Join(looks, "|")}
 }
 
 // looks has, by port, what tells a neighbour from the others, its values and its
@@ -48,9 +58,9 @@ func (f *proof) surroundings(node int, asked observe.Set) surroundings {
 func (f *proof) looks(node int, asked observe.Set) (looks []string) {
 	g := f.base.Network()
 	for port, u := range neighbors(g, node) {
-		look := fmt.Sprint(f.domains(u), asked&observe.Root != 0 && u == 0, f.distance(u, asked))
+		look := f.domains(u) + strconv.FormatBool(asked&observe.Root != 0 && u == 0) + strconv.Itoa(f.distance(u, asked))
 		if f.hasPorts || asked&(observe.Back|observe.Degree) != 0 {
-			look += fmt.Sprint(" degree ", g.Degree(u))
+			look += " degree " + strconv.Itoa(g.Degree(u))
 		}
 		for _, x := range f.vars {
 			if v := f.variables[x]; v.Role == model.EdgeRole && *v.Port == port {
@@ -83,7 +93,7 @@ func (f *proof) domains(node int) (text string) {
 // domain gives the ends. The setting decides which values between them are left out.
 func (f *proof) domain(node int, x model.Var) string {
 	lo, hi := f.base.Domain(node, x)
-	return fmt.Sprintf(" %d..%d", lo, hi)
+	return " " + strconv.Itoa(lo) + ".." + strconv.Itoa(hi)
 }
 
 // A trial is the orders that must be tried for one node, given what its functions ask.

@@ -13,28 +13,35 @@ import (
 // A function of the whole configuration knows the nodes by number. If it asks who is
 // at any port, it can tell all orders apart, and trying them all would be the full walk.
 
-// wholes proves the predicates on whole configurations, and the step rules.
-func (f *proof) wholes() bool {
-	p, g := f.base.Protocol(), f.base.Network()
-	claims := slices.DeleteFunc(learn.Predicates(p), func(q model.Predicate) bool { return q.Whole == nil })
-	if len(claims)+len(p.StepRules) == 0 {
-		return true
+// hasWholes reports whether a protocol has predicates on whole configurations, or step rules.
+func hasWholes(p *model.Protocol) bool {
+	return len(p.StepRules) > 0 || slices.ContainsFunc(learn.Predicates(p), func(q model.Predicate) bool { return q.Whole != nil })
+}
+
+// learnWholes returns the diagrams of those, in a variant. Once isOver, the rest is cut short.
+func (f *proof) learnWholes(v variant, possible diagram.Node, isOver func() bool) (all []diagram.Node) {
+	p, l := f.base.Protocol(), learn.New(v.sys, v.order, f.m)
+	for _, q := range f.predicates {
+		if q.Whole != nil {
+			all = append(all, l.Leaves(l.Whole(possible, func(c *model.Config) bool { return !isOver() && q.Whole(c) })))
+		}
 	}
-	return f.try(func() bool {
+	for _, rule := range p.StepRules {
+		holds := func(before, after *model.Config) bool { return !isOver() && rule.Holds(before, after) }
+		all = append(all, l.Leaves(l.StepRule(possible, model.StepRule{Holds: holds})))
+	}
+	return all
+}
+
+// wholes proves that no order changes them.
+func (f *proof) wholes() bool {
+	g := f.base.Network()
+	return !hasWholes(f.base.Protocol()) || f.try(func() bool {
 		possible := f.possible(permute.Identity(g.Nodes()))
-		learnAll := func(c change) (all []learn.Condition) {
+		learnAll := func(c change) []diagram.Node {
 			v := f.variant(c)
-			l := learn.New(v.sys, v.order, f.m)
 			f.asked = 0
-			// Once a function has asked, the proof has failed, and the rest is cut short.
-			for _, q := range claims {
-				all = append(all, l.Whole(possible, func(c *model.Config) bool { return !f.hasLooked() && q.Whole(c) }))
-			}
-			for _, rule := range p.StepRules {
-				holds := func(before, after *model.Config) bool { return !f.hasLooked() && rule.Holds(before, after) }
-				all = append(all, l.StepRule(possible, model.StepRule{Holds: holds}))
-			}
-			return all
+			return f.learnWholes(v, possible, f.hasLooked)
 		}
 		want := learnAll(nil)
 		for node := 0; node < g.Nodes() && f.hasPorts && !f.hasLooked(); node++ {
@@ -49,8 +56,8 @@ func (f *proof) wholes() bool {
 	})
 }
 
-// hasLooked reports whether a function has asked what the port orders may change. They change no node's distance.
-func (f *proof) hasLooked() bool { return f.asked&^observe.Distance != 0 }
+// hasLooked reports whether a function has asked what the port orders may change. They change neither the root nor a distance from it.
+func (f *proof) hasLooked() bool { return f.asked&^(observe.Distance|observe.OwnRoot) != 0 }
 
 // initialWork is that of one node's initial values.
 const initialWork = 2000

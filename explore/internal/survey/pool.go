@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"sync"
+	"sync/atomic"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/explore/internal/moves"
@@ -44,6 +45,10 @@ func NewPool(sys *model.System, layout *packed.Layout, o engine.Options, kept []
 		Shape:   moves.Shape{Sys: sys, Layout: layout, Daemon: o.Daemon, Budget: mem.NewBudget(o.Memory)},
 		Options: o, WithClaims: !sys.Protocol().Eventually,
 		cacheSize: caches / int64(o.Workers+1), ctx: context.Background(),
+	}
+	// From a few starts, a search may meet only a small part of each view.
+	if o.From == "all" && sys.Starts().IsEmpty() && sys.Protocol().Compiles {
+		s.Shared = o.Shared.Of(sys)
 	}
 	if o.Abstract {
 		s.kept = make([]uint64, layout.Words)
@@ -126,6 +131,24 @@ func (s *Pool) Run(states uint64, work func(i int, v *Worker) error) error {
 	return together(n, func(i int) error {
 		err := work(i, s.workers[i])
 		return cmp.Or(s.workers[i].Err(), err)
+	})
+}
+
+// Share is Run for so many states, which the workers take a stretch at a time.
+func (s *Pool) Share(states int, work func(i int, v *Worker, from, to int) error) error {
+	const stretch = 1 << 10
+	var next atomic.Int64
+	return s.Run(uint64(states), func(i int, v *Worker) error {
+		for {
+			from := int(next.Add(stretch)) - stretch
+			if from >= states {
+				return nil
+			}
+			if err := work(i, v, from, min(from+stretch, states)); err != nil {
+				next.Store(int64(states))
+				return err
+			}
+		}
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/stabcheck/stabcheck/explore/internal/learn"
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/internal/permute"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -21,6 +22,7 @@ func (s *Search) build() {
 	if len(learn.Layers(p)) > 1 && s.sys.Atomicity() == model.Composite {
 		s.lower, s.frozen = &relations{actors: make([]actor, len(s.who))}, &relations{actors: make([]actor, len(s.who))}
 	}
+	defer s.learnAhead()()
 	scope := s.m.NewScope()
 	for at, who := range s.who {
 		s.begin(fmt.Sprintf("learning the rules, node %d of %d", who.Node+1, nodes))
@@ -32,6 +34,17 @@ func (s *Search) build() {
 	if s.isLayered() {
 		s.lower.moving = s.anyEnabled(s.lower)
 	}
+}
+
+// learnAhead has a second worker learn the nodes' rules from the last, if there is one, and memory to spare for it.
+func (s *Search) learnAhead() (stop func()) {
+	const plenty, share = 1 << 30, 8
+	if s.learner.Views == nil || s.options.Workers < 2 || s.options.Memory < plenty {
+		return func() {}
+	}
+	nodes := permute.Identity(s.sys.Network().Nodes())
+	slices.Reverse(nodes)
+	return s.learner.Views.LearnAhead(s.m.Context(), nodes, s.options.Memory/share, s.m.WorkLeft())
 }
 
 func (s *Search) anyEnabled(r *relations) set {
@@ -230,6 +243,8 @@ func (s *Search) read(p schedule.Process, variables []int) ability {
 	enabled := isFresh.Not()
 	return ability{enabled, moves.And(enabled), enabled.Ones()}
 }
+
+func sameLeaf(a, b diagram.Node) diagram.Node { return diagram.Bool(a == b) }
 
 // agree returns the set in which two levels have the same digit.
 func (s *Search) agree(a, b int) set {

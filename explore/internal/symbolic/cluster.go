@@ -1,7 +1,6 @@
 package symbolic
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/diagram"
@@ -12,8 +11,9 @@ import (
 // theirs together. So nodes that follow each other in the order are joined into clusters,
 // as far as a part of the work that the images have taken so far will pay for.
 
-// firstJoining is the work of the images after which nodes are first joined. Tests change it.
-var firstJoining uint64 = 1 << 18
+// Nodes are first joined once the images have taken so much work, and so much more for each node of
+// the relations, since joining two takes many times their size. Tests change these.
+var firstJoining, joiningPerNode uint64 = 1 << 18, 256
 
 const (
 	joiningGap = 4 // each later time waits for so many times the work
@@ -30,9 +30,9 @@ type cluster struct {
 
 // clustering has the clusters of some relations, under a daemon that bars nobody.
 type clustering struct {
-	clusters  []cluster // in the order of the nodes
-	imageWork uint64
-	joinedAt  uint64 // the image work at the last joining
+	clusters    []cluster // in the order of the nodes
+	imageWork   uint64
+	nextJoining uint64 // the image work at which that is due
 }
 
 // beforeInClusters is [steps.before] for a daemon that bars nobody.
@@ -84,12 +84,15 @@ func (s steps) recluster() {
 		for _, node := range s.order.Nodes {
 			alone = append(alone, cluster{s.actors[node].copy(), 1 << node})
 		}
-		s.clusters = alone
+		s.clusters, s.nextJoining = alone, firstJoining
+		for _, c := range alone {
+			s.nextJoining += joiningPerNode * uint64(s.m.Size(c.moves.Node()))
+		}
 	}
-	if s.imageWork < max(firstJoining, joiningGap*s.joinedAt) {
+	if s.imageWork < s.nextJoining {
 		return
 	}
-	s.joinedAt = s.imageWork
+	s.nextJoining = joiningGap * s.imageWork
 	for before := 0; len(s.clusters) != before; {
 		before = len(s.clusters)
 		for i := 0; i+1 < len(s.clusters); i++ {
@@ -104,16 +107,12 @@ func (s steps) join(i int) {
 	a, b := &s.clusters[i], &s.clusters[i+1]
 	var both ability
 	var sure set
-	err := s.m.Try(max(s.imageWork, firstJoining)/joiningShare, func() {
+	fits := s.attempt(s.imageWork/joiningShare, func() {
 		moves := a.moves.And(s.pairs(&b.actor, s.either())).Or(s.pairs(&a.actor, s.rest()).And(b.moves))
 		both = ability{a.enabled.Or(b.enabled), moves, s.none.Ones()}
 		sure = a.sure.Or(b.sure)
 	})
-	if errors.Is(err, diagram.ErrWork) || diagram.IsFull(err) {
-		return
-	}
-	fail(err)
-	if s.m.Size(both.moves.Node()) > mostClusterNodes {
+	if !fits || s.m.Size(both.moves.Node()) > mostClusterNodes {
 		return
 	}
 	joined := s.newUnsureActor(slices.Sorted(slices.Values(slices.Concat(a.variables, b.variables))), both, sure)
@@ -127,7 +126,7 @@ func (r *relations) forgetClusters() {
 	for i := range r.clusters {
 		r.clusters[i].release()
 	}
-	r.clusters, r.joinedAt = nil, 0
+	r.clusters = nil
 }
 
 // copy returns the actor with handles of its own. The two share their relations.

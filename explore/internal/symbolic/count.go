@@ -1,8 +1,6 @@
 package symbolic
 
 import (
-	"errors"
-	"math"
 	"math/big"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
@@ -68,18 +66,15 @@ func (s *Search) transitions() (total *big.Int) {
 		}
 		return total
 	}
-	work := uint64(math.MaxUint64)
-	if s.count(s.all).Cmp(big.NewInt(alwaysCounted)) > 0 {
-		work = countingWork
-	}
-	err := s.m.Try(work, func() {
+	count := func() {
 		c := &choiceCounter{steps: s.own, done: map[countedFrom]diagram.Numbers{}}
 		withNobody := c.from(0, schedule.Choice{}).Sum(s.covered(), c.isCounted)
 		total = withNobody.Sub(withNobody, s.count(s.own.whereAllMayRest()))
-	})
-	mayGoWithout := errors.Is(err, diagram.ErrWork) || errors.Is(err, diagram.ErrLimit) || diagram.IsFull(err)
-	if work == math.MaxUint64 || !mayGoWithout {
-		fail(err)
+	}
+	if s.count(s.all).Cmp(big.NewInt(alwaysCounted)) > 0 {
+		s.attempt(countingWork, count)
+	} else {
+		count()
 	}
 	return total
 }

@@ -13,6 +13,7 @@ func Stress(t *testing.T) {
 	change(t, &probeFrom, 0)
 	change(t, &probesFirstFrom, new(big.Int))
 	change(t, &firstJoining, 1<<11)
+	change(t, &joiningPerNode, 0)
 	change(t, &mostSaturated, 1<<9)
 	change(t, &relaxesFrom, 0)
 }

@@ -137,6 +137,10 @@ func (s steps) someCycles(name string, region set) set {
 func (a *answer) fairLoops(fairness model.Fairness) set {
 	name := a.name("looking for a livelock")
 	if !a.IsConvergence() && !a.knowsLoops {
+		// Whether that is found depends on the work, and no counterexample may. So it serves only to show that there is none.
+		if recurs := a.recurring(); !recurs.Equal(a.universe) && a.own.fair("", a.region.And(recurs), fairness).IsEmpty() {
+			return a.none
+		}
 		suspects := a.region.And(a.cycling())
 		if fairness == model.Unfair && a.own.daemon.AllowsParts() {
 			return a.toGoal().someCycles(name, suspects)
@@ -162,4 +166,26 @@ func (s *Search) cycling() set {
 		return s.universe
 	}
 	return s.legitimate.Or(s.convergence.core)
+}
+
+// recurringWork is the most that [Search.recurring] may take.
+const recurringWork = 1 << 27
+
+// recurring returns what some cycle leads to, if that is worth finding: where each node has a goal of its own, and
+// legitimacy says little of where the cycles are. Otherwise it returns the universe.
+func (s *Search) recurring() set {
+	hasGoalForEachNode := func(claim model.Recurrence) bool { return claim.EachNode != nil }
+	if s.recurs != nil {
+		return *s.recurs
+	}
+	recurs := s.universe
+	isMost := func(x set) bool {
+		return 2*s.m.Estimate(x.Node(), s.isCounted) > s.m.Estimate(s.universe.Node(), s.isCounted)
+	}
+	if slices.ContainsFunc(s.sys.Protocol().Recurrences, hasGoalForEachNode) && isMost(s.cycling()) {
+		steps := s.own.singly()
+		s.attempt(recurringWork, func() { recurs, _ = s.fixpoint("", recurs, func(x set) set { return x.And(steps.after(x)) }) })
+	}
+	s.recurs = new(recurs.Lasting())
+	return recurs
 }

@@ -22,50 +22,38 @@ func choicesOf(moves []model.Move) (choices [][]model.Move) {
 // A movesAt gives the moves that a leaf of an effect stands for.
 type movesAt func(leaf diagram.Node) []model.Move
 
-// pairsOf turns a node's effect into pairs, one move and one variable at a time.
-func (s *Search) pairsOf(node int, effect diagram.Node, moves movesAt, variables []int) (pairs diagram.Node) {
-	m, most := s.m, 0
-	for _, leaf := range m.Leaves(effect) {
-		most = max(most, len(moves(leaf)))
+// pairsOf turns a node's effect into pairs, which have next values for some variables.
+func (s *Search) pairsOf(node int, effect diagram.Node, moves movesAt, variables []int) diagram.Node {
+	unchanged := make([]diagram.Node, len(variables))
+	for k, i := range variables {
+		unchanged[k] = s.m.Unchanged(i)
 	}
-	for position := range most {
-		move := func(leaf diagram.Node) *model.Move {
-			if all := moves(leaf); position < len(all) {
-				return &all[position]
+	return s.m.Substitute(effect, func(leaf diagram.Node) (pairs diagram.Node) {
+		for _, move := range moves(leaf) {
+			these := diagram.True
+			for k, i := range slices.Backward(variables) {
+				next := unchanged[k]
+				if digit, isWritten := s.digitWritten(node, move, i); isWritten {
+					next = s.m.Variable(2*i+1, func(d int) diagram.Node { return diagram.Bool(d == digit) })
+				}
+				these = s.m.And(next, these)
 			}
-			return nil
+			pairs = s.m.Or(pairs, these)
 		}
-		these := m.Map(effect, func(leaf diagram.Node) diagram.Node { return diagram.Bool(move(leaf) != nil) })
-		for _, i := range slices.Backward(variables) {
-			these = m.And(these, s.valuesOf(node, effect, move, i))
-		}
-		pairs = m.Or(pairs, these)
-	}
-	return pairs
-}
-
-// valuesOf returns the pairs in which variable i is as one move of an effect leaves it.
-func (s *Search) valuesOf(node int, effect diagram.Node, moveAt func(leaf diagram.Node) *model.Move, i int) diagram.Node {
-	const kept, firstDigit = 1, 2 // leaves
-	m := s.m
-	written := m.Map(effect, func(leaf diagram.Node) diagram.Node {
-		move := moveAt(leaf)
-		if move == nil {
-			return diagram.False
-		}
-		writes := move.Writes
-		if s.order.Variables[i].Node != node {
-			writes = move.Theirs
-		}
-		for _, w := range writes {
-			if w.Var == s.order.Variables[i].Var {
-				return diagram.Node(firstDigit + s.order.Digit(i, w.Value))
-			}
-		}
-		return kept
+		return pairs
 	})
-	next := m.Variable(2*i+1, func(digit int) diagram.Node { return diagram.Node(firstDigit + digit) })
-	return m.Or(m.Apply(written, next, sameLeaf), m.And(m.Is(written, kept), m.Unchanged(i)))
 }
 
-func sameLeaf(a, b diagram.Node) diagram.Node { return diagram.Bool(a == b) }
+// digitWritten returns what a node's move writes to variable i.
+func (s *Search) digitWritten(node int, move model.Move, i int) (digit int, isWritten bool) {
+	v, writes := s.order.Variables[i], move.Writes
+	if v.Node != node {
+		writes = move.Theirs
+	}
+	for _, w := range writes {
+		if w.Var == v.Var {
+			return s.order.Digit(i, w.Value), true
+		}
+	}
+	return 0, false
+}

@@ -67,6 +67,7 @@ type Search struct {
 	waiting       *relations // see awaiting
 	coins         *coins     // see tossing
 
+	recurs      *set    // see recurring
 	convergence *answer // once that has been measured
 	checkpoints
 	reporter
@@ -155,6 +156,7 @@ func (s *Search) open(ctx context.Context) (err error) {
 	}
 	s.m.OnPoll(s.pulse)
 	s.learner = learn.New(s.sys, s.order, s.m)
+	s.learner.Views = s.options.Shared.Of(s.sys)
 	s.none, s.all = s.m.SetOf(diagram.False).Lasting(), s.m.SetOf(diagram.True).Lasting()
 	return nil
 }
@@ -182,6 +184,16 @@ func (s *Search) tryWithin(ctx context.Context, work uint64, f func()) error {
 	default:
 		return err
 	}
+}
+
+// attempt runs what the search can do without, and reports whether that had enough work and memory.
+func (s *Search) attempt(work uint64, f func()) bool {
+	err := s.m.Try(work, f)
+	if errors.Is(err, diagram.ErrWork) || errors.Is(err, diagram.ErrLimit) || diagram.IsFull(err) {
+		return false
+	}
+	fail(err)
+	return true
 }
 
 // outgrown rewords a lack of memory, since nobody knows how much would do.

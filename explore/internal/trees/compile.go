@@ -48,10 +48,13 @@ func (f *Forest) Missed(tree int, fn Function) bool {
 	h.misses++
 	h.calls++
 	f.Misses++
-	if !f.sys.Protocol().Compiles || !h.isDue() {
+	if !f.sys.Protocol().Compiles {
 		return false
 	}
-	return f.compile(tree, fn, uint64(h.misses)*workPerMiss)
+	if h.misses == 1 && f.views != nil && fn.View != nil && f.adopt(tree, fn.View()) {
+		return true
+	}
+	return h.isDue() && f.compile(tree, fn, uint64(h.misses)*workPerMiss)
 }
 
 // compile reports whether it could replace a tree by its diagram, within so much work.
@@ -135,16 +138,24 @@ func (c *copier) cellOf(n diagram.Node) Cell {
 func (c *copier) branchOf(n diagram.Node) Cell {
 	level := c.m.Level(n)
 	fields := c.fieldsFrom(level)
-	first, last := fields[0], fields[len(fields)-1]
-	word := uint64(int(first.Word) + level%2*c.layout.Words)
-	width := last.Shift + last.Bits - first.Shift
-	c.m.Spend(1 << width)
+	word := uint64(int(fields[0].Word) + level%2*c.layout.Words)
+	c.m.Spend(1 << widthOf(fields))
+	return c.branchOnFields(word, fields, func(word uint64) Cell { return c.below(n, fields, word) })
+}
+
+// widthOf returns the bits of some fields that lie side by side.
+func widthOf(fields []*packed.Field) uint8 {
+	last := fields[len(fields)-1]
+	return last.Shift + last.Bits - fields[0].Shift
+}
+
+// branchOnFields returns a branch on some fields that lie side by side in a word. Child is given that word, with only their bits.
+func (f *Forest) branchOnFields(word uint64, fields []*packed.Field, child func(word uint64) Cell) Cell {
 	// A wide variable takes a second branch, on its high bits.
+	shift, width := fields[0].Shift, widthOf(fields)
 	low := min(width, branchBits)
-	return c.addBranch(word, first.Shift, low, func(lowBits uint64) Cell {
-		return c.addBranch(word, first.Shift+low, width-low, func(highBits uint64) Cell {
-			return c.below(n, fields, (highBits<<low|lowBits)<<first.Shift)
-		})
+	return f.addBranch(word, shift, low, func(lowBits uint64) Cell {
+		return f.addBranch(word, shift+low, width-low, func(highBits uint64) Cell { return child((highBits<<low | lowBits) << shift) })
 	})
 }
 
@@ -173,14 +184,19 @@ func (f *Forest) fieldOf(level int) *packed.Field {
 func (f *Forest) fieldsFrom(level int) []*packed.Field {
 	fields := []*packed.Field{f.fieldOf(level)}
 	for level += 2; level < 2*len(f.order.Variables); level += 2 {
-		last, next := fields[len(fields)-1], f.fieldOf(level)
-		isBeside := next.Word == last.Word && next.Shift == last.Shift+last.Bits
-		if !isBeside || next.Shift+next.Bits-fields[0].Shift > branchBits {
+		next := f.fieldOf(level)
+		if !canJoin(fields, next) {
 			break
 		}
 		fields = append(fields, next)
 	}
 	return fields
+}
+
+// canJoin reports whether a field lies beside some others, and one branch can take them all.
+func canJoin(fields []*packed.Field, next *packed.Field) bool {
+	first, width := fields[0], widthOf(fields)
+	return next.Word == first.Word && next.Shift == first.Shift+width && width+next.Bits <= branchBits
 }
 
 // addBranch returns a branch on some bits or, if there are none, its one child.

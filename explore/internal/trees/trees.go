@@ -29,7 +29,8 @@ type Forest struct {
 	cells  []Cell // the roots come first
 	limit  int    // on cells; full trees start again
 
-	histories []history // by tree
+	histories []history    // by tree
+	views     *learn.Views // or nil
 	order     *learn.Order
 	ctx       context.Context // ends the making of a diagram
 	isCrowded func() bool
@@ -45,6 +46,8 @@ type Function struct {
 	// Diagram gives the function for all of them, and Answer what one of its leaves stands for.
 	Diagram func(*learn.Learner) diagram.Node
 	Answer  func(l *learn.Learner, leaf diagram.Node) uint32
+	// View is set if it is a function of one node's view.
+	View func() View
 }
 
 // YesOrNo returns the function of a condition, which is given both ways.
@@ -61,8 +64,8 @@ func YesOrNo(compute func(*model.Config) (bool, error), whole func(*learn.Learne
 
 // New returns a forest of at most about so many cells, with no trees. IsCrowded
 // says whether the caller has run out of room for what the answers stand for.
-func New(sys *model.System, l *packed.Layout, cells int, isCrowded func() bool) *Forest {
-	return &Forest{sys: sys, layout: l, limit: cells, isCrowded: isCrowded, config: sys.NewConfig(), ctx: context.Background()}
+func New(sys *model.System, l *packed.Layout, views *learn.Views, cells int, isCrowded func() bool) *Forest {
+	return &Forest{sys: sys, layout: l, views: views, limit: cells, isCrowded: isCrowded, config: sys.NewConfig(), ctx: context.Background()}
 }
 
 // Add adds n trees and returns the first. The others start again.
@@ -136,8 +139,14 @@ func (f *Forest) pathOfReads(tree int, state []uint64) (at uint64, isPure bool) 
 
 func (f *Forest) noteRead(node int, x model.Var) {
 	fields := f.layout.At[node]
-	if int(x) < len(fields) && fields[x].Bits > 0 && !slices.Contains(f.reads, &fields[x]) {
-		f.reads = append(f.reads, &fields[x])
+	if int(x) < len(fields) && fields[x].Bits > 0 {
+		f.note(&fields[x])
+	}
+}
+
+func (f *Forest) note(read *packed.Field) {
+	if !slices.Contains(f.reads, read) {
+		f.reads = append(f.reads, read)
 	}
 }
 

@@ -38,7 +38,7 @@ const (
 type Checker[Result any] interface {
 	// Check returns the result for one, or nil if it has no start. If that is unfinished, stopped says why.
 	Check(pinned *model.System, r explore.Resources) (result *Result, stopped, err error)
-	// Add returns a sum with the result for a later assignment. Either may be nil, here and in States.
+	// Add returns a sum with the result for a later assignment, which stays as it is. Either may be nil, here and in States.
 	Add(sum, later *Result) *Result
 	States(*Result) uint64
 	// IsCurrent reports whether a stored sum has all that a new one would.
@@ -51,9 +51,11 @@ type Sum[Result any] struct {
 	Sum  *Result `json:"sum"` // nil before the first that has a start
 }
 
-// A part is the check of one assignment.
+// A part is the check of one assignment, which serves the later ones that are alike.
 type part[Result any] struct {
+	position     int
 	sys          *model.System
+	isChecked    bool
 	result       *Result
 	stopped, err error
 }
@@ -66,17 +68,21 @@ type walk[Result any] struct {
 
 	done     Sum[Result]
 	planned  uint64
-	waiting  []part[Result] // the next assignments
+	firsts   []int                 // see Walk
+	parts    map[int]*part[Result] // by position, if there are firsts
+	waiting  []*part[Result]       // for the next assignments
 	mayShare bool
 	lastSave time.Time
 }
 
 // Walk checks all assignments, from where the directory says that it stopped. With an
 // error that is [explore.Unfinished], the sum also has what is known of some that are not done.
+// Firsts, unless it is nil, is as [explore.AlikeAssignments] gives it.
 func Walk[Result any](
-	ctx context.Context, sys *model.System, c Checker[Result], r explore.Resources, dir *statedir.Dir,
+	ctx context.Context, sys *model.System, firsts []int, c Checker[Result], r explore.Resources, dir *statedir.Dir,
 ) (Sum[Result], error) {
 	w := &walk[Result]{Checker: c, ctx: ctx, dir: dir, planned: sys.CountAssignments().Uint64(), mayShare: true, lastSave: time.Now()}
+	w.firsts, w.parts = firsts, map[int]*part[Result]{}
 	saved, err := statedir.Load[Sum[Result]](dir, Record)
 	if err != nil {
 		return w.done, err
@@ -107,31 +113,49 @@ func (w *walk[Result]) addUnfinished() {
 }
 
 func (w *walk[Result]) run(assignments iter.Seq[*model.System]) error {
-	next, stop := iter.Pull(assignments)
-	defer stop()
-	for range w.done.Done {
-		next()
+	position, unchecked := 0, map[*part[Result]]bool{}
+	for sys := range assignments {
+		p := w.partFor(position, sys)
+		position++
 		if err := w.ctx.Err(); err != nil {
 			return err
 		}
-	}
-	for {
-		cores := w.cores()
-		length := max(cores*waveLength, 1)
-		for len(w.waiting) < length {
-			sys, more := next()
-			if !more {
-				break
+		if uint64(position) <= w.done.Done {
+			continue
+		}
+		w.waiting = append(w.waiting, p)
+		if !p.isChecked {
+			unchecked[p] = true
+		}
+		if len(unchecked) >= w.cores()*waveLength {
+			clear(unchecked)
+			if err := w.drain(); err != nil {
+				return err
 			}
-			w.waiting = append(w.waiting, part[Result]{sys: sys})
 		}
-		if len(w.waiting) == 0 {
-			return nil
-		}
-		if err := w.wave(min(length, len(w.waiting)), cores); err != nil {
+	}
+	return w.drain()
+}
+
+// partFor must be shown each assignment, in order.
+func (w *walk[Result]) partFor(position int, sys *model.System) *part[Result] {
+	if w.firsts == nil {
+		return &part[Result]{position: position, sys: sys}
+	}
+	if w.firsts[position] == position {
+		w.parts[position] = &part[Result]{position: position, sys: sys}
+	}
+	return w.parts[w.firsts[position]]
+}
+
+// drain checks all that are waiting.
+func (w *walk[Result]) drain() error {
+	for len(w.waiting) > 0 {
+		if err := w.wave(w.cores()); err != nil {
 			return err
 		}
 	}
+	return nil
 }
 
 // alone is the number of cores for an assignment that needs the whole machine, and checkpoints of its own.
@@ -150,18 +174,23 @@ func (w *walk[Result]) cores() int {
 	return int(min(int64(w.all.Workers), fitting, max(w.all.Memory/leastShare, 1)))
 }
 
-// wave checks the first so many of the waiting assignments.
-func (w *walk[Result]) wave(length, cores int) error {
+// wave checks the waiting assignments side by side, or the first alone.
+func (w *walk[Result]) wave(cores int) error {
 	w.all.Progress(explore.Progress{Phase: "checking", Done: w.done.Done, Total: w.planned, Unit: "assignments"})
-	ownDir := w.dir.Path(filepath.Join(Dir, fmt.Sprint(w.done.Done)))
+	first, wave := w.waiting[0], w.waiting
+	ownDir := w.dir.Path(filepath.Join(Dir, fmt.Sprint(first.position)))
+	isAlone := cores == alone && !first.isChecked
 	if cores == alone {
+		wave = wave[:1]
+	} else {
+		w.sideBySide(wave, cores)
+	}
+	if isAlone {
 		whole := w.all
 		whole.StateDir, whole.Resume = ownDir, w.dir != nil
-		w.check(&w.waiting[0], whole)
-	} else {
-		w.sideBySide(w.waiting[:length], cores)
+		w.check(first, whole)
 	}
-	for _, p := range w.waiting[:length] {
+	for _, p := range wave {
 		if p.stopped != nil && cores != alone && w.ctx.Err() == nil {
 			w.mayShare = false // its share of the memory was too little
 			break
@@ -172,7 +201,7 @@ func (w *walk[Result]) wave(length, cores int) error {
 		w.done = Sum[Result]{w.done.Done + 1, w.Add(w.done.Sum, p.result)}
 		w.waiting = w.waiting[1:]
 	}
-	isDue := cores == alone || time.Since(w.lastSave) > cmp.Or(w.all.CheckpointEvery, time.Minute)
+	isDue := isAlone || time.Since(w.lastSave) > cmp.Or(w.all.CheckpointEvery, time.Minute)
 	if w.dir == nil || !isDue {
 		return nil
 	}
@@ -183,14 +212,19 @@ func (w *walk[Result]) wave(length, cores int) error {
 	return fault.Machine(os.RemoveAll(ownDir))
 }
 
-func (w *walk[Result]) sideBySide(wave []part[Result], cores int) {
-	share := explore.Resources{Workers: 1, Memory: w.all.Memory / int64(cores), Store: w.all.Store}
+func (w *walk[Result]) sideBySide(wave []*part[Result], cores int) {
+	share := explore.Resources{Workers: 1, Memory: w.all.Memory / int64(cores), Store: w.all.Store, Tables: w.all.Tables}
 	share.TempDir = cmp.Or(w.dir.Path(Dir), w.all.TempDir)
 	var group errgroup.Group
 	group.SetLimit(cores)
-	for i := range wave {
+	isBegun := map[*part[Result]]bool{}
+	for _, p := range wave {
+		if isBegun[p] || p.isChecked {
+			continue
+		}
+		isBegun[p] = true
 		group.Go(func() error {
-			w.check(&wave[i], share)
+			w.check(p, share)
 			return nil
 		})
 	}
@@ -203,4 +237,5 @@ func (w *walk[Result]) check(p *part[Result], r explore.Resources) {
 	if p.stopped == nil {
 		p.result, p.stopped, p.err = w.Check(p.sys, r)
 	}
+	p.isChecked = p.stopped == nil && p.err == nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/stabcheck/stabcheck/internal/schedule"
 	"github.com/stabcheck/stabcheck/invariants/internal/claims"
@@ -21,13 +22,12 @@ const (
 	lookupsPerNeighbor = 2
 	// Where several nodes may move at once, the steps from a state grow by this with each node.
 	stepsPerNode = 1.5
-	// Closed sets, recurrences and moves walk the graph several times, partly on one core.
+	// Closed sets, recurrences and traps walk the graph several times, partly on one core.
 	analysisFactor = 16
-	// Rounds do so for each set of processes that a round can wait for.
-	roundsFactor = 96
-	// Each assignment fills its own move tables: so much at least, and more with its states.
-	leastPerTables, mostPerTables = 1 << 13, 1 << 16
-	tablesPerState                = 16
+	// Moves and rounds each take so much more, as a part of the steps.
+	movesShare, roundsShare = 1, 1.5
+	// Each assignment that is searched sets up its own store and tables.
+	perAssignment = 1 << 11
 
 	// With fewer states than this, a look at the choices of some would take a good part of the search.
 	worthSampling = 1 << 16
@@ -35,8 +35,8 @@ const (
 	mostWork = 1 << 62
 )
 
-// tryingWork is the work that the diagrams get.
-func (c Check) tryingWork() uint64 {
+// tryingWork is the work that the diagrams get. Firsts is what Alike has given.
+func (c Check) tryingWork(firsts []int) uint64 {
 	g, p := c.Sys.Network(), c.Sys.Protocol()
 	perState := 0.0
 	for node := range g.Nodes() {
@@ -47,18 +47,27 @@ func (c Check) tryingWork() uint64 {
 		perState *= max(1, math.Pow(stepsPerNode, nodes)/nodes)
 	}
 	boundsMoves := claims.AnyBound(p, func(b model.Bounds) bool { return b.Moves != nil })
-	if c.Options.Rounds {
-		perState *= roundsFactor
-	} else if p.Eventually || p.Randomized || len(p.Recurrences) > 0 || boundsMoves && !c.daemon().MovesOne() {
-		perState *= analysisFactor
+	analyses := 1.0
+	if p.Eventually || p.Randomized || len(p.Recurrences) > 0 {
+		analyses = analysisFactor
 	}
-	perState *= float64(1 + len(p.Lemmas))
-	states, assignments := float(c.Sys.Size()), float(c.Sys.CountAssignments())
+	if (boundsMoves || c.Options.Rounds) && !c.daemon().MovesOne() {
+		analyses += movesShare
+	}
+	if c.Options.Rounds {
+		analyses += roundsShare
+	}
+	perState *= analyses * float64(1+len(p.Lemmas))
+	assignments := float(c.Sys.CountAssignments())
+	searches := assignments
+	if firsts != nil {
+		searches = float64(len(slices.Compact(slices.Sorted(slices.Values(firsts)))))
+	}
+	states := float(c.Sys.Size()) / assignments * searches
 	if states >= worthSampling {
 		perState *= c.choiceFactor()
 	}
-	perAssignment := min(leastPerTables+tablesPerState*states/assignments, mostPerTables)
-	return uint64(min(states*perState+(assignments-1)*perAssignment, mostWork))
+	return uint64(min(states*perState+(searches-1)*perAssignment, mostWork))
 }
 
 // choiceFactor estimates how many times as many steps there are as if no node had more than one move.

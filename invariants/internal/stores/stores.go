@@ -34,6 +34,8 @@ type Check struct {
 	IsPart bool
 	// WeighsCoins says that it takes an expectation or a probability.
 	WeighsCoins bool
+	// Alike is [explore.AlikeAssignments] for the check.
+	Alike func() ([]int, error)
 }
 
 // A Plan says where a check runs. The zero value is the explicit stores.
@@ -68,8 +70,15 @@ func (c Check) Plan(ctx context.Context) (Plan, error) {
 	}
 	plan := Plan{IsSymbolic: true}
 	if refusal := c.explicitRefusal(); !errors.Is(refusal, fault.ErrTooLarge) {
-		plan.Work = c.tryingWork()
-		if refusal != nil || plan.Work < worthTrying || c.hasFewStarts(ctx) {
+		if refusal != nil {
+			return Plan{}, nil
+		}
+		firsts, err := c.Alike()
+		if err != nil {
+			return Plan{}, err
+		}
+		plan.Work = c.tryingWork(firsts)
+		if plan.Work < worthTrying || c.hasFewStarts(ctx) {
 			return Plan{}, nil
 		}
 	}

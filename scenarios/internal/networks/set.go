@@ -60,6 +60,7 @@ type Set struct {
 type Member struct {
 	Rooted
 	Index, Nodes int
+	line         int // of a stream
 }
 
 // A Selection is the flags of a sweep that name its networks: those of a Family at some
@@ -134,12 +135,12 @@ func (s *Set) HasEveryNumbering() bool {
 // Each visits the rooted graphs, until a visit fails or the context ends.
 func (s *Set) Each(ctx context.Context, visit func(Member) error) error {
 	index := 0
-	visitAll := func(nodes int, graphs []Rooted) error {
+	visitAll := func(nodes, line int, graphs []Rooted) error {
 		for _, r := range graphs {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if err := visit(Member{r, index, nodes}); err != nil {
+			if err := visit(Member{r, index, nodes, line}); err != nil {
 				return err
 			}
 			index++
@@ -152,16 +153,16 @@ func (s *Set) Each(ctx context.Context, visit func(Member) error) error {
 				return s.stream.Errorf(line, "%w: a sweep takes graphs of up to %d nodes, and up to %s rooted graphs",
 					fault.ErrTooLarge, MaxChecked, words.Count(maxRooted))
 			}
-			return visitAll(len(ports), s.rootings(ports))
+			return visitAll(len(ports), line, s.rootings(ports))
 		})
 	}
 	for _, g := range s.grown {
-		if err := visitAll(g.Nodes(), []Rooted{s.pinned(g)}); err != nil {
+		if err := visitAll(g.Nodes(), 0, []Rooted{s.pinned(g)}); err != nil {
 			return err
 		}
 	}
 	for _, code := range s.codes {
-		if err := visitAll(code.nodes, s.placings(code)); err != nil {
+		if err := visitAll(code.nodes, 0, s.placings(code)); err != nil {
 			return err
 		}
 	}

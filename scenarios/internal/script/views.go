@@ -8,6 +8,7 @@ import (
 
 	"go.starlark.net/starlark"
 
+	"github.com/stabcheck/stabcheck/internal/lift"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/dialect/meter"
 	"github.com/stabcheck/stabcheck/scenarios/internal/script/partial"
@@ -298,8 +299,17 @@ func (u *neighbor) Attr(name string) (starlark.Value, error) {
 }
 
 func (u *neighbor) pointsHere(x model.Var) starlark.Value {
-	leadsBack := func(port int) starlark.Value { return starlark.Bool(port == u.Back()) }
-	return u.viewer.read(func() int { return u.Get(x) }, leadsBack)
+	if !u.viewer.deferred {
+		return starlark.Bool(u.PointsHere(x))
+	}
+	ask := func() int {
+		u.PointsHere(x)
+		return 0 // only what it reads matters: the variable, or the store's own answer
+	}
+	leadsBack := func(port int) starlark.Value {
+		return starlark.Bool(port == lift.Here || port != lift.Elsewhere && port == u.Back())
+	}
+	return &partial.Unknown{Read: ask, Meaning: leadsBack}
 }
 
 // nodesOf is a whole configuration as a script sees it: the nodes, root first.

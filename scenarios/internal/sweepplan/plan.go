@@ -10,7 +10,6 @@ import (
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/words"
-	"github.com/stabcheck/stabcheck/invariants"
 	"github.com/stabcheck/stabcheck/model"
 	"github.com/stabcheck/stabcheck/scenarios/internal/batch"
 	"github.com/stabcheck/stabcheck/scenarios/internal/networks"
@@ -35,21 +34,27 @@ type Plan struct {
 	Visits, Searches int
 	// HasAlike says that the port orders of some graph were proved alike.
 	HasAlike bool
+	// MergesRoots says that some search covers networks that differ in the root. A shard, or a ledger,
+	// of such a plan means something else than one of a plan that does not.
+	MergesRoots bool
 	// Largest is the system with the most configurations, if there is any.
 	Largest *model.System
 	// Warnings are the protocol's, on any of the networks, sorted.
 	Warnings []string
 
-	sweep   Sweep
-	shard   batch.Shard
-	graphs  []plannedGraph // by their indices
-	checked *big.Int       // the networks that are not skipped
-	densest networks.Member
+	sweep    Sweep
+	shard    batch.Shard
+	graphs   []plannedGraph // by their indices
+	checked  *big.Int       // the networks that are not skipped
+	densest  networks.Member
+	prover   explore.PortProver
+	rootings map[networks.Graph]*rootings
 }
 
 type plannedGraph struct {
 	treatment treatment
 	items     int
+	rootings  *rootings // nil unless roots may be merged
 }
 
 // A treatment is what a sweep does with the networks of a rooted graph.
@@ -59,11 +64,14 @@ const (
 	skipAll treatment = iota
 	searchEach
 	searchOne
+	searchFirstRoots // of each network, unless the sweep has met it with another root
+	covered          // by the search of the graph with another root
 )
 
 // Plan returns the whole plan or an error, and never a part of the plan.
 func (s Sweep) Plan(ctx context.Context, shard batch.Shard) (*Plan, error) {
-	p := &Plan{Networks: new(big.Int), sweep: s, shard: shard, checked: new(big.Int)}
+	p := &Plan{Networks: new(big.Int), sweep: s, shard: shard, checked: new(big.Int), rootings: map[networks.Graph]*rootings{}}
+	p.sweep.MayMergeRoots = s.MayMergeRoots && shard.Count <= 1 && s.Networks.HasEveryRoot() && !s.Options.Abstract && len(s.Start) == 0
 	if err := p.survey(ctx); err != nil {
 		return nil, err
 	}
@@ -92,11 +100,18 @@ func (p *Plan) survey(ctx context.Context) error {
 		}
 		p.Networks.Add(p.Networks, n)
 		sys, err := p.systemOn(m)
-		if sys == nil {
-			p.graphs = append(p.graphs, plannedGraph{skipAll, 1})
+		if err != nil {
 			return err
 		}
-		p.graphs = append(p.graphs, plannedGraph{searchEach, itemsOf(n)})
+		rootings, err := p.join(ctx, m, sys, n)
+		if err != nil {
+			return err
+		}
+		if sys == nil {
+			p.graphs = append(p.graphs, plannedGraph{skipAll, 1, nil})
+			return nil
+		}
+		p.graphs = append(p.graphs, plannedGraph{searchEach, itemsOf(n), rootings})
 		p.checked.Add(p.checked, n)
 		if p.Largest == nil || sys.Size().Cmp(p.Largest.Size()) > 0 {
 			p.Largest = sys
@@ -134,77 +149,15 @@ func itemsOf(networks *big.Int) int {
 // isVast reports whether the networks are too many to search one by one.
 func (p *Plan) isVast() bool { return p.checked.Cmp(big.NewInt(MaxSearches)) > 0 }
 
-var errTooMany = errors.New("too many searches")
-
-// prove marks the graphs whose port orders are alike. It fails if the searches are then
-// past the limit, and so starts with the graph that is likeliest to show that.
-func (p *Plan) prove(ctx context.Context) error {
-	s := p.sweep
-	// An abstraction depends on the order in which a function reads, which no diagram shows.
-	if s.Networks.Ports != networks.AllPorts || s.Options.Abstract || p.densest.Network == nil {
-		if p.isVast() {
-			return errTooMany
-		}
-		return nil
-	}
-	s.Options.Atomicity = model.Composite
-	var prover explore.PortProver
-	searches := 0
-	try := func(m networks.Member) error {
-		n, err := p.searchesOn(ctx, s, &prover, m)
-		searches += n
-		if err == nil && searches > MaxSearches {
-			return errTooMany
-		}
-		return err
-	}
-	if err := try(p.densest); err != nil {
-		return err
-	}
-	return s.Networks.Each(ctx, func(m networks.Member) error {
-		if m.Index == p.densest.Index {
-			return nil
-		}
-		if p.HasAlike { // finding a difference takes no time to speak of
-			s.Options.Progress(invariants.Progress{
-				Phase: "comparing port orders", Done: uint64(m.Index), Total: uint64(len(p.graphs)), Unit: "rooted graphs",
-			})
-		}
-		return try(m)
-	})
-}
-
-// searchesOn tries to prove a graph's port orders alike, and returns how many searches it then takes.
-func (p *Plan) searchesOn(ctx context.Context, s Sweep, prover *explore.PortProver, m networks.Member) (int, error) {
-	graph := &p.graphs[m.Index]
-	if graph.treatment == skipAll {
-		return 0, nil
-	}
-	if graph.items == 1 {
-		return 1, nil
-	}
-	sys, err := s.Bind(m.Network)
-	if err != nil {
-		return 0, err
-	}
-	alike, err := prover.AnyOrder(ctx, sys, s.Options.From, big.NewInt(int64(graph.items)))
-	if !alike {
-		return graph.items, err
-	}
-	graph.treatment = searchOne
-	p.HasAlike = true
-	return 1, nil
-}
-
 // count adds the next graph's items to the totals.
 func (p *Plan) count(graph plannedGraph) {
 	own := p.shard.Share(p.Items+graph.items) - p.shard.Share(p.Items)
-	if graph.treatment == searchOne {
+	if graph.treatment == searchOne || graph.treatment == covered {
 		own = min(own, 1)
 	}
 	p.Items += graph.items
 	p.Visits += own
-	if graph.treatment != skipAll {
+	if graph.treatment != skipAll && graph.treatment != covered {
 		p.Searches += own
 	}
 }

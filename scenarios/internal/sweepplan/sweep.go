@@ -20,12 +20,15 @@ type Sweep struct {
 	Given    pinning.Given
 	Start    pinning.Given
 	Options  invariants.Options
+	// MayMergeRoots allows a plan with [Plan.MergesRoots], for a job that is not split into shards.
+	MayMergeRoots bool
 	// Networks is set by Open.
 	Networks *networks.Set
 }
 
 // Open finds the networks, as [networks.Open] does, and has the pinned values tell them apart.
 func (s *Sweep) Open(from networks.Selection) (err error) {
+	s.Protocol = buildingOnce(s.Protocol)
 	s.Networks, err = networks.Open(from)
 	if err == nil && s.TellsApartByValues() {
 		s.Networks.PinsOn = s.pinsOn
@@ -69,11 +72,16 @@ func (s Sweep) pinsOn(g *model.Network) []networks.Pin {
 
 // Bind places the protocol on one of the networks.
 func (s Sweep) Bind(g *model.Network) (*model.System, error) {
-	b, err := s.pin(g)
+	sys, err := s.bindComposite(g)
 	if err != nil {
 		return nil, err
 	}
-	return b.Pinned.Under(s.Options.Atomicity)
+	return sys.Under(s.Options.Atomicity)
+}
+
+func (s Sweep) bindComposite(g *model.Network) (*model.System, error) {
+	b, err := s.pin(g)
+	return b.Pinned, err
 }
 
 // First returns the first connected network of a set, or nil if it has none.

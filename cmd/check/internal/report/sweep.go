@@ -28,9 +28,9 @@ func searchesMade(r *scenarios.SweepResult) string {
 	case strconv.Itoa(r.Searches) == string(r.Networks):
 		return ""
 	case r.Searches == 1:
-		return ", covered by 1 search: the other orders are proved to give the same system"
+		return ", covered by 1 search: the other networks are proved to give the same system"
 	}
-	return ", covered by " + words.Count(r.Searches) + " searches: the other orders are proved to give the same systems"
+	return ", covered by " + words.Count(r.Searches) + " searches: the other networks are proved to give the same systems"
 }
 
 func (d *document) sweep(r *scenarios.SweepResult) {
