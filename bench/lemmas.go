@@ -7,8 +7,10 @@ import (
 	"path/filepath"
 )
 
-// furtherLemmas are added to the example. Like convergence they have no bound, and so take no measure but steps.
+// furtherLemmas are added to the example. They have no bound, and so take no measure but steps. The bound
+// has convergence take that measure too.
 const furtherLemmas = `
+bound(steps = 1000)
 lemma("arrives", then = right)
 lemma("roots", then = rooted)
 lemma("climbs", then = not_low)
@@ -35,7 +37,7 @@ func (b *bench) lemmas() error {
 		only := func(names string) contender {
 			return b.command(fmt.Sprintf("run %s %s --only %s", script, size, names))
 		}
-		s, err := race(b.runs, only("convergence"), only("arrives"), only(fiveLemmas))
+		s, err := race(b.runs, only("convergence,steps-bound"), only("arrives"), only(fiveLemmas))
 		if err := cmp.Or(err, sameStates("stairs", s...)); err != nil {
 			return err
 		}

@@ -1,4 +1,4 @@
-// Bench times Stabcheck beside SPIN and Rumur on the same work, and beside
+// Bench times Stabcheck beside SPIN, Rumur, NuSMV and PRISM on the same work, and beside
 // itself. Run it from the top of the checkout, on an idle Linux machine:
 //
 //	go run ./bench
@@ -24,7 +24,7 @@ import (
 func main() {
 	runs := flag.Int("runs", 3, "how often to run each command; the median counts")
 	small := flag.Bool("small", false, "use small networks: check the counts, and judge no target")
-	parts := []string{"peers", "self", "explicit", "reach", "choice", "lemmas", "hunts", "proofs"}
+	parts := []string{"peers", "tools", "self", "explicit", "reach", "sweeps", "choice", "lemmas", "hunts", "proofs"}
 	for _, w := range workloads {
 		parts = append(parts, w.name)
 	}
@@ -80,6 +80,11 @@ func (b *bench) run() (err error) {
 			return err
 		}
 	}
+	if b.wants("tools") {
+		if err := b.againstTools(); err != nil {
+			return err
+		}
+	}
 	if b.small {
 		return nil
 	}
@@ -87,7 +92,8 @@ func (b *bench) run() (err error) {
 		name string
 		run  func() error
 	}{
-		{"explicit", b.explicitStores}, {"reach", b.reach}, {"choice", b.choice},
+		{"explicit", b.explicitStores}, {"reach", func() error { return b.reach(jobs) }}, {"sweeps", func() error { return b.reach(sweeps) }},
+		{"choice", b.choice},
 		{"lemmas", b.lemmas}, {"hunts", b.hunts}, {"proofs", b.proofs},
 	} {
 		if !b.wantsOwn(part.name) {

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -16,15 +17,18 @@ import (
 	"time"
 
 	"github.com/stabcheck/stabcheck/bench/internal/peers"
+	"github.com/stabcheck/stabcheck/invariants"
 )
 
-// A sample is one run of a checker that found the protocol to hold.
+// A sample is one run of a checker.
 type sample struct {
 	seconds, mebibytes float64
 	// anonymous leaves out mapped files. It is polled, so a short run may have none.
 	anonymous           float64
 	States, Transitions float64
 	Store               string
+	Verdict             invariants.Verdict
+	ExpectedSteps       float64 `json:"worst_expected_steps"`
 }
 
 // A contender makes one run.
@@ -68,14 +72,20 @@ func timed(cmd *exec.Cmd) (s sample, output string, err error) {
 
 func (b *bench) command(line string) contender { return stabcheck(b.ours(), line) }
 
-// stabcheck runs a check binary, on two workers unless the line says otherwise.
-func stabcheck(binary, line string) contender {
+// stabcheck runs a check binary, on two workers unless the line says otherwise. The protocol must hold.
+func stabcheck(binary, line string) contender { return exiting(0, binary, line) }
+
+// verdictOf is command for a protocol that may be violated.
+func (b *bench) verdictOf(line string) contender { return exiting(1, b.ours(), line) }
+
+// exiting allows the exit codes up to a greatest one.
+func exiting(greatest int, binary, line string) contender {
 	if !strings.Contains(line, "--workers") {
 		line += " --workers 2"
 	}
 	return func() (sample, error) {
 		s, output, err := timed(exec.Command(binary, strings.Fields(line+" --json")...))
-		if err == nil {
+		if exit, ok := errors.AsType[*exec.ExitError](err); err == nil || ok && exit.Exited() && exit.ExitCode() <= greatest {
 			err = json.Unmarshal([]byte(output), &s)
 		}
 		return s, err

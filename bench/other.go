@@ -23,6 +23,9 @@ func (b *bench) wantedJobs() (wanted []job) {
 	if b.wantsOwn("reach") {
 		wanted = append(wanted, jobs...)
 	}
+	if b.wantsOwn("sweeps") {
+		wanted = append(wanted, sweeps...)
+	}
 	if b.wantsOwn("choice") {
 		add(unsuited...)
 	}

@@ -76,8 +76,12 @@ var jobs = []job{
 	{"run dfs --graph ring:5", 180, 2048, false},
 	{"run dfs --graph path:6", 180, 2048, false},
 	{"run dfs --graph complete:4", 0, 0, false},
+	{"run dfs --graph path:4 --rounds", 0, 0, true},
+	{"run manne --graph ring:6", 5, 0, false},
+	{"run turau --graph path:10", 2, 0, false},
+	{"run independent-set --graph ring:36 --daemon locally-central", 0, 0, false},
 	{"run three-state --graph ring:13 --daemon central --store symbolic", 0, 0, false},
-	{"sweep examples/coloring.star --daemon central --nodes 2..6", 60, 0, true},
+	{"sweep examples/coloring.star --daemon central --nodes 2..6", 60, 0, false},
 	{"run herman --graph ring:15 --daemon synchronous", 0.8, 64, false},
 	{"run beauquier --graph ring:9 --daemon central", 1.2, 64, false},
 	{"run herman --graph ring:19 --daemon synchronous", 300, 0, true},
@@ -90,7 +94,7 @@ func (b *bench) runsOf(j job) int {
 	return b.runs
 }
 
-func (b *bench) reach() error {
+func (b *bench) reach(jobs []job) error {
 	fmt.Println("\n| `check …` | states | seconds | peak MiB |\n|---|--:|--:|--:|")
 	for _, j := range jobs {
 		s, err := race(b.runsOf(j), b.command(j.command))
