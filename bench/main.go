@@ -24,7 +24,7 @@ import (
 func main() {
 	runs := flag.Int("runs", 3, "how often to run each command; the median counts")
 	small := flag.Bool("small", false, "use small networks: check the counts, and judge no target")
-	parts := []string{"peers", "tools", "self", "explicit", "reach", "sweeps", "choice", "lemmas", "hunts", "proofs"}
+	parts := []string{"peers", "tools", "self", "explicit", "reach", "sweeps", "choice", "lemmas", "hunts", "proofs", "models"}
 	for _, w := range workloads {
 		parts = append(parts, w.name)
 	}
@@ -94,7 +94,7 @@ func (b *bench) run() (err error) {
 	}{
 		{"explicit", b.explicitStores}, {"reach", func() error { return b.reach(jobs) }}, {"sweeps", func() error { return b.reach(sweeps) }},
 		{"choice", b.choice},
-		{"lemmas", b.lemmas}, {"hunts", b.hunts}, {"proofs", b.proofs},
+		{"lemmas", b.lemmas}, {"hunts", b.hunts}, {"proofs", b.proofs}, {"models", b.models},
 	} {
 		if !b.wantsOwn(part.name) {
 			continue
