@@ -19,7 +19,9 @@ type Definition struct {
 	Hash string
 	// Assumes is the same on every network. Where it is empty, the built protocol's own counts.
 	Assumes Assumptions
-	Build   func(Setting) (*Protocol, error)
+	// HasInteractions says so before a protocol is built, so that a sweep's default daemon is [Central].
+	HasInteractions bool
+	Build           func(Setting) (*Protocol, error)
 }
 
 // A Param is a parameter: one of Choices, the first being the default, or

@@ -81,7 +81,7 @@ func (j Job) trySweep() error {
 	if err != nil {
 		return err
 	}
-	o, err := j.sweepOptions(invariants.Resources{}, Shard{}).resolved(d.Assumes)
+	o, err := j.sweepOptions(invariants.Resources{}, Shard{}).resolved(d)
 	if err != nil {
 		return err
 	}

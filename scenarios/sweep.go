@@ -63,8 +63,11 @@ func (j Job) sweep(ctx context.Context, res invariants.Resources, shard Shard) (
 }
 
 // resolved fills in the defaults, but for that of the ports.
-func (o SweepOptions) resolved(assumed model.Assumptions) (SweepOptions, error) {
-	used := model.Assumptions{Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity}.Or(assumed)
+func (o SweepOptions) resolved(d model.Definition) (SweepOptions, error) {
+	used := model.Assumptions{Daemon: o.Daemon, Fairness: o.Fairness, Atomicity: o.Atomicity}.Or(d.Assumes)
+	if d.HasInteractions {
+		used.Daemon = cmp.Or(used.Daemon, model.Central)
+	}
 	resources, badResources := o.Resolved()
 	daemon, badDaemon := model.ParseDaemon(string(used.Daemon))
 	fairness, badFairness := model.ParseFairness(string(used.Fairness))
@@ -90,7 +93,7 @@ func openSweep(d model.Definition, o SweepOptions) (sweep, error) {
 // Sweep checks a protocol on many networks, several at once. One search covers all the
 // port orders of a graph, or all its roots, if [explore.PortProver] proves them alike.
 func Sweep(ctx context.Context, d model.Definition, o SweepOptions) (*SweepResult, error) {
-	o, err := o.resolved(d.Assumes)
+	o, err := o.resolved(d)
 	if err != nil {
 		return nil, err
 	}

@@ -49,18 +49,22 @@ func (b *body) assumes(a arguments) error {
 // largestProbe is the last size of ring that is tried for a script that refuses the first.
 const largestProbe = 16
 
-// findAssumption returns the probe's. If a requirement stopped that short of the call, other sizes are tried.
+// findAssumption returns the first that a rehearsal makes.
 func (s *script) findAssumption(probe *body) *assumed {
-	if !s.program.Mentions("assumes") || s.probeErr == nil {
-		return probe.assumed
+	return s.rehearseUntil(probe, "assumes", func(b *body) bool { return b.assumed != nil }).assumed
+}
+
+// rehearseUntil returns the probe. If a requirement stopped that short of a word's call, other sizes are tried.
+func (s *script) rehearseUntil(probe *body, word string, isCalled func(*body) bool) *body {
+	if !s.program.Mentions(word) || s.probeErr == nil {
+		return probe
 	}
-	found := probe.assumed
-	for nodes := 2; found == nil && nodes <= largestProbe; nodes++ {
-		b := &body{script: s, setting: probeSetting, rehearsal: true}
+	b := probe
+	for nodes := 2; !isCalled(b) && nodes <= largestProbe; nodes++ {
+		b = &body{script: s, setting: probeSetting, rehearsal: true}
 		b.setting.Nodes = nodes
 		b.param = func(p parameter) (string, error) { return p.fallback, nil }
 		_ = b.run() // a real network will meet the error again
-		found = b.assumed
 	}
-	return found
+	return b
 }

@@ -38,6 +38,8 @@ func (b *body) interaction(a arguments) error {
 	return errors.Join(b.keep(guard, "an interaction's guard", 2), b.keep(effect, "an interaction's effect", 2))
 }
 
+func (b *body) hasInteractions() bool { return len(b.proto.Interactions) > 0 }
+
 // ofPair returns a script's function of an initiator and a responder.
 func (b *body) ofPair(source *starlark.Function) func(first, second model.Agent) starlark.Value {
 	f := &function{Function: source, body: b}
@@ -93,7 +95,7 @@ var errPortsInInteraction = errors.New("an interaction knows no ports, so port_v
 // checkInteractions refuses what interactions could neither read nor write.
 func (b *body) checkInteractions() error {
 	isAtPorts := func(x variable) bool { return x.Role == model.PortRole || x.Role == model.EdgeRole }
-	if len(b.proto.Interactions) > 0 && slices.ContainsFunc(b.variables, isAtPorts) {
+	if b.hasInteractions() && slices.ContainsFunc(b.variables, isAtPorts) {
 		return errPortsInInteraction
 	}
 	return nil

@@ -73,6 +73,7 @@ func (l loader) load(f *textfile.File) (loaded, error) {
 	d := model.Definition{Name: f.Name, Summary: "a script", Params: s.params, Build: s.build}
 	s.assumption = s.findAssumption(probe)
 	d.Assumes = s.assumption.all()
+	d.HasInteractions = s.rehearseUntil(probe, "interaction", (*body).hasInteractions).hasInteractions()
 	reading := released.Script{Tree: s.program.Tree, Words: probe, Globals: probe.top.Globals, IsMisspelt: probe.isMisspelt}
 	if s.base != nil {
 		s.base.loaded, err = l.beneath(f, s.base.name)
