@@ -70,7 +70,7 @@ func choose(sys *model.System, options Options) (resumable, statedir.Job, error)
 		return Job(sys, Options{Daemon: model.Daemon(o.Daemon.Name), From: o.From, Abstract: o.Abstract, Omit: options.Omit})
 	}
 	if o.Store == "symbolic" {
-		e, err := symbolic.New(sys, o)
+		e, err := symbolic.New(sys, o, visiting)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -94,6 +94,14 @@ func choose(sys *model.System, options Options) (resumable, statedir.Job, error)
 		return nil, nil, err
 	}
 	return e, job(), nil
+}
+
+func visiting(sys *model.System, o engine.Options) (engine.Engine, error) {
+	search, err := explicit.New(sys, 0, o)
+	if err != nil {
+		return nil, err
+	}
+	return search, nil
 }
 
 // Job names what a search of the system depends on, for its state directory.

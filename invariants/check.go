@@ -173,7 +173,7 @@ func (c *checker) forStores() stores.Check {
 }
 
 func (c *checker) checkOnBestStore() error {
-	if c.options.Store == multisetStore {
+	if c.options.Store == stores.Multisets {
 		c.result = c.undecided()
 		return c.checkConcretely()
 	}

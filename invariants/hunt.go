@@ -96,10 +96,10 @@ func (r *HuntResult) addProperty(name string, caught *Trace, cleared []explore.C
 		p = Property{name, Violated, caught.Summary, caught}
 	case at < 0:
 		p.Detail = "A hunt does not judge an expectation or a probability."
-	case cleared[at].RuledOut != "":
-		p.Detail = "There is " + cleared[at].RuledOut + "."
-		fallthrough
 	default:
+		if ruledOut := cleared[at].RuledOut; ruledOut != "" {
+			p.Detail = "There is " + ruledOut + "."
+		}
 		r.Cleared = append(r.Cleared, cleared[at])
 	}
 	r.Properties = append(r.Properties, p)

@@ -7,27 +7,25 @@ import (
 
 	"github.com/stabcheck/stabcheck/explore"
 	"github.com/stabcheck/stabcheck/internal/fault"
+	"github.com/stabcheck/stabcheck/invariants/internal/stores"
 )
 
-// multisetStore is the name of the store that searches a population's multisets.
-const multisetStore = "multisets"
-
-// chooseMultisets turns "auto" into that store, wherever it can take the check. It has nothing to lose to another.
+// chooseMultisets turns "auto" into the store of multisets, wherever it can take the check. It has nothing to lose to another.
 func (c *checker) chooseMultisets() {
 	if cmp.Or(c.options.Store, "auto") != "auto" || len(c.sys.Protocol().Interactions) == 0 {
 		return
 	}
 	o := c.searchOptions()
-	o.Store = multisetStore
+	o.Store = stores.Multisets
 	c.whyNoMultisets = explore.Refusal(c.sys, o)
 	if c.whyNoMultisets == nil {
-		c.options.Store = multisetStore
+		c.options.Store = stores.Multisets
 	}
 }
 
 // refusal says why no store that the options allow would take the check.
 func (c *checker) refusal() error {
-	if c.options.Store == multisetStore {
+	if c.options.Store == stores.Multisets {
 		return explore.Refusal(c.sys, c.searchOptions())
 	}
 	return c.withMultisetHint(c.forStores().Refusal())

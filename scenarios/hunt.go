@@ -77,15 +77,11 @@ func (j Job) validateHunt() error {
 }
 
 func (j Job) huntOptions(res invariants.Resources) invariants.HuntOptions {
-	o := explore.HuntOptions{
-		Daemon: model.Daemon(j.Daemon), Fairness: model.Fairness(j.Fairness), Only: retypeList[string](j.Only),
-		Seed: j.Seed, Depth: j.Depth, Solver: j.Solver, Resources: res,
-	}
 	// A built-in protocol is hunted under what it is meant for.
-	for _, l := range Library() {
-		if l.Name == j.Protocol {
-			o.Daemon, o.Fairness = cmp.Or(o.Daemon, l.Daemon), cmp.Or(o.Fairness, l.Fairness)
-		}
+	used := model.Assumptions{Daemon: model.Daemon(j.Daemon), Fairness: model.Fairness(j.Fairness)}.Or(listedNeeds(j.Protocol))
+	o := explore.HuntOptions{
+		Daemon: used.Daemon, Fairness: used.Fairness, Only: retypeList[string](j.Only),
+		Seed: j.Seed, Depth: j.Depth, Solver: j.Solver, Resources: res,
 	}
 	return invariants.HuntOptions{HuntOptions: o, Atomicity: model.Atomicity(j.Atomicity)}
 }

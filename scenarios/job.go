@@ -122,19 +122,16 @@ func (j Job) Run(ctx context.Context, res invariants.Resources, shard Shard) (Re
 	if err := j.validate(); err != nil {
 		return nil, err
 	}
-	switch j.Kind {
-	case "sweep":
+	switch {
+	case j.Kind == "sweep":
 		return asResult(j.sweep(ctx, res, shard))
-	case "verify":
+	case j.Kind == "verify":
 		return asResult(j.verify(ctx, res, shard))
-	}
-	if shard.Count > 0 {
+	case shard.Count > 0:
 		return nil, errors.New("one run cannot be sharded")
-	}
-	if j.Kind == "prove" {
+	case j.Kind == "prove":
 		return asResult(j.prove(ctx, res))
-	}
-	if j.Kind == "hunt" {
+	case j.Kind == "hunt":
 		return asResult(j.hunt(ctx, res))
 	}
 	return asResult(j.run(ctx, res))

@@ -39,3 +39,13 @@ func Protocol(name string) (model.Definition, error) { return builtIn.Protocol(n
 // Source returns a built-in protocol as a script, to copy and change. Some that
 // run as Go have a script with the same rules.
 func Source(name string) (string, error) { return builtIn.Source(name) }
+
+// listedNeeds is empty for a protocol that is not built in.
+func listedNeeds(protocol string) model.Assumptions {
+	for _, l := range builtIn.Listings() {
+		if l.Name == protocol {
+			return model.Assumptions{Daemon: l.Daemon, Fairness: l.Fairness}
+		}
+	}
+	return model.Assumptions{}
+}

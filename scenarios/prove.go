@@ -158,16 +158,6 @@ func openProof(protocol string, o ProofOptions) (model.Definition, *prove.Subjec
 	return d, subject, err
 }
 
-// listedNeeds is empty for a protocol that is not built in.
-func listedNeeds(protocol string) model.Assumptions {
-	for _, l := range builtIn.Listings() {
-		if l.Name == protocol {
-			return model.Assumptions{Daemon: l.Daemon, Fairness: l.Fairness}
-		}
-	}
-	return model.Assumptions{}
-}
-
 // mostObstacles is as many as a reader will look at, for one property.
 const mostObstacles = 8
 

@@ -1,6 +1,7 @@
 package scenarios_test
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -92,7 +93,10 @@ func TestTheShortcutGivesTheFullWalksResult(t *testing.T) {
 		"any suitor":             {f(woos, ""), job{Graphs: paw, Daemon: "central"}, true},
 		"the first suitor": {f(woos, "[:1]") +
 			"infinitely_often('i', all_nodes(lambda v: v.p == None or not v.follow('p').is_root))", job{Graphs: paw}, false},
-		"a neighbour's port":  {"var('p', port())\n" + f(falls, "any([u.p == 1 for u in v.neighbors])"), job{Nodes: "3"}, false},
+		"a neighbour's port": {"var('p', port())\n" + f(falls, "any([u.p == 1 for u in v.neighbors])"), job{Nodes: "3"}, false},
+		"a leaf's second symbol": {"var('p', port('idle', 'done'))\n" + blind + "invariant('i', all_nodes(lambda v: not (" +
+			"v.degree == 2 and v.neighbors[1].is_root and v.neighbors[1].degree == 1 and " +
+			"v.neighbors[0].degree == 1 and v.neighbors[0].p == 'done' and not v.neighbors[0].points_here('p'))))", job{Nodes: "3"}, false},
 		"the edge's register": {f(clears, "not u.r[u.back]"), job{Graphs: paw}, true},
 		"the first register":  {f(clears, "not u.r[0]"), job{Graphs: paw}, false},
 		"copies":              {blind, job{Nodes: "2..3", Atomicity: "read-write"}, true},
@@ -276,9 +280,15 @@ func TestASweepThatMergesRootsResumesToTheSameResult(t *testing.T) {
 			t.Errorf("%d searches for %d rooted graphs and %s networks", want.Searches, want.RootedGraphs, want.Networks)
 		}
 		res, cuts := invariants.Resources{StateDir: t.TempDir(), Resume: true, Workers: 2}, 0
-		for uses := int64(1); ; uses += 1 + uses/4 {
-			fuse := checktest.NewFuse(t.Context(), uses)
-			got := checktest.Must(job.Run(fuse, res, scenarios.Shard{})).(*scenarios.SweepResult)
+		for enough := uint64(1); ; enough += 1 + enough/2 {
+			ctx, interrupt := context.WithCancel(t.Context())
+			res.Progress = func(p invariants.Progress) {
+				if p.Phase == "checking" && p.Done >= enough {
+					interrupt()
+				}
+			}
+			got := checktest.Must(job.Run(ctx, res, scenarios.Shard{})).(*scenarios.SweepResult)
+			interrupt()
 			if got.Unfinished == "" {
 				if diff := cmp.Diff(text(want), text(got)); diff != "" || cuts == 0 {
 					t.Errorf("after %d interruptions that kept some networks:\n%s", cuts, diff)

@@ -38,6 +38,10 @@ var (
 		"any([u.points_here('p') for u in v.neighbors])", "v.p != None and v.follow('p').points_here('p')",
 		"any([u.p == 0 and u.points_here('p') for u in v.neighbors])", "len([u for u in v.neighbors if u.p == 1 and u.points_here('p')]) == 2",
 	}
+	symbolConditions = []string{
+		"any([u.p == 'done' and not u.points_here('p') for u in v.neighbors])", "v.p == 'idle' or v.neighbors[0].points_here('p')",
+		"v.neighbors[0].degree == 1 and v.neighbors[0].p == 'done' and not v.neighbors[0].points_here('p') and v.neighbors[-1].x",
+	}
 	randomClaims = []string{
 		"", "", "bound(steps = n, rounds = 2)", "bound(moves = n + edges)", "silent()",
 		"invariant('i', all_nodes(lambda v: not v.x or v.distance < 2))",
@@ -53,13 +57,15 @@ var (
 func randomSweep(r *rand.Rand) (script, nodes string) {
 	pick := func(from []string) string { return from[r.IntN(len(from))] }
 	lines, conditions, nodes := []string{"var('x', bool)"}, plainConditions, "2..4"
-	switch r.IntN(5) {
+	switch r.IntN(6) {
 	case 0, 1:
 		lines, conditions, nodes = append(lines, "const('uid', range(n), distinct = True)"), idConditions, "3"
 	case 2:
 		lines, conditions, nodes = append(lines, "edge_const('w', [1, 2])", "const('mark', bool)"), weightConditions, "2..3"
 	case 3:
 		lines, conditions, nodes = append(lines, "var('p', port())"), pointerConditions, "2..3"
+	case 4:
+		lines, conditions, nodes = append(lines, "var('p', port('idle', 'done'))"), symbolConditions, "2..3"
 	}
 	condition := func() string {
 		own := []string{pick(conditions), pick(plainConditions), pick(plainConditions), pick(rootConditions), pick(portConditions)}

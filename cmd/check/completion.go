@@ -123,7 +123,7 @@ func valuesOf(command, flag string, protocols []string) []string {
 		}
 		return schedule.Names()
 	case "fairness":
-		return []string{"none", "weak", "strong"}
+		return []string{"none", "weak", "strong", "global"}
 	case "atomicity":
 		return []string{"composite", "read-write"}
 	case "from":
@@ -131,7 +131,7 @@ func valuesOf(command, flag string, protocols []string) []string {
 	case "ports":
 		return []string{"all", "sample:", "given"}
 	case "store":
-		return []string{"auto", "symbolic", "dense", "memory", "disk"}
+		return []string{"auto", "symbolic", "multisets", "dense", "memory", "disk"}
 	case "format":
 		return traceFormats
 	case "part":

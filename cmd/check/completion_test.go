@@ -56,7 +56,11 @@ func TestEachValueThatIsOfferedIsTaken(t *testing.T) {
 			if strings.HasSuffix(value, ":") {
 				value += "1"
 			}
-			cmd := exec.Command("check", "sweep", "dfs", "--nodes", "1", "--"+flag, value)
+			protocol := "dfs"
+			if value == "multisets" {
+				protocol = "ranking"
+			}
+			cmd := exec.Command("check", "sweep", protocol, "--nodes", "1", "--"+flag, value)
 			if output, err := cmd.CombinedOutput(); codeOf(err) == exitBadInput {
 				t.Errorf("%s: %s", cmd, output)
 			}

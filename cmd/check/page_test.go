@@ -132,7 +132,7 @@ lemma("rests", given = exactly(1, lambda v: v.x == 2), then = exactly(0, lambda 
 		t.Fatal(err)
 	}
 	steps := checktest.Must(chromedp.Run(ctx, chromedp.TextContent(chromedp.CSS("#steps"))))
-	if !strings.Contains(steps, "given holds here") || !strings.Contains(steps, "then fails here") {
+	if !strings.Contains(steps, "given holds here") || !strings.Contains(steps, "goal fails here") {
 		t.Errorf("the steps are %q", steps)
 	}
 }

@@ -85,18 +85,18 @@ func (l *Learner) pointsHere(viewer, port, x int) (answer, ok bool) {
 	return l.flagged(viewer, port, x)
 }
 
-// Consistent returns the set in which a viewer's flags say what some port order could make true: a nil
-// variable does not point at it, and any other does if it is the only neighbour.
+// Consistent returns the set in which a viewer's flags say what some port order could make true: a variable
+// that holds no port does not point at it, and any other does if it is the only neighbour.
 func (l *Learner) Consistent(viewer int) diagram.Node {
 	consistent, g := diagram.True, l.sys.Network()
 	for port := range g.Degree(viewer) {
 		for _, x := range pointersAt(l.sys) {
 			if flag, ok := l.pointerOf(viewer, port, int(x)); ok {
-				isNil := l.hasValue(model.Place{Node: g.Neighbor(viewer, port), Var: x}, model.Nil)
+				isNoPort := l.holdsNoPort(model.Place{Node: g.Neighbor(viewer, port), Var: x})
 				isSet := l.m.Variable(levelOf(flag, beforeStep), func(digit int) diagram.Node { return diagram.Node(digit) })
-				consistent = l.m.Diff(consistent, l.m.And(isNil, isSet))
+				consistent = l.m.Diff(consistent, l.m.And(isNoPort, isSet))
 				if g.Degree(g.Neighbor(viewer, port)) == 1 {
-					consistent = l.m.And(consistent, l.m.Or(isNil, isSet))
+					consistent = l.m.And(consistent, l.m.Or(isNoPort, isSet))
 				}
 			}
 		}
@@ -104,11 +104,12 @@ func (l *Learner) Consistent(viewer int) diagram.Node {
 	return consistent
 }
 
-// hasValue returns the set in which a place has a value.
-func (l *Learner) hasValue(at model.Place, value int) diagram.Node {
+// holdsNoPort returns the set in which a port variable holds nil, or any other of its symbols.
+func (l *Learner) holdsNoPort(at model.Place) diagram.Node {
 	v := l.describe(at.Node, at.Var, beforeStep)
+	isSymbol := func(digit int) diagram.Node { return diagram.Bool(v.Values[digit] < 0) }
 	if v.Level == noLevel {
-		return diagram.Bool(v.Values[0] == value)
+		return isSymbol(0)
 	}
-	return l.m.Variable(v.Level, func(digit int) diagram.Node { return diagram.Bool(v.Values[digit] == value) })
+	return l.m.Variable(v.Level, isSymbol)
 }

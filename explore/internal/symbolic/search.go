@@ -35,6 +35,7 @@ type set = diagram.Set
 type Search struct {
 	sys       *model.System
 	options   engine.Options
+	visiting  Visiting // for the states of a trap
 	table     schedule.Table
 	who       []schedule.Actor
 	inOrder   []int    // the actors, as their nodes are in the diagrams
@@ -79,12 +80,15 @@ const maxNodes = 64
 // collectsAlways has the garbage collected before every operation. Tests set it.
 var collectsAlways = false
 
+// A Visiting opens an engine that visits states one at a time, and whose answers are [engine.Trapping].
+type Visiting func(*model.System, engine.Options) (engine.Engine, error)
+
 // New prepares a search, or says why this store cannot make it.
-func New(sys *model.System, o engine.Options) (*Search, error) {
+func New(sys *model.System, o engine.Options, visiting Visiting) (*Search, error) {
 	if err := Refusal(sys, o); err != nil {
 		return nil, err
 	}
-	s := &Search{sys: sys, options: o, table: sys.ProcessTable(), eval: sys.NewEvaluator(), budget: mem.NewBudget(o.Memory)}
+	s := &Search{sys: sys, options: o, visiting: visiting, table: sys.ProcessTable(), eval: sys.NewEvaluator(), budget: mem.NewBudget(o.Memory)}
 	s.neighbors = s.table.Neighbors(sys.Network().Nodes())
 	s.who = s.table.Actors(sys.Network().Nodes())
 	var err error

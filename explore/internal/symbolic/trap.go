@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/stabcheck/stabcheck/explore/internal/engine"
-	"github.com/stabcheck/stabcheck/explore/internal/explicit"
 	"github.com/stabcheck/stabcheck/internal/diagram"
 	"github.com/stabcheck/stabcheck/model"
 )
@@ -153,7 +152,7 @@ func (s *Search) trapFrom(ctx context.Context, start *model.Config, z set, fairn
 	}
 	resources := engine.Resources{Workers: 1, Store: "auto", TempDir: s.options.TempDir, Progress: s.options.Progress}
 	resources.Memory = max(s.budget.Available(), engine.MinMemory)
-	search, err := explicit.New(sys.FromAnywhere(), 0, engine.Options{Daemon: s.own.daemon, From: "initial", Cut: true, Resources: resources})
+	search, err := s.visiting(sys.FromAnywhere(), engine.Options{Daemon: s.own.daemon, From: "initial", Cut: true, Resources: resources})
 	if err != nil {
 		return nil, err
 	}
@@ -161,7 +160,7 @@ func (s *Search) trapFrom(ctx context.Context, start *model.Config, z set, fairn
 	return lasso, errors.Join(err, search.Close())
 }
 
-func trapOf(ctx context.Context, search *explicit.Search, fairness model.Fairness) (*engine.Path, error) {
+func trapOf(ctx context.Context, search engine.Engine, fairness model.Fairness) (*engine.Path, error) {
 	if _, err := search.Survey(ctx); err != nil {
 		return nil, err
 	}

@@ -5,11 +5,9 @@ import (
 	"slices"
 
 	"github.com/stabcheck/stabcheck/explore"
+	"github.com/stabcheck/stabcheck/invariants/internal/stores"
 	"github.com/stabcheck/stabcheck/model"
 )
-
-// multisetStore is the name of the store that searches a population's multisets.
-const multisetStore = "multisets"
 
 // An origin says what a replay's own search covers: what one configuration reaches.
 type origin struct {
@@ -52,10 +50,10 @@ func (r *replay) open(o origin) (*explore.Search, error) {
 
 // openMultisets takes the constants as part of the agents' states, unless they are the same for all.
 func (r *replay) openMultisets(o origin) (*explore.Search, error) {
-	if search, err := r.openOn(r.sys, multisetStore, o); err == nil {
+	if search, err := r.openOn(r.sys, stores.Multisets, o); err == nil {
 		return search, nil
 	}
-	return r.openOn(r.Unpinned, multisetStore, o)
+	return r.openOn(r.Unpinned, stores.Multisets, o)
 }
 
 func (r *replay) openOn(sys *model.System, store string, o origin) (*explore.Search, error) {
@@ -77,7 +75,7 @@ func (r *replay) openOn(sys *model.System, store string, o origin) (*explore.Sea
 // just returns the predicate that a search has for one configuration.
 func (r *replay) just(one *model.Config, s *explore.Search) (p model.Predicate) {
 	vars, rows := r.sys.Vars(), Values(r.sys, one)
-	if s.Store() != multisetStore {
+	if s.Store() != stores.Multisets {
 		p.Whole = func(c *model.Config) bool {
 			for node := range rows {
 				if slices.ContainsFunc(vars, func(x model.Var) bool { return c.Get(node, x) != one.Get(node, x) }) {

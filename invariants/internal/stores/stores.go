@@ -16,8 +16,11 @@ import (
 	"github.com/stabcheck/stabcheck/model"
 )
 
-// Symbolic is the name of that store.
-const Symbolic = "symbolic"
+// The names of the stores that are tried before the explicit ones.
+const (
+	Symbolic  = "symbolic"
+	Multisets = "multisets"
+)
 
 const (
 	// A try with less work than this cannot gain what it may lose.

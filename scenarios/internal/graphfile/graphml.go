@@ -105,12 +105,15 @@ func (g *graphML) open(t xml.StartElement, line int) (err error) {
 		g.own = cmp.Or(g.defaults["edge"], g.defaults["all"])
 	case "data":
 		g.key = cmp.Or(g.keys[attribute("key")], attribute("key"))
-		fallthrough
+		g.beginValue()
 	case "default":
-		g.depth, g.text = len(g.path), g.text[:0]
+		g.beginValue()
 	}
 	return err
 }
+
+// beginValue has the text within the element that has just opened collected.
+func (g *graphML) beginValue() { g.depth, g.text = len(g.path), g.text[:0] }
 
 func (g *graphML) close(line int) {
 	name := g.path[len(g.path)-1]

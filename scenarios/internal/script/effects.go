@@ -37,19 +37,25 @@ func blame(f *starlark.Function) {
 	}
 }
 
-// apply carries out what an effect has returned.
+// apply carries out what an action's effect has returned.
 func (b *body) apply(result starlark.Value, degree int, u *model.Update) {
+	choices, _ := asSequence(result)
+	offer(result, choices, u, func(outcome starlark.Value) { b.assign(outcome, degree, u) })
+}
+
+// offer lets the daemon pick among an effect's choices or, if those are nil, takes its result. Either may be a coin.
+func offer(result starlark.Value, choices starlark.Indexable, u *model.Update, assign func(outcome starlark.Value)) {
 	choose := func(choice starlark.Value) {
 		if c, ok := choice.(*coin); ok {
-			u.Toss(c.weights, func(i int) { b.assign(c.outcomes[i], degree, u) })
+			u.Toss(c.weights, func(i int) { assign(c.outcomes[i]) })
 		} else {
-			b.assign(choice, degree, u)
+			assign(choice)
 		}
 	}
-	if choices, ok := asSequence(result); ok {
-		u.Choose(choices.Len(), func(i int) { choose(choices.Index(i)) })
-	} else {
+	if choices == nil {
 		choose(result)
+	} else {
+		u.Choose(choices.Len(), func(i int) { choose(choices.Index(i)) })
 	}
 }
 

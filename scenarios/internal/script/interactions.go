@@ -70,18 +70,11 @@ func (b *body) applyToPair(result starlark.Value, u *model.Update) {
 		b.assign(outcome.(starlark.Tuple)[0], 0, agentWriter(u.Set))
 		b.assign(outcome.(starlark.Tuple)[1], 0, agentWriter(u.SetOther))
 	}
-	choose := func(choice starlark.Value) {
-		if c, ok := choice.(*coin); ok {
-			u.Toss(c.weights, func(i int) { assign(c.outcomes[i]) })
-		} else {
-			assign(choice)
-		}
+	var choices starlark.Indexable
+	if !isPair(result) {
+		choices, _ = asSequence(result)
 	}
-	if choices, ok := asSequence(result); ok && !isPair(result) {
-		u.Choose(choices.Len(), func(i int) { choose(choices.Index(i)) })
-	} else {
-		choose(result)
-	}
+	offer(result, choices, u, assign)
 }
 
 // An agentWriter is the [writer] of one of an interaction's nodes, which has no ports.

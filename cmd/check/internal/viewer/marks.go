@@ -27,7 +27,7 @@ func marksOf(t *invariants.Trace) [][]string {
 	if t.Kind == invariants.Relapse && (t.Property == "convergence" || strings.HasSuffix(t.Property, "-bound")) {
 		add(last, "the predicate of legitimacy fails here")
 	} else if t.Kind == invariants.Relapse {
-		add(last, "the lemma's then fails here")
+		add(last, "the lemma's goal fails here")
 	}
 	if p := t.Probability; p != nil {
 		add(last, "from here the least probability is about %s", words.Real(p[0]+(p[1]-p[0])/2))
