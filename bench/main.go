@@ -4,8 +4,9 @@
 //	go run ./bench
 //
 // It prints Markdown tables, and exits with 1 if a state count differs or a
-// target is missed. With -against PATH it needs no peer, and instead runs each
-// workload alternately with this checkout and with another check binary.
+// target is missed, other than the known misses. With -against PATH it needs no
+// peer, and instead runs each workload alternately with this checkout and with
+// another check binary.
 package main
 
 import (
@@ -92,9 +93,14 @@ func (b *bench) run() (err error) {
 		name string
 		run  func() error
 	}{
-		{"explicit", b.explicitStores}, {"reach", func() error { return b.reach(jobs) }}, {"sweeps", func() error { return b.reach(sweeps) }},
+		{"explicit", b.explicitStores},
+		{"reach", func() error { return b.reach(jobs) }},
+		{"sweeps", func() error { return b.reach(sweeps) }},
 		{"choice", b.choice},
-		{"lemmas", b.lemmas}, {"hunts", b.hunts}, {"proofs", b.proofs}, {"models", b.models},
+		{"lemmas", b.lemmas},
+		{"hunts", b.hunts},
+		{"proofs", b.proofs},
+		{"models", func() error { return b.reach(modelRuns) }},
 	} {
 		if !b.wantsOwn(part.name) {
 			continue
@@ -103,37 +109,5 @@ func (b *bench) run() (err error) {
 			return err
 		}
 	}
-	return b.judge()
-}
-
-// A target is a figure with a bound on it.
-type target struct {
-	name    string
-	value   float64
-	bound   float64
-	isUpper bool
-}
-
-func (b *bench) atLeast(name string, value, bound float64) {
-	b.targets = append(b.targets, target{name, value, bound, false})
-}
-
-func (b *bench) atMost(name string, value, bound float64) {
-	b.targets = append(b.targets, target{name, value, bound, true})
-}
-
-func (b *bench) judge() (err error) {
-	fmt.Println("\n| figure | measured | target | |\n|---|--:|--:|---|")
-	for _, t := range b.targets {
-		sign, met, outcome := "≥", t.value >= t.bound, "met"
-		if t.isUpper {
-			sign, met = "≤", t.value <= t.bound
-		}
-		if !met {
-			outcome = "missed"
-			err = fmt.Errorf("a target was missed: %s", t.name)
-		}
-		fmt.Printf("| %s | %.3g | %s %g | %s |\n", t.name, t.value, sign, t.bound, outcome)
-	}
-	return err
+	return judge(os.Stdout, b.targets)
 }
