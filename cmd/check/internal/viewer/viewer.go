@@ -51,8 +51,9 @@ func (t Trace) Heading() string {
 	if t.Kind == invariants.Played {
 		return "An execution of " + t.Protocol
 	}
-	if t.Kind == invariants.WorstCase && t.Measure == "" {
-		return fmt.Sprintf("The worst case of %s in %s", t.Protocol, strings.TrimSuffix(t.Property, "-bound"))
+	// An execution that breaks a bound may come from a hunt, and then need not be the worst.
+	if t.Kind == invariants.WorstCase && t.Measure == "" && !strings.HasSuffix(t.Property, "-bound") {
+		return fmt.Sprintf("The worst case of %s in %s", t.Protocol, t.Property)
 	}
 	if t.Property == "expected_steps" && t.Kind == invariants.Start {
 		return fmt.Sprintf("The worst start of %s", t.Protocol)
