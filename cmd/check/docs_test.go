@@ -23,7 +23,7 @@ func contents(name string) string {
 
 // writeBlock saves a block of the docs as the file that its first comment names.
 func writeBlock(t *testing.T, block string) {
-	name, _, _ := strings.Cut(strings.TrimPrefix(block, "# "), "\n")
+	name, _, _ := strings.Cut(strings.TrimLeft(block, "#% "), "\n")
 	if err := os.WriteFile(name, []byte(block), 0o666); err != nil {
 		t.Fatal(err)
 	}
