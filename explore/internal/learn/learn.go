@@ -44,6 +44,8 @@ type Learner struct {
 
 	// Views, if set, spares learning the rules and the tests of a node like one before.
 	Views *Views
+	// Meanwhile, if set, is called now and then while a function from there is awaited, since the manager then does no work.
+	Meanwhile func()
 	// Asked has what the functions that came from there ask about the network.
 	Asked observe.Set
 

@@ -1,8 +1,10 @@
 package learn
 
 import (
+	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/stabcheck/stabcheck/internal/observe"
 )
@@ -29,12 +31,36 @@ type shelfKey struct {
 
 // A shelf has one function, for the nodes with some domains in their view.
 type shelf struct {
-	mu        sync.Mutex // is held while it is learnt
+	turn      chan struct{} // is full while the shelf is in use, which may be as long as learning takes
 	questions []observe.Set
 	byAnswers map[string]*Portable
 	// isCostly says that [Views.IfCheap] has given up on it.
 	isCostly atomic.Bool
 }
+
+// pulsePeriod is the time between two signs of life from whoever waits for a shelf.
+const pulsePeriod = 100 * time.Millisecond
+
+// take waits for the shelf to be free. The caller gives it back with [shelf.leave].
+func (at *shelf) take(ctx context.Context, meanwhile func()) error {
+	select {
+	case at.turn <- struct{}{}:
+		return nil
+	default:
+	}
+	for {
+		select {
+		case at.turn <- struct{}{}:
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pulsePeriod):
+			meanwhile()
+		}
+	}
+}
+
+func (at *shelf) leave() { <-at.turn }
 
 func (s *Shared) shelf(key shelfKey) *shelf {
 	s.mu.Lock()
@@ -43,7 +69,7 @@ func (s *Shared) shelf(key shelfKey) *shelf {
 		s.shelves = map[shelfKey]*shelf{}
 	}
 	if s.shelves[key] == nil {
-		s.shelves[key] = &shelf{byAnswers: map[string]*Portable{}}
+		s.shelves[key] = &shelf{turn: make(chan struct{}, 1), byAnswers: map[string]*Portable{}}
 	}
 	return s.shelves[key]
 }

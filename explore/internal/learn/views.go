@@ -52,7 +52,7 @@ func (v *Views) IfCheap(ctx context.Context, f Function, node int, memory int64)
 	}
 	budget := mem.NewBudget(memory)
 	defer budget.Close()
-	p, err := v.get(ctx, at, f, node, allowance{budget, cheapPortable, true})
+	p, err := v.get(ctx, at, f, node, allowance{budget: budget, work: cheapPortable, mustCompile: true})
 	if IsContradiction(err) {
 		return nil, err
 	}
@@ -86,7 +86,8 @@ func (v *Views) LearnAhead(ctx context.Context, nodes []int, memory int64, work 
 // that how far a limited search gets does not depend on what came before.
 func (l *Learner) adopt(f Function, node int) []diagram.Node {
 	left := l.m.WorkLeft()
-	p, err := l.Views.get(l.m.Context(), l.Views.shelfOf(f, node), f, node, allowance{budget: l.m.Budget(), work: left})
+	may := allowance{budget: l.m.Budget(), work: left, meanwhile: l.Meanwhile}
+	p, err := l.Views.get(l.m.Context(), l.Views.shelfOf(f, node), f, node, may)
 	if errors.Is(err, diagram.ErrWork) {
 		l.m.Spend(int(left) + 1)
 	}
@@ -108,12 +109,21 @@ type allowance struct {
 	budget      *mem.Budget
 	work        uint64
 	mustCompile bool
+	meanwhile   func() // may be nil
+}
+
+func (a allowance) pulse() {
+	if a.meanwhile != nil {
+		a.meanwhile()
+	}
 }
 
 // get fails as [diagram.Manager.Try] does.
 func (v *Views) get(ctx context.Context, at *shelf, f Function, node int, may allowance) (*Portable, error) {
-	at.mu.Lock()
-	defer at.mu.Unlock()
+	if err := at.take(ctx, may.pulse); err != nil {
+		return nil, err
+	}
+	defer at.leave()
 	for _, asked := range at.questions {
 		if p, ok := at.byAnswers[answersAround(v.sys.Network(), node, asked)]; ok {
 			return p, nil
@@ -146,6 +156,7 @@ func (v *Views) learn(ctx context.Context, f Function, node int, may allowance) 
 		return nil, err
 	}
 	defer m.Close()
+	m.OnPoll(may.pulse)
 	l := New(sys, order, m)
 	l.mustCompile = may.mustCompile
 	if err := m.Try(may.work, func() { p = l.export(f.learn(l, node), inputs) }); err != nil {

@@ -25,11 +25,16 @@ func (s *Search) begin(phase string) {
 }
 
 func (s *Search) pulse() {
-	if s.m.Work() < s.pulseAt || s.phase == "" {
-		return
+	if s.m.Work() >= s.pulseAt {
+		s.pulseAt = s.m.Work() + pulseEvery
+		s.report()
 	}
-	s.pulseAt = s.m.Work() + pulseEvery
-	s.options.Progress(engine.Progress{Phase: s.phase, Done: uint64(s.m.Nodes()), Unit: "diagram nodes"})
+}
+
+func (s *Search) report() {
+	if s.phase != "" {
+		s.options.Progress(engine.Progress{Phase: s.phase, Done: uint64(s.m.Nodes()), Unit: "diagram nodes"})
+	}
 }
 
 // beginPass says which pass of a fixpoint is under way, on how many configurations.

@@ -160,7 +160,7 @@ func (s *Search) open(ctx context.Context) (err error) {
 	}
 	s.m.OnPoll(s.pulse)
 	s.learner = learn.New(s.sys, s.order, s.m)
-	s.learner.Views = s.options.Shared.Of(s.sys)
+	s.learner.Views, s.learner.Meanwhile = s.options.Shared.Of(s.sys), s.report
 	s.none, s.all = s.m.SetOf(diagram.False).Lasting(), s.m.SetOf(diagram.True).Lasting()
 	return nil
 }
