@@ -71,7 +71,7 @@ type Resources struct {
 	TempDir string
 	// Progress, if set, is called often and from any goroutine.
 	Progress func(Progress)
-	// Tables, if set, are shared with other searches.
+	// Tables, if set, are shared with other searches. The choice of a store assumes that those run alongside.
 	Tables *Tables
 }
 

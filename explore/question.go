@@ -33,7 +33,11 @@ type Answer struct {
 }
 
 // Ask puts a question, once [Search.Cover] has finished.
-func (s *Search) Ask(q Question) *Answer { return &Answer{s.engine.Ask(engine.Question(q)), s.Store} }
+func (s *Search) Ask(q Question) *Answer {
+	return s.ask(engine.Question{Name: q.Name, Part: q.Part, Given: q.Given, Then: q.Then, Stays: q.Stays})
+}
+
+func (s *Search) ask(q engine.Question) *Answer { return &Answer{s.engine.Ask(q), s.Store} }
 
 // Close frees what the answer has worked out.
 func (a *Answer) Close() { a.answer.Close() }

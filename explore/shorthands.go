@@ -3,6 +3,7 @@ package explore
 import (
 	"context"
 
+	"github.com/stabcheck/stabcheck/explore/internal/engine"
 	"github.com/stabcheck/stabcheck/model"
 )
 
@@ -60,7 +61,7 @@ func (s *Search) Endless(ctx context.Context, fairness model.Fairness) (*Path, e
 // Avoiding returns a fair execution that from some point on is never in p, or
 // nil if there is none. It ends in a loop, or where no node is enabled.
 func (s *Search) Avoiding(ctx context.Context, fairness model.Fairness, what string, p model.Predicate) (*Path, error) {
-	a := s.Ask(Question{Name: what, Part: s.avoided + 1, Then: &p})
+	a := s.ask(engine.Question{Name: what, Part: s.avoided + 1, Then: &p, Recurs: true})
 	defer a.Close()
 	if end, err := a.End(ctx); end != nil || err != nil {
 		return end, err

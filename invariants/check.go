@@ -69,13 +69,14 @@ func Why(err error) string {
 }
 
 type checker struct {
-	ctx     context.Context
-	sys     *model.System
-	options Options
-	subject Subject
-	dir     *statedir.Dir
-	clock   *clock
-	isPart  bool // of the check of all assignments
+	ctx         context.Context
+	sys         *model.System
+	options     Options
+	subject     Subject
+	dir         *statedir.Dir
+	clock       *clock
+	isPart      bool // of the check of all assignments
+	isOneOfMany bool // as in a sweep
 
 	leftOut  []string // the properties that are not to be decided
 	warnings []string // about the options
@@ -127,11 +128,12 @@ func newChecker(ctx context.Context, sys *model.System, o Options) (_ *checker, 
 	if sys.Atomicity() == model.ReadWrite && !sys.Starts().IsEmpty() && o.From != "initial" {
 		warnings = append(warnings, "under read/write atomicity the starts do not bound the copies, which may begin anywhere in their domains")
 	}
-	if resources, err := o.Resolved(); err == nil && o.Tables == nil { // the search reports an error
+	isOneOfMany := o.Tables != nil
+	if resources, err := o.Resolved(); err == nil && !isOneOfMany { // the search reports an error
 		o.Tables = explore.NewTables(resources.Memory)
 	}
 	c := &checker{ctx: ctx, sys: sys, options: o, subject: subjectOf(sys, o.Daemon, o.Fairness), clock: newClock(o.Progress)}
-	c.options.Progress, c.warnings = c.clock.note, warnings
+	c.options.Progress, c.warnings, c.isOneOfMany = c.clock.note, warnings, isOneOfMany
 	if o.Abstract {
 		if err := c.admitsAbstraction(); err != nil {
 			return nil, err
@@ -169,7 +171,10 @@ func (c *checker) check() (*Result, error) {
 }
 
 func (c *checker) forStores() stores.Check {
-	return stores.Check{Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart, WeighsCoins: c.weighsCoins(), Alike: c.alikeAssignments}
+	return stores.Check{
+		Sys: c.sys, Options: c.searchOptions(), IsPart: c.isPart, IsOneOfMany: c.isOneOfMany,
+		WeighsCoins: c.weighsCoins(), Alike: c.alikeAssignments,
+	}
 }
 
 func (c *checker) checkOnBestStore() error {

@@ -129,6 +129,9 @@ func (d Daemon) MovesOne() bool { return d.Most == 1 }
 // BarsNobody reports whether a node may join whoever else moves.
 func (d Daemon) BarsNobody() bool { return d.Most == 0 && !d.Apart }
 
+// BarsOnlyNeighbors reports whether a node may join unless a neighbour moves.
+func (d Daemon) BarsOnlyNeighbors() bool { return d.Most == 0 && d.Apart }
+
 // AllowsParts reports whether any of a step's moves, alone or together, are a step too.
 func (d Daemon) AllowsParts() bool { return !d.Forces }
 

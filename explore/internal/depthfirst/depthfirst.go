@@ -35,6 +35,9 @@ type Search struct {
 	Goal []uint8
 	// From is not 0 at the numbers from which the ways count. If it is nil, all do.
 	From []uint8
+	// BySingleMoves says that the goal is closed, and that every step is some single moves in a row. The
+	// longest ways and the cycles are then among those that move one node at a time. It goes with no Index.
+	BySingleMoves bool
 	// Found is how far the search has come, and Saver, if set, keeps that.
 	Found *Findings
 	Saver survey.Saver
@@ -123,6 +126,17 @@ func (s *Search) freeWalkers() {
 
 // MayLoop is true at least of every state from which a way enters a cycle.
 func (s *Search) MayLoop(id uint32) bool { return s.cells.Get(uint64(id)) == 0 }
+
+// Ends marks, as From does, at least the states of the goal and those that have no step. The budget pays for the marks.
+func (s *Search) Ends() ([]uint8, error) {
+	marks, err := mem.Make[uint8](s.Pool.Budget, int(s.Size))
+	for id := range marks {
+		if s.cells.Get(uint64(id)) <= 1 { // 0 is a cell that a resumed search has not filled again
+			marks[id] = 1
+		}
+	}
+	return marks, err
+}
 
 // Free returns the cells to the budget.
 func (s *Search) Free() { s.cells.Free(s.Pool.Budget) }

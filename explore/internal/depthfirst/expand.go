@@ -33,6 +33,8 @@ func (w *walker) expand(at moves.Ranked) (best uint32) {
 	case w.tosses && w.StaysPut(w.state):
 		// Coins often lead straight back, among so many outcomes that listing them would be dear.
 		return w.list([]moves.Ranked{at})
+	case w.search.BySingleMoves:
+		return w.list(w.RankedMoves(at))
 	case index == nil:
 		return w.list(w.RankedSuccessors(at))
 	}

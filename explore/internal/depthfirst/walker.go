@@ -39,7 +39,8 @@ type frame struct {
 func newWalker(s *Search, v *survey.Worker) *walker {
 	return &walker{
 		Worker: v, search: s, cells: s.cells, goal: s.Goal, state: make([]uint64, v.Layout.Words),
-		usesViews: s.Index == nil && v.HasPlainSteps(), tosses: v.Sys.Protocol().Randomized,
+		usesViews: s.Index == nil && (v.HasPlainSteps() || s.BySingleMoves && v.HasPlainMoves()),
+		tosses:    v.Sys.Protocol().Randomized,
 	}
 }
 

@@ -34,12 +34,14 @@ type Engine interface {
 	Close() error
 }
 
-// Question is the twin of explore.Question, which says what the fields mean.
+// Question is the twin of explore.Question, which says what the fields but the last mean.
 type Question struct {
 	Name        string
 	Part        int
 	Given, Then *model.Predicate
 	Stays       bool
+	// Recurs promises that there is no Given, and that the answer will not be asked for a worst case.
+	Recurs bool
 }
 
 // IsConvergence reports whether the goal is the legitimate configurations.

@@ -186,6 +186,8 @@ func (s *Search) measureByRank(ctx context.Context) (int, error) {
 	found := &s.saved.Measured
 	if s.cells == nil {
 		cells := &depthfirst.Search{Pool: s.Pool, Phase: "measuring convergence", Size: s.saved.Surveyed, Found: found, Saver: s}
+		isClosed := s.saved.Tally.Restless == 0 // since no legitimate state has a step
+		cells.BySingleMoves = isClosed && s.Daemon.KeepsApart()
 		if err := cells.Run(ctx); err != nil {
 			cells.Free()
 			return 0, err

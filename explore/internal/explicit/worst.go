@@ -86,6 +86,14 @@ func (a *answer) searchDepthFirst(ctx context.Context, purpose string) (*depthfi
 	if !a.saved.Dense {
 		search.Index = g.numbering
 	}
+	// If the ways to legitimacy have no cycle, each cycle and each dead end has a state at which they end.
+	if a.Recurs && a.cells != nil && !a.cells.Found.Cyclic {
+		search.From, err = a.cells.Ends()
+		if err != nil {
+			return nil, err
+		}
+		defer a.free(search.From)
+	}
 	if err := search.Run(ctx); err != nil {
 		search.Free()
 		return nil, err

@@ -2,7 +2,9 @@ package moves
 
 import (
 	"fmt"
+	"math/bits"
 
+	"github.com/stabcheck/stabcheck/explore/internal/packed"
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/internal/schedule"
 )
@@ -38,9 +40,18 @@ func (s *Table) count(outcomes bool) (n uint64) {
 		return n
 	}
 	nobody := uint64(1) // the ways in which nobody moves
-	if s.Daemon.BarsNobody() {
+	switch {
+	case s.Daemon.BarsNobody():
 		n, nobody = s.countProduct(outcomes)
-	} else {
+	case s.Daemon.BarsOnlyNeighbors():
+		var enabled uint64
+		for _, o := range s.Active {
+			enabled |= 1 << o.node
+			s.widths[o.node] = o.width(outcomes)
+		}
+		n = s.countApart(enabled)
+		s.listed += n
+	default:
 		n = s.countPicks(s.Active, schedule.Choice{}, outcomes)
 		s.listed += n
 	}
@@ -77,6 +88,21 @@ func (s *Table) countPicks(nodes []*Outcome, c schedule.Choice, outcomes bool) u
 		if o := nodes[i]; c.Allows(o.node) {
 			n += o.width(outcomes) * s.countPicks(nodes[i+1:], s.Daemon.Join(c, s.neighbors[o.node]), outcomes)
 		}
+	}
+	return min(n, maxChoices+1)
+}
+
+// countApart is countPicks among a set of nodes, whose widths are in place, for a daemon that bars only neighbours.
+func (s *Table) countApart(nodes uint64) uint64 {
+	n := uint64(1)
+	for nodes != 0 && n <= maxChoices {
+		node := bits.TrailingZeros64(nodes) % packed.MaxNodes
+		nodes &= nodes - 1
+		others := uint64(1)
+		if free := nodes &^ s.neighbors[node]; free != 0 {
+			others = s.countApart(free)
+		}
+		n += s.widths[node] * others
 	}
 	return min(n, maxChoices+1)
 }

@@ -26,6 +26,12 @@ func (s *Table) RankedSuccessors(at Ranked) (steps []Ranked) {
 	return steps
 }
 
+// RankedMoves lists those of RankedSuccessors in which one node moves. The daemon must allow parts.
+func (s *Table) RankedMoves(at Ranked) []Ranked {
+	s.listed += uint64(s.moves)
+	return s.singleRanks(at)
+}
+
 func (s *Table) singleRanks(at Ranked) []Ranked {
 	if !room(s, &s.ranked, s.moves) {
 		return nil

@@ -54,6 +54,7 @@ type Table struct {
 	lists
 	room   [packed.MaxNodes]*Outcome   // behind Active
 	found  [packed.MaxNodes]trees.Cell // scratch space for a leaf of each actor
+	widths [packed.MaxNodes]uint64     // scratch space for counting, by node
 	leaves [][trees.Batch]trees.Cell   // by actor, for the preloaded states
 }
 
@@ -115,9 +116,10 @@ func (s *Table) IsWide() bool { return s.isWide }
 
 // HasPlainSteps reports whether each step is one move, with no coin, of a node that
 // is surely enabled. The view caches then tell all about a state's steps.
-func (s *Table) HasPlainSteps() bool {
-	return s.Daemon.MovesOne() && !s.tosses && s.processes.IsAlwaysSure()
-}
+func (s *Table) HasPlainSteps() bool { return s.Daemon.MovesOne() && s.HasPlainMoves() }
+
+// HasPlainMoves is HasPlainSteps for whoever takes the moves one at a time, whatever the daemon.
+func (s *Table) HasPlainMoves() bool { return !s.tosses && s.processes.IsAlwaysSure() }
 
 // Fallback is as [trees.Forest.Fallback] says.
 func (s *Table) Fallback() (calls int, why error) { return s.forest.Fallback() }

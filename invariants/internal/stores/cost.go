@@ -14,6 +14,7 @@ import (
 // These estimate an explicit search on two cores. They are in the diagrams' units of
 // work, and have been scaled to about a fifth, which is the share that a try gets.
 const (
+	cores = 2
 	// perLookup is for one node's moves in one state.
 	perLookup = 1.0 / 16
 	// A node with more neighbours than narrowDegree seldom has a table small enough to
@@ -58,6 +59,9 @@ func (c Check) tryingWork(firsts []int) uint64 {
 		analyses += roundsShare
 	}
 	perState *= analyses * float64(1+len(p.Lemmas))
+	if c.IsOneOfMany {
+		perState *= cores
+	}
 	assignments := float(c.Sys.CountAssignments())
 	searches := assignments
 	if firsts != nil {

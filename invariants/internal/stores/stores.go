@@ -35,6 +35,8 @@ type Check struct {
 	Options explore.Options
 	// IsPart says that it is of one of many assignments, for which the diagrams have had their turn.
 	IsPart bool
+	// IsOneOfMany says that other checks run beside it, so that an explicit search would have no second core.
+	IsOneOfMany bool
 	// WeighsCoins says that it takes an expectation or a probability.
 	WeighsCoins bool
 	// Alike is [explore.AlikeAssignments] for the check.
