@@ -59,7 +59,7 @@ func (c Check) tryingWork(firsts []int) uint64 {
 		analyses += roundsShare
 	}
 	perState *= analyses * float64(1+len(p.Lemmas))
-	if c.IsOneOfMany {
+	if c.IsOneOfMany && firsts == nil { // sorted assignments are few, and the diagrams seldom beat them
 		perState *= cores
 	}
 	assignments := float(c.Sys.CountAssignments())
