@@ -127,11 +127,12 @@ func (s *Search) freeWalkers() {
 // MayLoop is true at least of every state from which a way enters a cycle.
 func (s *Search) MayLoop(id uint32) bool { return s.cells.Get(uint64(id)) == 0 }
 
-// Ends marks, as From does, at least the states of the goal and those that have no step. The budget pays for the marks.
+// Ends marks, as From does, some state of every cycle, and every state that has no step. It leaves out
+// only those that are known to be on their way to the goal or to such a state. The budget pays for the marks.
 func (s *Search) Ends() ([]uint8, error) {
 	marks, err := mem.Make[uint8](s.Pool.Budget, int(s.Size))
 	for id := range marks {
-		if s.cells.Get(uint64(id)) <= 1 { // 0 is a cell that a resumed search has not filled again
+		if s.cells.Get(uint64(id)) <= 1 {
 			marks[id] = 1
 		}
 	}

@@ -86,8 +86,8 @@ func (a *answer) searchDepthFirst(ctx context.Context, purpose string) (*depthfi
 	if !a.saved.Dense {
 		search.Index = g.numbering
 	}
-	// If the ways to legitimacy have no cycle, each cycle and each dead end has a state at which they end.
-	if a.Recurs && a.cells != nil && !a.cells.Found.Cyclic {
+	// Only a cycle or a dead end matters then, and the search for legitimacy has narrowed down where those can be.
+	if a.Recurs && a.cells != nil {
 		search.From, err = a.cells.Ends()
 		if err != nil {
 			return nil, err
