@@ -22,7 +22,8 @@ func staleProtocol(seed uint64) *model.Protocol {
 		Name:  "descend",
 		Guard: func(v model.View) bool { return v.Get(level) > 0 },
 		Apply: func(v model.View, u *model.Update) {
-			if u.Set(level, v.Get(level)-1); v.Get(level) == clears {
+			u.Set(level, v.Get(level)-1)
+			if v.Get(level) == clears {
 				u.Set(data, 0)
 			} else if seed%3 > 0 {
 				u.Set(data, table[v.Neighbor(0).Get(data)])

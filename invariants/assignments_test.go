@@ -40,7 +40,8 @@ func TestInterruptedAssignmentsNeverHoldAndResume(t *testing.T) {
 				var got *invariants.Result
 				for run, left := range []int64{uses, uses / 2, 0} {
 					ctx := checktest.NewFuse(t.Context(), left)
-					if got = checktest.Must(invariants.Check(ctx, sys, o)); got.Reason == "" {
+					got = checktest.Must(invariants.Check(ctx, sys, o))
+					if got.Reason == "" {
 						if diff := checktest.Diff(want, got); diff != "" || uses == 0 {
 							t.Fatalf("finished after %d uses:\n%s", uses, diff)
 						} else if run == 0 {

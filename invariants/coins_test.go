@@ -48,7 +48,8 @@ func TestResourcesDoNotChangeAnExpectation(t *testing.T) {
 		var first *invariants.Result
 		for _, resources := range []invariants.Resources{{Workers: 1}, {Workers: 3, Memory: 2 << 20}, {Workers: 8, Store: "memory"}} {
 			r := checktest.Must(invariants.Check(t.Context(), checktest.System(c.protocol, c.graph), invariants.Options{Daemon: c.daemon, Resources: resources}))
-			if r.Store = ""; first == nil {
+			r.Store = ""
+			if first == nil {
 				first = r
 			}
 			if diff := checktest.Diff(first, r); diff != "" || r.WorstExpectedSteps == nil {
@@ -131,7 +132,8 @@ func TestAnInterruptedCheckWithCoinsResumes(t *testing.T) {
 			o.StateDir, o.Resume = t.TempDir(), true
 			ctx := checktest.NewFuse(t.Context(), uses)
 			got := checktest.Must(invariants.Check(ctx, sys, o))
-			if finished = got.Reason == ""; !finished && (got.Verdict == invariants.Holds || got.WorstExpectedSteps != nil) {
+			finished = got.Reason == ""
+			if !finished && (got.Verdict == invariants.Holds || got.WorstExpectedSteps != nil) {
 				t.Fatalf("interrupted after %d uses: %+v", uses, got)
 			}
 			if diff := checktest.Diff(want, checktest.Check(t, sys, o)); diff != "" {

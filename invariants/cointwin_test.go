@@ -95,7 +95,8 @@ func agreeWithCoins(t *testing.T, n *naive, o invariants.Options, r *rand.Rand, 
 		if diff := cmp.Diff(want, answerOf(got)); diff != "" {
 			t.Fatalf("%+v (-naive +engine):\n%s", o, diff)
 		}
-		if got.Store = ""; first == nil {
+		got.Store = ""
+		if first == nil {
 			first = got
 		} else if diff := checktest.Diff(first, got); diff != "" {
 			t.Fatalf("the %s store differs from the first:\n%s", o.Store, diff)
@@ -141,7 +142,8 @@ func TestCoinsAgreeWithTheNaiveChecker(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 15))
 		s := randomSpec(seed+20000, 2+int(seed/2%2))
 		for seed%2 == 1 {
-			if s, _ = randomFeatures(r.Uint64()); s.size() <= 260 && len(s.ports) < 4 {
+			s, _ = randomFeatures(r.Uint64())
+			if s.size() <= 260 && len(s.ports) < 4 {
 				break
 			}
 		}
@@ -150,7 +152,8 @@ func TestCoinsAgreeWithTheNaiveChecker(t *testing.T) {
 			Daemon: allDaemons[r.IntN(len(allDaemons))], Fairness: []model.Fairness{model.Unfair, model.Weak, model.Strong}[r.IntN(3)],
 			From: []string{"all", "all", "faults:1", "initial"}[r.IntN(4)], Rounds: r.IntN(4) == 0,
 		}
-		if s.initial = o.From == "initial"; s.initial && seed%4 == 2 {
+		s.initial = o.From == "initial"
+		if s.initial && seed%4 == 2 {
 			s.scale = 1<<24 + 1
 		}
 		if r.IntN(5) == 0 {

@@ -47,7 +47,8 @@ func (s *spec) size() float64 {
 	size := float64(len(s.assign()))
 	for node, row := range s.ports {
 		for _, count := range s.counts(node) {
-			if size *= float64(count); s.readWrite {
+			size *= float64(count)
+			if s.readWrite {
 				size *= math.Pow(float64(count), float64(len(row)))
 			}
 		}

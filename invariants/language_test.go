@@ -101,7 +101,8 @@ func TestAnAbstractionCoversConstantsAndChoices(t *testing.T) {
 			Guard: func(v model.View) bool { return v.Get(x) > 0 },
 			Apply: func(v model.View, u *model.Update) {
 				u.Choose(2, func(choice int) {
-					if u.Set(x, 0); choice == 1 && v.Get(x) == 5 {
+					u.Set(x, 0)
+					if choice == 1 && v.Get(x) == 5 {
 						u.Set(x, 2)
 					} else if choice == 1 && loops && v.Get(id) == 1 {
 						u.Set(x, 5)

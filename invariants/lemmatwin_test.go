@@ -183,7 +183,8 @@ func TestStartsAndLemmasAgreeWithTheNaiveChecker(t *testing.T) {
 				continue
 			}
 			got := checktest.Check(t, sys, o)
-			if got.Store = ""; first == nil {
+			got.Store = ""
+			if first == nil {
 				first = new(*got)
 			} else if diff := checktest.Diff(first, got); diff != "" && o.Store != "symbolic" {
 				t.Fatalf("the %s store differs from the first:\n%s", o.Store, diff)

@@ -20,7 +20,8 @@ func TestASmallBudgetSpillsAndChangesNothing(t *testing.T) {
 		want := checktest.Check(t, sys, o)
 		o.Memory = 2 << 20
 		got := checktest.Check(t, sys, o)
-		if want.Store = "disk"; checktest.Diff(want, got) != "" {
+		want.Store = "disk"
+		if checktest.Diff(want, got) != "" {
 			t.Errorf("%s: %s", setting, checktest.Diff(want, got))
 		}
 	}

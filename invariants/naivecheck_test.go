@@ -243,7 +243,8 @@ func (n *naive) check(from, fairness string, rounds bool) answer {
 			*into = worst
 		}
 		if bounded {
-			if a.Holds[measure+"-bound"] = 0 <= worst && worst <= most; worst >= most {
+			a.Holds[measure+"-bound"] = 0 <= worst && worst <= most
+			if worst >= most {
 				a.Bounds[measure+"-bound"] = worst
 			}
 		}

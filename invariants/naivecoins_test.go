@@ -203,7 +203,8 @@ func (g game) times(daemon map[config]int) map[config]*big.Rat {
 	for c, row := range rows {
 		if stay := row[c]; stay != nil {
 			leave := new(big.Rat).Sub(one, stay)
-			if delete(row, c); leave.Sign() == 0 {
+			delete(row, c)
+			if leave.Sign() == 0 {
 				return nil
 			}
 			times[c].Quo(times[c], leave)
@@ -258,7 +259,8 @@ func (g game) tryEveryDaemon() map[config]*big.Rat {
 func (g game) improveDaemon() (times map[config]*big.Rat) {
 	daemon := map[config]int{}
 	for changed := true; changed; {
-		if times, changed = g.times(daemon), false; times == nil {
+		times, changed = g.times(daemon), false
+		if times == nil {
 			return nil
 		}
 		for c, choices := range g {

@@ -72,7 +72,8 @@ func agree(t *testing.T, n *naive, o invariants.Options, machines ...invariants.
 		if r.Store != o.Store {
 			t.Fatalf("%s: it ran on the %s store", where, r.Store)
 		}
-		if r.Store = ""; first == nil {
+		r.Store = ""
+		if first == nil {
 			first = r
 		} else if diff := checktest.Diff(first, r); diff != "" {
 			t.Fatalf("%s differs from the first store:\n%s", where, diff)

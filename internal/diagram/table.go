@@ -128,7 +128,8 @@ const (
 
 // newOp names an operation that no other shares results with.
 func (m *Manager) newOp() operation {
-	if m.lastOp++; m.lastOp == 0 {
+	m.lastOp++
+	if m.lastOp == 0 {
 		m.lastOp--
 		Abort(ErrLimit)
 	}

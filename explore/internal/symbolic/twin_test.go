@@ -30,7 +30,8 @@ func randomLayer(p *model.Protocol, r *rand.Rand, name string, below ...model.Va
 			Name: fmt.Sprint(name, i), Priority: r.IntN(4) / 3,
 			Guard: func(v model.View) bool { return v.Get(x) > 0 || !lowers && v.Neighbor(port%v.Degree()).Get(y) > 0 },
 			Apply: func(v model.View, u *model.Update) {
-				if u.Set(x, max(v.Get(x)-1, 0)); !lowers {
+				u.Set(x, max(v.Get(x)-1, 0))
+				if !lowers {
 					u.Choose(1+port%2, func(i int) { u.Set(x, (v.Get(x)+i+1)%2) })
 				}
 			},
@@ -64,7 +65,8 @@ func randomClocks(seed uint64) (*model.System, invariants.Options) {
 	}, {
 		Name: "follow", Guard: func(v model.View) bool { return !v.IsRoot() && gap(v) != 0 },
 		Apply: func(v model.View, u *model.Update) {
-			if u.Set(clock, (v.Get(clock)+gap(v))%k); seed%3 == 0 && gap(v) == 2 || flawed && v.Get(clock) == 3 {
+			u.Set(clock, (v.Get(clock)+gap(v))%k)
+			if seed%3 == 0 && gap(v) == 2 || flawed && v.Get(clock) == 3 {
 				u.Set(clock, (v.Get(clock)+jumps[gap(v)])%k)
 			}
 		},
@@ -227,7 +229,8 @@ func TestAnInterruptedSearchResumesToTheSameResult(t *testing.T) {
 			if !ctx.HasBlown() {
 				break
 			}
-			if interrupted++; first.Verdict == invariants.Holds {
+			interrupted++
+			if first.Verdict == invariants.Holds {
 				t.Fatalf("seed %d holds, though it was interrupted", seed)
 			}
 		}

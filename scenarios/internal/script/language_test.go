@@ -160,7 +160,8 @@ legitimate(terminal())`)
 	if params := sys.Origin().Params; got != "rise+copy x=4 y=5" || !maps.Equal(params, map[string]string{"k": "3", "top": "4"}) {
 		t.Errorf("the moves are %q, with %v", got, params)
 	}
-	if write("lib/lower.star", lower+"\n"); checktest.Must(scenarios.Protocol(upper)).Hash == d.Hash {
+	write("lib/lower.star", lower+"\n")
+	if checktest.Must(scenarios.Protocol(upper)).Hash == d.Hash {
 		t.Error("the hash does not cover the lower script")
 	}
 

@@ -173,7 +173,8 @@ func TestHabitsFromPapersAndPythonGetAdvice(t *testing.T) {
 		checktest.WantError(t, err, advice)
 	}
 	_, err := bind("x = f(y is None, lambda v: [u for u in v])", nil)
-	if checktest.WantError(t, err, "there is no is"); strings.Contains(err.Error(), "generator") {
+	checktest.WantError(t, err, "there is no is")
+	if strings.Contains(err.Error(), "generator") {
 		t.Errorf("a comprehension is taken for a generator: %v", err)
 	}
 }
