@@ -126,9 +126,19 @@ func Prove(ctx context.Context, protocol string, o ProofOptions) (*ProofResult, 
 		return nil, err
 	}
 	if r.Verdict == invariants.Inconclusive {
-		r.Reason = cmp.Or(cutShort, "no proof was found, and no counterexample")
+		r.Reason = cmp.Or(cutShort, "neither a proof nor a counterexample was found for "+strings.Join(r.open(), ", "))
 	}
 	return r, nil
+}
+
+// open names the properties that are not decided.
+func (r *ProofResult) open() (names []string) {
+	for _, p := range r.Properties {
+		if p.Verdict == invariants.Inconclusive {
+			names = append(names, p.Name)
+		}
+	}
+	return names
 }
 
 func (j Job) proofOptions(res invariants.Resources) ProofOptions {

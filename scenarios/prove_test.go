@@ -235,8 +235,8 @@ func TestEachClaimHasItsOwnVerdict(t *testing.T) {
 		r, err := proveText(t, clearing+c.claim+"\n", 2)
 		if err != nil {
 			t.Errorf("%q: %v", c.claim, err)
-		} else if verdictOf(r, c.name) != c.own || r.Verdict != c.whole {
-			t.Errorf("%q: the whole %s, with %+v", c.claim, r.Verdict, r.Properties)
+		} else if verdictOf(r, c.name) != c.own || r.Verdict != c.whole || c.whole == open && !strings.Contains(r.Reason, " "+c.name) {
+			t.Errorf("%q: the whole %s (%s), with %+v", c.claim, r.Verdict, r.Reason, r.Properties)
 		}
 	}
 }

@@ -302,7 +302,11 @@ func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult 
 		States: r.States, Transitions: r.Transitions, ExactStates: r.ExactStates, ExactTransitions: r.ExactTransitions,
 	}
 	isMeasured := len(s.Options.Only) == 0 || s.Options.Rounds || len(r.Bounds) > 0
-	if r.Verdict == invariants.Holds && isMeasured && !slices.Contains(r.LeftOut, "convergence") {
+	lacksConvergence := slices.Contains(r.LeftOut, "convergence")
+	if lacksConvergence && s.Options.Rounds {
+		one.Warnings = []string{"the protocol's worst moves and rounds are given only if --only names convergence"}
+	}
+	if holdsButForLemmas(r) && isMeasured && !lacksConvergence {
 		size.Steps = &Extreme{r.WorstSteps, r.Graph, task.Index}
 		if r.Expectation != nil {
 			size.ExpectedSteps = &ExpectedExtreme{*r.Expectation, r.Graph, task.Index}
@@ -321,6 +325,13 @@ func (s sweep) resultOf(task sweepplan.Task, r *invariants.Result) *SweepResult 
 	}
 	one.Sizes = []SweepSize{size}
 	return one
+}
+
+func holdsButForLemmas(r *invariants.Result) bool {
+	failsBeyond := func(p invariants.Property) bool {
+		return p.Verdict != invariants.Holds && !slices.ContainsFunc(r.Lemmas, func(l invariants.Lemma) bool { return l.Name == p.Name })
+	}
+	return r.Verdict == invariants.Holds || r.Reason == "" && !slices.ContainsFunc(r.Properties, failsBeyond)
 }
 
 func (s sweep) caseOf(task sweepplan.Task, r invariants.Result) *Case {

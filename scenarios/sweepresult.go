@@ -93,7 +93,7 @@ type SweepSize struct {
 	Transitions      uint64   `json:"-"`
 	ExactStates      *big.Int `json:"states"`
 	ExactTransitions *big.Int `json:"transitions"`
-	// The worst cases are over the networks on which the protocol holds.
+	// The worst cases are over the networks on which every property but the lemmas holds.
 	Steps  *Extreme `json:"steps"`
 	Moves  *Extreme `json:"moves"`
 	Rounds *Extreme `json:"rounds"`

@@ -121,6 +121,9 @@ func valuesOf(command, flag string, protocols []string) []string {
 		if command == "simulate" {
 			return append(schedule.Names(), "random", "starving")
 		}
+		if command == "prove" {
+			return []string{"distributed", "central", "locally-central"}
+		}
 		return schedule.Names()
 	case "fairness":
 		return []string{"none", "weak", "strong", "global"}

@@ -20,8 +20,20 @@ func figureFlags() []cli.Flag {
 		text(forFigures, "part", "draw only one `PART`: "+oneOf(figure.Parts), figure.Both),
 		text(forFigures, "steps", "show the `STEPS` listed, such as 0,3..5,last", "those that matter"),
 		text(forFigures, "vars", "show the variables and constants `NAME,...`", "up to five, those that change most"),
-		text(forFigures, "width", "fit the figure to a `WIDTH` in pt, mm, cm or in", "240pt, a column"),
+		widthFlag(forFigures, "figure"),
 	}
+}
+
+func widthFlag(category, what string) cli.Flag {
+	return text(category, "width", "fit the "+what+" to a `WIDTH` in pt, mm, cm or in", fmt.Sprintf("%dpt, a column", drawing.Column))
+}
+
+// widthOf reads the [widthFlag], in TeX's points.
+func widthOf(c *cli.Context) (float64, error) {
+	if !c.IsSet("width") {
+		return drawing.Column, nil
+	}
+	return parseWidth(c.String("width"))
 }
 
 // drawer reads the flags of a figure, and returns what draws it.
@@ -33,9 +45,7 @@ func drawer(c *cli.Context, format drawing.Format) (render, error) {
 		}
 	}
 	var err error
-	if c.IsSet("width") {
-		options.Width, err = parseWidth(c.String("width"))
-	}
+	options.Width, err = widthOf(c)
 	return func(t viewer.Trace) ([]byte, error) {
 		d, warnings, err := figure.Draw(t, options)
 		if err != nil {

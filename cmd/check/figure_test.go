@@ -32,7 +32,7 @@ func saved(t *testing.T, code int, line string) string {
 func typeset(t *testing.T, pieces ...string) string {
 	t.Helper()
 	checktest.Need(t, "pdflatex", "pdftotext")
-	source := `\documentclass{article}\usepackage{tikz}\setlength{\textwidth}{240pt}\setlength{\parindent}{0pt}` +
+	source := `\documentclass{article}\usepackage{tikz}\setlength{\textwidth}{229.5pt}\setlength{\parindent}{0pt}` +
 		`\pagestyle{empty}\begin{document}` + "\n" + strings.Join(pieces, `\newpage`+"\n") + `\end{document}`
 	path := checktest.File(t, "paper.tex", source)
 	cmd := exec.Command("pdflatex", "-no-shell-escape", "-halt-on-error", "-interaction=nonstopmode", "paper.tex")

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -20,6 +22,8 @@ func tableFlags() []cli.Flag {
 		toggle(output, "csv", "print a row of CSV for each size and measure of the sweep"),
 		toggle(output, "latex", "print the sweep's tables as LaTeX"),
 		text(output, "plot", "draw the worst cases and their bounds against the size: as TikZ if `FILE` ends in .tex, else as SVG", ""),
+		widthFlag(output, "plot"),
+		text(output, "lemmas", "in those three, show only the lemmas `NAME,...`, or none", "all"),
 	}
 }
 
@@ -49,12 +53,34 @@ func checkOutputs(c *cli.Context) error {
 	return nil
 }
 
+// pickedLemmas reads --lemmas. It returns nil for all.
+func pickedLemmas(c *cli.Context) []string {
+	switch {
+	case !c.IsSet("lemmas"):
+		return nil
+	case c.String("lemmas") == "none":
+		return []string{}
+	}
+	var names []string
+	for name := range strings.SplitSeq(c.String("lemmas"), ",") {
+		names = append(names, strings.TrimSpace(name))
+	}
+	return names
+}
+
 // performSweep is [perform] for a command with the tableFlags.
 func performSweep(c *cli.Context, do work) (invariants.Verdict, error) {
-	if !c.Bool("csv") && !c.Bool("latex") && !c.IsSet("plot") {
+	isForPaper := c.Bool("csv") || c.Bool("latex") || c.IsSet("plot")
+	switch {
+	case c.IsSet("width") && !c.IsSet("plot"):
+		return "", errors.New("--width goes with --plot")
+	case c.IsSet("lemmas") && !isForPaper:
+		return "", errors.New("--lemmas goes with --csv, --latex or --plot; --only picks what a sweep checks")
+	case !isForPaper:
 		return perform(c, do)
 	}
-	if err := checkOutputs(c); err != nil {
+	width, err := widthOf(c)
+	if err := cmp.Or(err, checkOutputs(c)); err != nil {
 		return "", err
 	}
 	result, err := attempt(c, do)
@@ -65,18 +91,27 @@ func performSweep(c *cli.Context, do work) (invariants.Verdict, error) {
 	if !isSweep {
 		return "", errors.New("--csv, --latex and --plot are for the result of a sweep, and this is another")
 	}
+	tables, unknown := report.Tabulate(r, pickedLemmas(c))
+	for _, name := range unknown { // no error, which would lose the sweep
+		warn(fmt.Sprintf("--lemmas names %q, and the sweep has no such lemma", name))
+	}
 	var text string
 	switch {
 	case c.Bool("csv"):
-		text = report.SweepCSV(r)
+		text = tables.CSV()
 	case c.Bool("latex"):
-		text = report.SweepLaTeX(r)
+		text = tables.LaTeX()
 	case printers(c) == nil:
 		text = report.Text(r)
 	}
 	verdict, err := present(c, r, text)
 	if path := c.String("plot"); path != "" {
-		err = errors.Join(err, emit(path, report.SweepPlot(r, formatOf(path))))
+		format := formatOf(path)
+		plot := tables.Plot(format, width)
+		if plot.Height > drawing.Page {
+			warn(fmt.Sprintf("the plot is %.0f points tall, which is more than a page; --lemmas picks fewer charts", plot.Height))
+		}
+		err = errors.Join(err, emit(path, format.Write(plot)))
 	}
 	return verdict, err
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os/exec"
 	"slices"
 	"strings"
@@ -145,6 +146,34 @@ func TestEachRoleOnThePage(t *testing.T) {
 	} {
 		if got := strings.Join(strings.Fields(checktest.Must(chromedp.Run(ctx, chromedp.TextContent(selector)))), " "); got != want {
 			t.Errorf("%s is %q, want %q", selector, got, want)
+		}
+	}
+}
+
+func TestAWorstCaseInRoundsShowsWhereEachEnds(t *testing.T) {
+	for _, line := range []string{
+		"run kstate --graph ring:4", "run kstate --graph ring:5 --daemon central",
+		"run collin-dolev --graph path:3 --atomicity read-write",
+		"run ranking --graph complete:4 --daemon central", "run min-plus-one --graph path:4",
+	} {
+		var result struct {
+			Worst []json.RawMessage `json:"worst_traces"`
+		}
+		if err := json.Unmarshal([]byte(check(t, 0, strings.Fields(line+" --rounds --json")...)), &result); err != nil {
+			t.Fatal(err)
+		}
+		last := result.Worst[len(result.Worst)-1]
+		var worst struct{ Length int }
+		if err := json.Unmarshal(last, &worst); err != nil {
+			t.Fatal(err)
+		}
+		path := checktest.File(t, "trace.json", string(last))
+		text, final := check(t, 0, "trace", path), fmt.Sprintf("round %d ends, still short", worst.Length-1)
+		if strings.Count(text, "── round ") != worst.Length-1 || !strings.Contains(text, final) {
+			t.Errorf("%s takes %d rounds, and shows\n%s", line, worst.Length, text)
+		}
+		if texts := textsOf(t, check(t, 0, "trace", path, "--format", "svg")); !strings.Contains(texts, "|round ends|") {
+			t.Errorf("the figure of %s has %s", line, texts)
 		}
 	}
 }

@@ -254,6 +254,6 @@ func (h *hunter) describeOverrun(c *Catch, w *witness) {
 		c.Kind, c.Summary = "relapse", "In the last configuration, "+h.shortfall(w)+"."
 	default:
 		c.Kind, c.Length = "worst", &length
-		c.Summary = fmt.Sprintf("This execution takes %s, and before its last step %s.", w.amount(length), h.shortfall(w))
+		c.Summary = fmt.Sprintf("This execution takes %s, and still has a step to make where %s.", w.amount(length), h.shortfall(w))
 	}
 }

@@ -4,8 +4,13 @@ package drawing
 
 import "math"
 
-// Column is the width of a column of a two-column paper.
-const Column = 240
+// These are in points, and fit LaTeX's article in two columns, which is narrower than the publishers' classes.
+const (
+	// Column is the width of a column.
+	Column = 229
+	// Page is the height of the text.
+	Page = 550
+)
 
 // A Drawing is shapes in the order in which they are painted.
 type Drawing struct {

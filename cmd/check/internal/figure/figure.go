@@ -90,6 +90,9 @@ func Draw(t viewer.Trace, o Options) (_ drawing.Drawing, warnings []string, _ er
 	}
 	whole := drawing.Drawing{Title: t.Heading(), Description: t.Summary, Width: body.Width + 2*margin, Height: body.Height + 2*margin}
 	whole.Place(body, point{X: margin, Y: margin})
+	if whole.Height > drawing.Page {
+		f.warn("the figure is %.0f points tall, which is more than a page; pick fewer --steps or --vars, or one --part", whole.Height)
+	}
 	return whole, f.warnings, nil
 }
 

@@ -40,7 +40,7 @@ func TestEachValueIsInItsPlaceAndNoTextTouchesAnother(t *testing.T) {
 	for seed := range uint64(100) {
 		trace := randomTrace(rand.New(rand.NewPCG(seed, 0)))
 		d, warnings, err := Draw(trace, Options{Format: drawing.TikZ, Steps: "0..last"})
-		if err != nil || warnings != nil || d.Width > drawing.Column {
+		if err != nil || (warnings != nil) != (d.Height > drawing.Page) || d.Width > drawing.Column {
 			t.Fatalf("on %s, the figure is %v wide: %v %q", trace.Graph, d.Width, err, warnings)
 		}
 		var taken []drawing.Box

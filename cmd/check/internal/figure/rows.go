@@ -133,6 +133,9 @@ func (f *figure) spans() []span {
 	if f.GivenAt > 0 {
 		spans = append(spans, span{"given", func(step int) bool { return step == f.GivenAt }})
 	}
+	if len(f.RoundEnds) > 0 {
+		spans = append(spans, span{"round ends", func(step int) bool { return slices.Contains(f.RoundEnds, step) }})
+	}
 	if f.Loop != nil {
 		spans = append(spans, span{"loop", func(step int) bool { return step >= *f.Loop }})
 	}

@@ -62,6 +62,9 @@ func (f *figure) landmarks() (steps []int) {
 	if f.Kind == invariants.BadStep {
 		add(f.last() - 1)
 	}
+	if len(f.RoundEnds) > 0 {
+		add(slices.Max(f.RoundEnds))
+	}
 	add(f.GivenAt)
 	add(0)
 	if f.Repeats != nil {

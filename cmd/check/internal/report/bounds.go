@@ -45,7 +45,7 @@ func boundCells(b scenarios.SweepBound, isAbstract bool) []string {
 	if b.Greatest > b.Least {
 		claim += ".." + words.Real(b.Greatest)
 	}
-	if c := b.Closest; c != nil {
+	if c := b.Closest; c != nil && b.Violated.Sign() == 0 {
 		graph = c.Graph
 		closest = fmt.Sprintf("%s of %s", words.Real(c.Worst), words.Real(c.AtMost))
 		if isAbstract {

@@ -7,8 +7,20 @@ import (
 	"github.com/stabcheck/stabcheck/scenarios"
 )
 
+// SweepTables are the figures of a sweep, for a paper.
+type SweepTables struct {
+	result  *scenarios.SweepResult
+	growths []growth // the protocol's first
+}
+
+// Tabulate keeps the lemmas that are named, or with nil all. It returns the names that are no lemma's.
+func Tabulate(r *scenarios.SweepResult, lemmas []string) (_ SweepTables, unknown []string) {
+	unknown = slices.DeleteFunc(slices.Clone(lemmas), func(name string) bool { return hasLemma(r, name) })
+	isLeftOut := func(g growth) bool { return lemmas != nil && g.lemma != "" && !slices.Contains(lemmas, g.lemma) }
+	return SweepTables{r, slices.DeleteFunc(growths(r), isLeftOut)}, unknown
+}
+
 // A growth is how a protocol, or one of its lemmas, fares at each size of a sweep.
-// The sweep's CSV, LaTeX and plot are three ways to write those.
 type growth struct {
 	// lemma is empty for the protocol as a whole.
 	lemma string
@@ -46,7 +58,7 @@ func (g growth) measures() []string {
 func growths(r *scenarios.SweepResult) []growth {
 	all := []growth{{}}
 	for _, size := range r.Sizes {
-		all[0].sizes = append(all[0].sizes, protocolAt(size))
+		all[0].sizes = append(all[0].sizes, protocolAt(r, size))
 		for _, l := range asStated(size) {
 			i := slices.IndexFunc(all, func(g growth) bool { return g.lemma == l.Name })
 			if i < 0 {
@@ -75,11 +87,11 @@ func (g growth) doubt() {
 	}
 }
 
-// protocolAt has no worst case unless all the networks hold, since those of the others are not known.
-func protocolAt(size scenarios.SweepSize) sized {
+// protocolAt has no worst case unless all the networks hold, since those of the others are not known. Lemmas have no say in that.
+func protocolAt(r *scenarios.SweepResult, size scenarios.SweepSize) sized {
 	s := sized{SweepSize: size, worst: map[string]worstCase{}}
 	switch {
-	case size.Violated > 0:
+	case failsBeyondLemmas(r, size):
 		s.verdict = invariants.Violated
 	case size.Inconclusive > 0:
 		s.verdict = invariants.Inconclusive
@@ -100,6 +112,9 @@ func protocolAt(size scenarios.SweepSize) sized {
 
 func lemmaAt(size scenarios.SweepSize, l scenarios.SweepLemma) sized {
 	s := sized{SweepSize: size, verdict: l.Verdict, worst: map[string]worstCase{}}
+	if allowsNoStep(l.Bounds) {
+		return s
+	}
 	values := []*float64{asReal(l.WorstSteps), asReal(l.WorstMoves), asReal(l.WorstRounds), l.WorstExpectedSteps, l.LeastProbability}
 	for i, value := range values {
 		s.worst[allMeasures[i]] = worstCase{value: value}
@@ -114,7 +129,8 @@ func (s sized) addBounds(bounds []scenarios.SweepBound) {
 	for _, b := range bounds {
 		w := s.worst[b.Measure]
 		w.bound = &b
-		if w.value == nil && s.verdict == invariants.Holds && b.Least == b.Greatest && b.Closest != nil {
+		isKept := s.verdict == invariants.Holds || b.Violated.Sign() == 0 && b.Undecided.Sign() == 0
+		if w.value == nil && isKept && b.Least == b.Greatest && b.Closest != nil {
 			w.value, w.graph = &b.Closest.Worst, b.Closest.Graph
 		}
 		s.worst[b.Measure] = w

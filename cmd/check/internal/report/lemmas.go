@@ -24,6 +24,9 @@ func (d *document) lemmas(r *invariants.Result) {
 		if l.Given != nil {
 			given = words.Exact(l.Given)
 		}
+		if len(l.Bounds) == 1 && l.Bounds[0].Measure == "steps" && l.Bounds[0].AtMost == 0 { // see allowsNoStep
+			l = invariants.Lemma{Name: l.Name}
+		}
 		t.add(l.Name, given,
 			beside(countOrBlank(l.WorstSteps), l, "steps"),
 			beside(countOrBlank(l.WorstMoves), l, "moves"),
@@ -88,6 +91,22 @@ func (t table) withoutBlankColumns() table {
 	return kept
 }
 
+func hasLemma(r *scenarios.SweepResult, name string) bool {
+	return slices.ContainsFunc(r.Lemmas, func(l scenarios.SweepLemma) bool { return l.Name == name })
+}
+
+// failsBeyondLemmas reports whether some network of a size may break a property that is no lemma.
+func failsBeyondLemmas(r *scenarios.SweepResult, size scenarios.SweepSize) bool {
+	// Of each property only the smallest failure is known.
+	mayFailHere := func(f scenarios.PropertyFailure) bool { return !hasLemma(r, f.Name) && f.Rank[0] <= size.Nodes }
+	return size.Violated > 0 && (len(r.Lemmas) == 0 || r.FailuresIncomplete || slices.ContainsFunc(r.Failures, mayFailHere))
+}
+
+// allowsNoStep reports whether a lemma is an implication or a closure, whose worst steps mean nothing to its author.
+func allowsNoStep(bounds []scenarios.SweepBound) bool {
+	return len(bounds) == 1 && bounds[0].Measure == "steps" && bounds[0].Greatest == 0
+}
+
 // asStated returns a size's lemmas in the order of the protocol.
 func asStated(s scenarios.SweepSize) []scenarios.SweepLemma {
 	return slices.SortedStableFunc(slices.Values(s.Lemmas.All()), func(a, b scenarios.SweepLemma) int { return a.Place - b.Place })
@@ -102,6 +121,9 @@ func sweptLemmas(r *scenarios.SweepResult) table {
 			if l.Violated.Sign() > 0 {
 				verdict += ", on " + words.ExactPlural(l.Violated, "network")
 			}
+			if allowsNoStep(l.Bounds) {
+				l.WorstSteps, l.WorstMoves, l.WorstRounds = nil, nil, nil
+			}
 			t.add(strconv.Itoa(s.Nodes), l.Name, verdict, words.Exact(l.Given),
 				countOrBlank(l.WorstSteps), countOrBlank(l.WorstMoves), countOrBlank(l.WorstRounds),
 				proved(l.WorstExpectedSteps, l.ExpectedStepsBounds), proved(l.LeastProbability, l.ProbabilityBounds))
@@ -115,6 +137,9 @@ func sweptLemmaBounds(r *scenarios.SweepResult) table {
 	t := table{Header: append([]string{"nodes", "lemma"}, boundColumns...)}
 	for _, s := range r.Sizes {
 		for _, l := range asStated(s) {
+			if allowsNoStep(l.Bounds) {
+				continue
+			}
 			for _, b := range l.Bounds {
 				t.add(append([]string{strconv.Itoa(s.Nodes), l.Name}, boundCells(b, r.Abstract)...)...)
 			}

@@ -46,7 +46,7 @@ func Plot(r *scenarios.SimulateResult) []byte {
 	}
 	charts.Title = fmt.Sprintf("The worst run at each size, under the %s daemon%s, from %s.", r.Daemon, under(r.Atomicity), r.From)
 	keys = append(keys, drawing.Key{Text: charts.Title + " A hollow point has a run that did not converge."})
-	return withLegend(drawing.SVG, charts, keys)
+	return drawing.SVG.Write(withLegend(drawing.SVG, charts, keys))
 }
 
 // simulatedCurves has one for each protocol.
@@ -62,9 +62,9 @@ func simulatedCurves(groups []group, value func(scenarios.Simulated) int) (curve
 	return curves
 }
 
-// withLegend writes charts with their keys under them.
-func withLegend(format drawing.Format, charts drawing.Drawing, keys []drawing.Key) []byte {
+// withLegend puts the keys under the charts.
+func withLegend(format drawing.Format, charts drawing.Drawing, keys []drawing.Key) drawing.Drawing {
 	charts.Stack(format.Legend(keys, charts.Width), plotMargin)
 	charts.Height += plotMargin
-	return format.Write(charts)
+	return charts
 }

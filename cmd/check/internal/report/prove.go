@@ -36,6 +36,9 @@ func (d *document) proof(r *scenarios.ProofResult) {
 		const swept = "A sweep up to %s found no counterexample to what is not proved; --nodes takes it further."
 		d.Remarks = append(d.Remarks, fmt.Sprintf(swept, words.Plural(r.SweptNodes, "node")))
 	}
+	if r.Unfinished != "" && r.Moves == "" && r.Degree > 2 {
+		d.Remarks = append(d.Remarks, "The work grows steeply with the degree, so a smaller --degree may finish.")
+	}
 	d.concludeProof(r)
 }
 

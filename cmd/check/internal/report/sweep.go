@@ -61,12 +61,15 @@ func (d *document) sweep(r *scenarios.SweepResult) {
 		nodes := strconv.Itoa(s.Nodes)
 		sizes.add(nodes, words.Count(s.RootedGraphs), count(s.Networks), count(s.Skipped),
 			words.Exact(s.ExactViolated), words.Exact(s.ExactInconclusive), full(s.States, s.ExactStates))
+		if s.Inconclusive > 0 || failsBeyondLemmas(r, s) {
+			continue
+		}
 		for i, e := range []*scenarios.Extreme{s.Steps, s.Moves, s.Rounds} {
-			if e != nil && s.Violated == 0 && s.Inconclusive == 0 {
+			if e != nil {
 				extremes.add(nodes, []string{"steps", "moves", "rounds"}[i], worst(e.Value, r.Abstract), e.Graph)
 			}
 		}
-		if e := s.ExpectedSteps; e != nil && s.Violated == 0 && s.Inconclusive == 0 {
+		if e := s.ExpectedSteps; e != nil {
 			extremes.add(nodes, "expected steps", sweptExpectation(e), e.Graph)
 		}
 	}

@@ -6,15 +6,15 @@ import (
 	"strings"
 
 	"github.com/stabcheck/stabcheck/internal/textfile"
-	"github.com/stabcheck/stabcheck/scenarios"
 )
 
-// SweepCSV returns a row for each size and each measure, of the protocol and then of each lemma.
-func SweepCSV(r *scenarios.SweepResult) string {
+// CSV returns a row for each size and each measure, of the protocol and then of each lemma.
+func (t SweepTables) CSV() string {
+	r := t.result
 	var out strings.Builder
 	out.WriteString("protocol,family,nodes,networks,skipped,states,lemma,verdict," +
 		"measure,worst,is_upper_bound,worst_on,least_bound,greatest_bound,attained\n")
-	for _, g := range growths(r) {
+	for _, g := range t.growths {
 		measures := g.measures()
 		if len(measures) == 0 {
 			measures = []string{""} // the sizes have verdicts all the same

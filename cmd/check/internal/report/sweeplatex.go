@@ -10,15 +10,15 @@ import (
 	"github.com/stabcheck/stabcheck/cmd/check/internal/tex"
 	"github.com/stabcheck/stabcheck/internal/words"
 	"github.com/stabcheck/stabcheck/invariants"
-	"github.com/stabcheck/stabcheck/scenarios"
 )
 
 // The rules are those of booktabs, in a document that loads it.
-const plainRules = `\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}%` + "\n"
+const plainRules = `\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}%` + "\n" +
+	`\ifdefined\cmidrule\else\def\cmidrule(l){\cline}\fi` + "\n"
 
-// SweepLaTeX returns a tabular of what was covered, one of the worst cases beside their bounds, and one for each lemma.
-func SweepLaTeX(r *scenarios.SweepResult) string {
-	all := growths(r)
+// LaTeX returns a tabular of what was covered, one of the worst cases beside their bounds, and one for each lemma.
+func (t SweepTables) LaTeX() string {
+	r, all := t.result, t.growths
 	tabulars := []string{coverage(all[0]).latex(caveats(r))}
 	for _, g := range all {
 		if g.lemma != "" || len(g.measures()) > 0 {
@@ -160,6 +160,7 @@ func (t tabular) latex(notes []string) string {
 	}
 	if slices.ContainsFunc(t.groups, func(g columnGroup) bool { return g.title != "" }) {
 		row(groupTitles...)
+		out.WriteString(t.groupRules())
 	}
 	across(func(c column) string { return c.title })
 	out.WriteString(`\midrule` + "\n")
@@ -172,6 +173,18 @@ func (t tabular) latex(notes []string) string {
 	}
 	out.WriteString(`\end{tabular}%` + "\n")
 	return out.String()
+}
+
+// groupRules underlines each title of a group of columns.
+func (t tabular) groupRules() (rules string) {
+	before := 0
+	for _, group := range t.groups {
+		if group.title != "" {
+			rules += fmt.Sprintf(`\cmidrule(l){%d-%d}`, before+1, before+len(group.columns))
+		}
+		before += len(group.columns)
+	}
+	return rules + "\n"
 }
 
 func spanning(columns int, alignment, text string) string {

@@ -6,17 +6,15 @@ import (
 
 	"github.com/stabcheck/stabcheck/cmd/check/internal/drawing"
 	"github.com/stabcheck/stabcheck/invariants"
-	"github.com/stabcheck/stabcheck/scenarios"
 )
 
-// SweepPlot draws each worst case and its bound against the number of nodes, one
-// chart under another, in black and white and at the width of a column.
-func SweepPlot(r *scenarios.SweepResult, format drawing.Format) []byte {
-	d := describe(r)
-	charts := drawing.Drawing{Title: d.Title, Description: strings.Join(d.Lines, "; "), Width: drawing.Column}
+// Plot draws each worst case and its bound against the number of nodes, one chart under another, in black and white.
+func (t SweepTables) Plot(format drawing.Format, width float64) drawing.Drawing {
+	d := describe(t.result)
+	charts := drawing.Drawing{Title: d.Title, Description: strings.Join(d.Lines, "; "), Width: width}
 	var keys []drawing.Key
-	for _, chart := range sweepCharts(r) {
-		charts.Stack(format.Chart(chart, drawing.Column), plotMargin)
+	for _, chart := range t.charts() {
+		charts.Stack(format.Chart(chart, width), plotMargin)
 		for _, curve := range chart.Curves {
 			if !slices.ContainsFunc(keys, func(k drawing.Key) bool { return k.Text == curve.Name }) {
 				keys = append(keys, curve.Key())
@@ -26,18 +24,18 @@ func SweepPlot(r *scenarios.SweepResult, format drawing.Format) []byte {
 	if keys == nil {
 		keys = append(keys, drawing.Key{Text: "No size has a finite worst case or a bound."})
 	}
-	for _, text := range caveats(r) {
+	for _, text := range caveats(t.result) {
 		keys = append(keys, drawing.Key{Text: text})
 	}
 	return withLegend(format, charts, keys)
 }
 
-// sweepCharts has one for each measure with a bound or, if nothing is claimed, for each that was measured.
-func sweepCharts(r *scenarios.SweepResult) []drawing.Chart {
+// charts has one for each measure with a bound or, if nothing is claimed, for each that was measured.
+func (t SweepTables) charts() []drawing.Chart {
 	var claimed, measured []drawing.Chart
-	for _, g := range growths(r) {
+	for _, g := range t.growths {
 		for _, measure := range g.measures() {
-			worst, bound, fails := g.curves(measure, r.Abstract)
+			worst, bound, fails := g.curves(measure, t.result.Abstract)
 			if measure == leastProbability || worst.Data == nil && bound.Data == nil {
 				continue
 			}
@@ -59,7 +57,7 @@ func sweepCharts(r *scenarios.SweepResult) []drawing.Chart {
 	return claimed
 }
 
-// curves returns a measure's worst case, its bound, and on the axis the sizes that are violated.
+// curves returns a measure's worst case, its bound, and on the axis the sizes at which the bound is broken, or with none the claim.
 func (g growth) curves(measure string, isAbstract bool) (worst, bound, fails drawing.Curve) {
 	line := drawing.Style{Stroke: curveStroke, Ink: drawing.Black}
 	worst = drawing.Curve{Name: "worst case", Style: line}
@@ -82,7 +80,7 @@ func (g growth) curves(measure string, isAbstract bool) (worst, bound, fails dra
 		if w.bound != nil && w.bound.Least < w.bound.Greatest {
 			bound.Name = "greatest bound of any network"
 		}
-		if s.verdict == invariants.Violated {
+		if w.bound == nil && s.verdict == invariants.Violated || w.bound != nil && w.bound.Violated.Sign() > 0 {
 			fails.Data = append(fails.Data, drawing.Datum{Nodes: s.Nodes})
 		}
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/stabcheck/stabcheck/invariants"
 )
 
-// marksOf words what a lemma's counterexample shows at each of its states, for every format to use.
-func marksOf(t *invariants.Trace) [][]string {
+// marksOf words what a trace shows at each of its states, for every format to use.
+func marksOf(t *invariants.Trace, roundEnds []int) [][]string {
 	marks := make([][]string, len(t.States))
 	add := func(step int, format string, args ...any) {
 		if 0 <= step && step < len(marks) {
@@ -19,6 +19,13 @@ func marksOf(t *invariants.Trace) [][]string {
 	last := len(t.States) - 1
 	if t.GivenAt > 0 {
 		add(t.GivenAt, "the lemma's given holds here, and the count begins")
+	}
+	for i, step := range roundEnds {
+		if i < len(roundEnds)-1 {
+			add(step, "round %d ends", i+1)
+		} else {
+			add(step, "round %d ends, still short of the goal", i+1)
+		}
 	}
 	if r := t.Repeats; r != nil {
 		add(r[0], "a loop starts here")

@@ -18,8 +18,10 @@ type Trace struct {
 	Ports [][]int `json:"ports"`
 	// Slots says what each node's values mean.
 	Slots [][]Slot `json:"slots"`
-	// Marks says, step by step, what a lemma's counterexample shows there.
+	// Marks says, step by step, where a round ends, and what a lemma's counterexample shows there.
 	Marks [][]string `json:"marks"`
+	// RoundEnds has the steps after which another round begins, if the trace is measured in rounds.
+	RoundEnds []int `json:"-"`
 	// Told has, step by step, the lies that led there. Disabling has those that would keep a node from moving on.
 	Told      [][]Story `json:"told"`
 	Disabling [][]Story `json:"disabling"`
@@ -38,7 +40,8 @@ func New(t *invariants.Trace) Trace {
 			ports[node][port] = g.Neighbor(node, port)
 		}
 	}
-	shown := Trace{Trace: t, Ports: ports, Slots: make([][]Slot, len(ports)), Marks: marksOf(t)}
+	shown := Trace{Trace: t, Ports: ports, Slots: make([][]Slot, len(ports)), RoundEnds: roundEnds(t)}
+	shown.Marks = marksOf(t, shown.RoundEnds)
 	for node := range ports {
 		shown.Slots[node] = shown.slotsOf(node)
 	}
