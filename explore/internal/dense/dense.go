@@ -31,7 +31,7 @@ func visit(_ int, v *survey.Worker, from, to uint64) error {
 			state[0] += length - 1
 			rank += length - 1
 		} else {
-			v.Load(state, 1)
+			v.LoadRanked(rank, state, 1)
 			v.Record(state, 0, v.Legitimacy.Holds(state, len(v.Active)))
 		}
 		if err := v.Overdue(); err != nil {

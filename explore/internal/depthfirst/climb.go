@@ -95,7 +95,7 @@ func (c *climbing) share(states []uint64) error {
 			if c.Index == nil {
 				state = append(state[:0], listed)
 				id = v.Layout.Rank(state)
-				v.Load(state, 0)
+				v.LoadRanked(id, state, 0)
 				steps = v.Arrivals(moves.Ranked{Rank: id, State: listed})
 			} else {
 				state = c.Index.State(uint32(id), state[:0])

@@ -19,10 +19,11 @@ func (w *walker) expand(at moves.Ranked) (best uint32) {
 	index := w.search.Index
 	if index == nil {
 		w.state[0] = at.State
+		w.LoadRanked(at.Rank, w.state, 0)
 	} else {
 		w.state = index.State(uint32(at.Rank), w.state[:0])
+		w.Load(w.state, 0)
 	}
-	w.Load(w.state, 0)
 	if w.goal == nil && w.Legitimacy.Holds(w.state, len(w.Active)) {
 		return 0
 	}

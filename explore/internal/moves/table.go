@@ -46,8 +46,10 @@ type Table struct {
 
 	forest *trees.Forest // whose first trees are the actors', with positions in outcomes as answers
 	outcomes
-	viewWords int  // for each view cache
-	isWide    bool // no view has a cache, and a state is one word
+	viewWords int      // for each view cache
+	isWide    bool     // no view has a cache, and a state is one word
+	chartRows int      // 0 if there is to be no chart
+	chart     []uint16 // by rank, then actor: one more than the position of the outcome, or 0
 
 	halted error  // why some list of steps was left empty
 	listed uint64 // how many steps those have had
@@ -69,6 +71,9 @@ func NewTable(shape Shape, ranked bool, bytes int64) *Table {
 	s.actors, s.neighbors = s.processes.Actors(nodes), s.processes.Neighbors(nodes)
 	s.eval.Remember()
 	s.viewWords = viewWords(sys, int(bytes/2/8)/len(s.actors))
+	if shape.Shared != nil { // only then are the trees whole from the start
+		s.chartRows = chartRows(shape.Layout, s.viewWords)
+	}
 	s.Views = make([]ViewCache, len(s.actors))
 	words := int(bytes / 2 / 8) // the trees get half, and so do the outcomes
 	s.outcomes = newOutcomes(len(sys.Protocol().Actions), ranked, words)
@@ -214,6 +219,7 @@ func (s *Table) CountEnabled(state []uint64) (n int) {
 func (s *Table) forget() {
 	s.outcomes.empty()
 	s.forest.Reset()
+	s.chart = nil
 	for actor := range s.Views {
 		s.Views[actor].empty()
 	}

@@ -14,17 +14,18 @@ type Field struct {
 	// The field is so many Bits of one Word of a state, from bit Shift up.
 	Word, Shift, Bits uint8
 
+	mask   uint64
 	values model.Values
 }
 
 // Mask returns the field's bits in its word.
-func (f *Field) Mask() uint64 { return (1<<f.Bits - 1) << f.Shift }
+func (f *Field) Mask() uint64 { return f.mask }
 
 // Get returns the field's digit in a state.
 func (f *Field) Get(state []uint64) uint64 { return f.In(state[f.Word]) }
 
 // In returns the field's digit in its own word of a state.
-func (f *Field) In(word uint64) uint64 { return word & f.Mask() >> f.Shift }
+func (f *Field) In(word uint64) uint64 { return word & f.mask >> (f.Shift % wordBits) }
 
 // Set is the inverse of Get.
 func (f *Field) Set(state []uint64, digit uint64) {

@@ -97,6 +97,7 @@ func (l *Layout) addNode(sys *model.System, node int) error {
 	for _, x := range vars {
 		f := &fields[x]
 		f.Word, f.Shift, f.Weight = uint8(l.Words-1), uint8(wordBits-l.Spare), l.nextWeight()
+		f.mask = (1<<f.Bits - 1) << f.Shift
 		l.Spare -= int(f.Bits)
 		if f.Bits > 0 {
 			l.Fields = append(l.Fields, *f)

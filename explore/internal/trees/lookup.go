@@ -44,6 +44,9 @@ func (c Cell) branchMask() Cell { return Cell(c.branchSign() >> 63) }
 // word returns which word of a state a branch looks at.
 func (c Cell) word() uint8 { return uint8(c >> wordShift) }
 
+// bits returns the bits of its word that a branch looks at.
+func (c Cell) bits() uint64 { return uint64(c>>maskShift) << (c >> offsetShift & 63) }
+
 // child returns the position of a branch's child, given the word that it looks at.
 func (c Cell) child(word uint64) uint64 {
 	shift, mask := uint64(c>>offsetShift&63), uint64(c>>maskShift)
