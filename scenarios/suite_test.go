@@ -37,8 +37,12 @@ func quickPartOfPaper(t *testing.T) string {
 
 func TestTheBuiltInSuitesLoad(t *testing.T) {
 	for _, name := range scenarios.Suites() {
-		if _, err := scenarios.LoadSuite(name); err != nil {
-			t.Error(err)
+		suite, err := scenarios.LoadSuite(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if title := checktest.Must(scenarios.SuiteTitle(name)); title == "" || title != suite.Title {
+			t.Errorf("%s is listed as %q, and its title is %q", name, title, suite.Title)
 		}
 	}
 }

@@ -59,16 +59,33 @@ func LoadSuite(name string) (*Suite, error) {
 	return parseSuite(f)
 }
 
-func loadBuiltIn(name, folder string) (*Suite, error) {
-	data, err := suiteFiles.ReadFile(folder + name + ".toml")
+// SuiteTitle returns the title of one of the [Suites]. Unlike [LoadSuite], it does not try the checks' inputs, which can take seconds.
+func SuiteTitle(name string) (string, error) {
+	f, err := readBuiltIn(name, "suites/")
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	f, err := textfile.Decode(name, data)
+	file, err := suitefile.Parse[check](f)
+	if err != nil {
+		return "", err
+	}
+	return file.Title, nil
+}
+
+func loadBuiltIn(name, folder string) (*Suite, error) {
+	f, err := readBuiltIn(name, folder)
 	if err != nil {
 		return nil, err
 	}
 	return parseSuite(f)
+}
+
+func readBuiltIn(name, folder string) (*textfile.File, error) {
+	data, err := suiteFiles.ReadFile(folder + name + ".toml")
+	if err != nil {
+		return nil, err
+	}
+	return textfile.Decode(name, data)
 }
 
 // contentsKey is that of a suite's hash in its job.

@@ -115,11 +115,11 @@ func familyEntries() (entries []entry) {
 
 func suiteEntries() (entries []entry, _ error) {
 	for _, name := range scenarios.Suites() {
-		s, err := scenarios.LoadSuite(name)
+		title, err := scenarios.SuiteTitle(name)
 		if err != nil {
 			return nil, err
 		}
-		entries = append(entries, entry{Name: name, Summary: s.Title})
+		entries = append(entries, entry{Name: name, Summary: title})
 	}
 	return entries, nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/stabcheck/stabcheck/internal/fault"
 	"github.com/stabcheck/stabcheck/model"
@@ -117,9 +118,21 @@ func Enumerable(nodes int) error {
 	return nil
 }
 
+// listed keeps the graphs of each size, since the largest take over a second, and a suite may ask for them many times.
+var listed [MaxEnumerated + 1]struct {
+	once   sync.Once
+	graphs []Code
+}
+
 // OfSize lists the connected rooted graphs of an [Enumerable] size, fewest edges first.
-// Each is a smaller one with a node added, since a spanning tree has a leaf besides the root.
 func OfSize(n int) []Code {
+	size := &listed[n]
+	size.once.Do(func() { size.graphs = enumerate(n) })
+	return slices.Clone(size.graphs)
+}
+
+// enumerate makes each graph from a smaller one with a node added, since a spanning tree has a leaf besides the root.
+func enumerate(n int) []Code {
 	if n == 1 {
 		return []Code{{nodes: 1}}
 	}
