@@ -45,6 +45,7 @@ func TestABuiltInSuiteResumesWhatTheSecondReleaseBegan(t *testing.T) {
 		checks int
 	}{
 		"paper":     {"sha256:dc383b3506fbb8c6d9d7cb96db7c2c2dc2491fa1c2408f17153dd65fb6585e4e", 30},
+		"nightly":   {"sha256:093da9215b7a4bf92fc44f32e22f07afdfae899d4cc4eeaabc0c173579daee19", 24},
 		"published": {"sha256:71e427818ed257eedf9e36f1098301e803334a37cf6772dff7ff2f50b77a815f", 95},
 	} {
 		res := invariants.Resources{StateDir: t.TempDir(), Resume: true}
