@@ -137,8 +137,7 @@ func (s steps) someCycles(name string, region set) set {
 func (a *answer) fairLoops(fairness model.Fairness) set {
 	name := a.name("looking for a livelock")
 	if !a.IsConvergence() && !a.knowsLoops {
-		// Whether that is found depends on the work, and no counterexample may. So it serves only to show that there is none.
-		if recurs := a.recurring(); !recurs.Equal(a.universe) && a.own.fair("", a.region.And(recurs), fairness).IsEmpty() {
+		if !a.mayCycleAllOver(fairness) && a.hasNoLoopThatRecurs(fairness) {
 			return a.none
 		}
 		suspects := a.region.And(a.cycling())
@@ -157,6 +156,21 @@ func (a *answer) fairLoops(fairness model.Fairness) set {
 		}
 	}
 	return a.own.fair(name, a.core, fairness)
+}
+
+// mayCycleAllOver guesses whether the illegitimate configurations have cycles too. What those lead to is dear to find, and no help.
+func (s *Search) mayCycleAllOver(fairness model.Fairness) bool {
+	if s.convergence == nil {
+		return fairness != model.Unfair // which is seldom assumed without need
+	}
+	return !s.convergence.core.IsEmpty()
+}
+
+// hasNoLoopThatRecurs reports whether [Search.recurring] shows that the region has no fair cycle.
+// Whether that is found depends on the work, and no counterexample may. So it serves only to show that there is none.
+func (a *answer) hasNoLoopThatRecurs(fairness model.Fairness) bool {
+	recurs := a.recurring()
+	return !recurs.Equal(a.universe) && a.own.fair("", a.region.And(recurs), fairness).IsEmpty()
 }
 
 // cycling returns a set that has all cycles. Given closure, a cycle is legitimate
