@@ -29,6 +29,8 @@ const (
 	movesShare, roundsShare = 1, 1.5
 	// Each assignment that is searched sets up its own store and tables.
 	perAssignment = 1 << 11
+	// A search from starts shares no tables, so for each assignment it runs the rules anew: the more, the more states it has.
+	unsharedPerState, mostUnshared = 16, 1 << 18
 
 	// With fewer states than this, a look at the choices of some would take a good part of the search.
 	worthSampling = 1 << 16
@@ -71,7 +73,11 @@ func (c Check) tryingWork(firsts []int) uint64 {
 	if states >= worthSampling {
 		perState *= c.choiceFactor()
 	}
-	return uint64(min(states*perState+(searches-1)*perAssignment, mostWork))
+	perSearch := float64(perAssignment)
+	if !c.Sys.Starts().IsEmpty() {
+		perSearch += min(unsharedPerState*states/searches, mostUnshared)
+	}
+	return uint64(min(states*perState+(searches-1)*perSearch, mostWork))
 }
 
 // choiceFactor estimates how many times as many steps there are as if no node had more than one move.
