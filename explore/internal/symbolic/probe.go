@@ -24,7 +24,7 @@ const (
 	leastProbing, probingPerNode = 1 << 17, 24
 	// Where a step is a single move, a pass is cheaper, and a probe has such a part of that.
 	singlesProbing = 4
-	triesInProbe   = 8 // one start gets at most such a share
+	triesInProbe   = 8 // where several nodes move at once, one start gets at most such a share
 )
 
 // probe returns the configurations of one loop within a set or its slice, or none. It depends
@@ -38,8 +38,10 @@ func (s steps) probe(x set, r *rotation, pass int) set {
 		return s.none
 	}
 	work := leastProbing + probingPerNode*uint64(size)
+	workPerStart := work / triesInProbe
 	if s.daemon.MovesOne() {
 		work /= singlesProbing
+		workPerStart = work // since a loop of single moves is long
 	}
 	p := &prober{steps: s, within: x, rotation: r, random: rand.New(rand.NewPCG(uint64(pass), 1)), depths: map[string]int{}}
 	for _, n := range s.actors {
@@ -50,7 +52,7 @@ func (s steps) probe(x set, r *rotation, pass int) set {
 		p.written = append(p.written, levels)
 	}
 	for p.spent < work {
-		p.stopAt = p.spent + work/triesInProbe
+		p.stopAt = min(p.spent+workPerStart, work)
 		p.spent += uint64(s.m.Levels())
 		if loop := p.visit(s.pick(x, p.random.IntN)); loop != nil {
 			return s.points(loop)
